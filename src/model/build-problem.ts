@@ -1,0 +1,116 @@
+import { distance, floats, integers } from '../math/arrays.ts';
+import { EIGEN_STRIDE, SmallEigen } from '../math/eigen.ts';
+import { addOuter, type Dimension, trace } from '../math/sym3.ts';
+import { layOutCluster } from './cluster-layout.ts';
+import { countIndependentRanges, findSites } from './independent-ranges.ts';
+import { type Links, type Measurements, PRIOR, type Problem, type Sensors, type Targets } from './problem.ts';
+
+/**
+ * A target prior's variance is taken to be at least this share of the other variances at work, so
+ * that a coordinate known exactly has a finite weight. It can then move by 1e-8 of the noise.
+ */
+const LEAST_VARIANCE_SHARE = 1e-8;
+
+const eigen = new SmallEigen();
+
+/** Groups the measurements by target and works out all that does not depend on an estimate. */
+export function buildProblem(
+  dim: Dimension,
+  sensors: Sensors,
+  targets: Targets,
+  measurements: Measurements,
+): Problem {
+  const links = groupByTarget(measurements, targets.count);
+  const problem: Problem = {
+    dim,
+    sensors,
+    targets,
+    links,
+    cluster: layOutCluster(dim, sensors, links),
+    site: findSites(sensors),
+    priorInformation: floats(6 * targets.count),
+    surplus: integers(targets.count),
+    reachMetres: floats(targets.count),
+  };
+  for (let target = 0; target < targets.count; target++) {
+    const hasPrior = targets.given[target] === PRIOR;
+    if (hasPrior) invertPrior(problem, target);
+    const needed = hasPrior ? 0 : dim;
+    problem.surplus[target] = countIndependentRanges(links, problem.site, target, needed + 1) - needed;
+    problem.reachMetres[target] = reachOf(problem, target);
+  }
+  return problem;
+}
+
+/** A counting sort, which keeps the request's order within a target. */
+function groupByTarget(measurements: Measurements, targetCount: number): Links {
+  const { count } = measurements;
+  const first = integers(targetCount + 1);
+  for (let index = 0; index < count; index++) first[measurements.target[index] + 1]++;
+  const next = integers(targetCount);
+  let mostPerTarget = 0;
+  for (let target = 0; target < targetCount; target++) {
+    mostPerTarget = Math.max(mostPerTarget, first[target + 1]);
+    next[target] = first[target];
+    first[target + 1] += first[target];
+  }
+  const links: Links = {
+    count,
+    first,
+    mostPerTarget,
+    measurement: integers(count),
+    target: integers(count),
+    model: integers(count),
+    receiver: integers(count),
+    transmitter: integers(count),
+    rangeMetres: floats(count),
+    sigmaMetres: floats(count),
+    weight: floats(count),
+  };
+  for (let index = 0; index < count; index++) {
+    const link = next[measurements.target[index]]++;
+    const sigma = measurements.sigmaMetres[index];
+    links.measurement[link] = index;
+    links.target[link] = measurements.target[index];
+    links.model[link] = measurements.model[index];
+    links.receiver[link] = measurements.receiver[index];
+    links.transmitter[link] = measurements.transmitter[index];
+    links.rangeMetres[link] = measurements.rangeMetres[index];
+    links.sigmaMetres[link] = sigma;
+    links.weight[link] = 1 / (sigma * sigma);
+  }
+  return links;
+}
+
+function invertPrior({ dim, targets, links, priorInformation }: Problem, target: number): void {
+  eigen.decomposePacked(targets.covariance, 6 * target, dim);
+  let scale = eigen.values[dim - 1] || Infinity;
+  for (let link = links.first[target]; link < links.first[target + 1]; link++) {
+    scale = Math.min(scale, 1 / links.weight[link]);
+  }
+  const leastVariance = LEAST_VARIANCE_SHARE * (scale === Infinity ? 1 : scale);
+  const { values, vectors } = eigen;
+  for (let axis = 0; axis < dim; axis++) {
+    const at = EIGEN_STRIDE * axis;
+    const information = 1 / Math.max(values[axis], leastVariance);
+    addOuter(priorInformation, 6 * target, information, vectors[at], vectors[at + 1], vectors[at + 2]);
+  }
+}
+
+function reachOf({ sensors, targets, links }: Problem, target: number): number {
+  const { position } = sensors;
+  const first = links.first[target];
+  const end = links.first[target + 1];
+  if (first === end) return 10 * Math.sqrt(trace(targets.covariance, 6 * target)) || 1;
+  let reach = 0;
+  for (let link = first; link < end; link++) {
+    const receiver = links.receiver[link];
+    const transmitter = links.transmitter[link];
+    const sensorVariance =
+      trace(sensors.covariance, 6 * receiver) + trace(sensors.covariance, 6 * transmitter);
+    const blur = 10 * (links.sigmaMetres[link] + Math.sqrt(sensorVariance));
+    const baseline = distance(position, 3 * receiver, position, 3 * transmitter);
+    reach = Math.max(reach, Math.abs(links.rangeMetres[link]) + baseline + blur);
+  }
+  return reach;
+}
