@@ -1,0 +1,157 @@
+// A target's message to the cluster. Its links give the information [V W; Wᵀ U] and the pull (g, b) over
+// (target, sensors). With V⁻¹ = RᵀR, Z = RW and e = Rg, marginalising the target out leaves the
+// information U − ZᵀZ and the pull b − Zᵀe: the Schur complement.
+import { clear, copy, dot, floats } from '../../math/arrays.ts';
+import { applyRoot, guardedRoot, inverseRoot, PACKED } from '../../math/sym3.ts';
+import type { LinkRows } from '../../model/link-rows.ts';
+import type { Problem } from '../../model/problem.ts';
+import {
+  BY_RECEIVER,
+  BY_TARGET,
+  BY_TRANSMITTER,
+  TARGET_RECEIVER,
+  TARGET_TRANSMITTER,
+  TRANSMITTER_RECEIVER,
+} from '../../model/ranges/range-model.ts';
+import { subtractPlanarProducts, subtractProducts } from './schur.ts';
+import type { Estimate } from '../estimate.ts';
+import {
+  addLinkCurvature,
+  addLinks,
+  beginWithPrior,
+  CHI_SQUARE,
+  INFORMATION,
+  negligibleInformation,
+  PULL,
+  QUADRATIC_SIZE,
+} from '../target/objective.ts';
+
+const quadratic = new Float64Array(QUADRATIC_SIZE);
+const hessian = new Float64Array(6);
+
+export class Messages {
+  /** For each target: R, e, and its χ² with the sensors where they are. */
+  readonly root: Float64Array;
+  readonly pull: Float64Array;
+  readonly chiSquare: Float64Array;
+  /** Z: three numbers for each entry of `Cluster.columns`. */
+  readonly coupling: Float64Array;
+  /** The sum of the messages sent: the lower triangle of the information, and the pull. */
+  readonly clusterInformation: Float64Array;
+  readonly clusterPull: Float64Array;
+  private readonly problem: Problem;
+  private readonly rows: LinkRows;
+
+  constructor(problem: Problem, rows: LinkRows) {
+    const { targets, cluster } = problem;
+    this.problem = problem;
+    this.rows = rows;
+    this.root = floats(6 * targets.count);
+    this.pull = floats(3 * targets.count);
+    this.chiSquare = floats(targets.count);
+    this.coupling = floats(3 * cluster.columns.length);
+    this.clusterInformation = floats(cluster.size ** 2);
+    this.clusterPull = floats(cluster.size);
+  }
+
+  /**
+   * Linearises a target's links. `curved` asks for Newton's Hessian in place of Gauss-Newton's
+   * information; the result says whether it was used, which it is only if positive definite.
+   */
+  prepare(target: number, estimate: Estimate, curved: boolean): boolean {
+    const { problem, rows, root } = this;
+    const flat = negligibleInformation(problem, target);
+    rows.predict(target, estimate.targets, 3 * target, estimate.sensors);
+    beginWithPrior(problem, target, estimate.targets, 3 * target, quadratic);
+    addLinks(problem, rows, problem.links.weight, quadratic);
+    if (curved) {
+      copy(quadratic, INFORMATION, hessian, 0, 6);
+      addLinkCurvature(rows, problem.links.weight, hessian, 0);
+      curved = inverseRoot(hessian, 0, problem.dim, flat, root, 6 * target);
+    }
+    if (!curved) guardedRoot(quadratic, INFORMATION, problem.dim, flat, root, 6 * target);
+    copy(quadratic, PULL, this.pull, 3 * target, 3);
+    applyRoot(root, 6 * target, this.pull, 3 * target);
+    this.chiSquare[target] = quadratic[CHI_SQUARE];
+    return curved;
+  }
+
+  /** Adds the message of the target just prepared to the cluster. */
+  send(target: number, curved: boolean): void {
+    const { rows, coupling, pull, clusterInformation, clusterPull } = this;
+    const { columns, first, size } = this.problem.cluster;
+    const begin = first[target];
+    const end = first[target + 1];
+    if (begin === end) return;
+    clear(coupling, 3 * begin, 3 * (end - begin));
+    for (let link = rows.first; link < rows.end; link++) {
+      this.addLink(link, begin);
+      if (curved) this.addSprings(link, begin);
+    }
+    for (let i = begin; i < end; i++) {
+      applyRoot(this.root, 6 * target, coupling, 3 * i);
+      clusterPull[columns[i]] -= dot(coupling, 3 * i, pull, 3 * target, 3);
+    }
+    if (this.problem.dim === 2)
+      subtractPlanarProducts(clusterInformation, size, coupling, columns, begin, end);
+    else subtractProducts(clusterInformation, size, coupling, columns, begin, end);
+  }
+
+  /** A link's part in W, U and b. */
+  private addLink(link: number, begin: number): void {
+    const { rows, coupling, clusterInformation, clusterPull } = this;
+    const { dim, cluster, links } = this.problem;
+    const { values } = rows;
+    const at = rows.at(link);
+    const residual = rows.residualMetres(link);
+    const receiverColumn = cluster.sensorColumn[links.receiver[link]];
+    for (let end = 0; end < 2; end++) {
+      const slot = end === 0 ? cluster.receiverSlot[link] : cluster.transmitterSlot[link];
+      if (slot < 0) continue;
+      const column = cluster.columns[begin + slot];
+      const gradientAt = at + (end === 0 ? BY_RECEIVER : BY_TRANSMITTER);
+      for (let i = 0; i < dim; i++) {
+        const weighted = links.weight[link] * values[gradientAt + i];
+        const couplingAt = 3 * (begin + slot + i);
+        coupling[couplingAt] += weighted * values[at + BY_TARGET];
+        coupling[couplingAt + 1] += weighted * values[at + BY_TARGET + 1];
+        coupling[couplingAt + 2] += weighted * values[at + BY_TARGET + 2];
+        clusterPull[column + i] += weighted * residual;
+        const row = (column + i) * cluster.size;
+        for (let j = 0; j <= i; j++)
+          clusterInformation[row + column + j] += weighted * values[gradientAt + j];
+        if (end === 0 || receiverColumn < 0) continue;
+        // Transmitters are numbered after receivers, so this block is below the diagonal.
+        for (let j = 0; j < dim; j++) {
+          clusterInformation[row + receiverColumn + j] += weighted * values[at + BY_RECEIVER + j];
+        }
+      }
+    }
+  }
+
+  /** The second-order part of W and U. All of it or none: only the whole leaves a turn of the scene free. */
+  private addSprings(link: number, begin: number): void {
+    const { rows, coupling, clusterInformation } = this;
+    const { dim, cluster, links } = this.problem;
+    const { curvature } = rows;
+    const tension = -links.weight[link] * rows.residualMetres(link);
+    const receiverColumn = cluster.sensorColumn[links.receiver[link]];
+    rows.bend(link);
+    for (let end = 0; end < 2; end++) {
+      const slot = end === 0 ? cluster.receiverSlot[link] : cluster.transmitterSlot[link];
+      if (slot < 0) continue;
+      const column = cluster.columns[begin + slot];
+      for (let i = 0; i < dim; i++) {
+        const row = (column + i) * cluster.size;
+        for (let j = 0; j < dim; j++) {
+          const entry = PACKED[3 * i + j];
+          const toTarget = tension * curvature[(end === 0 ? TARGET_RECEIVER : TARGET_TRANSMITTER) + entry];
+          const toOtherSensor = tension * curvature[TRANSMITTER_RECEIVER + entry];
+          coupling[3 * (begin + slot + i) + j] -= toTarget;
+          if (j <= i) clusterInformation[row + column + j] += toTarget + toOtherSensor;
+          if (end === 1 && receiverColumn >= 0) clusterInformation[row + receiverColumn + j] -= toOtherSensor;
+        }
+      }
+    }
+  }
+}

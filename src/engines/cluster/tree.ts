@@ -1,0 +1,203 @@
+// With all uncertain sensors joined into one node, the factor graph is a tree: the cluster at the root,
+// a leaf for each target. One pass inward and one outward are exact for the linearised ranges.
+import { copy, dot, floats } from '../../math/arrays.ts';
+import {
+  factorCholesky,
+  invertFromFactor,
+  mirrorLower,
+  solveLower,
+  solveUpper,
+} from '../../math/cholesky.ts';
+import { applyRootTransposed, IDENTITY, PACKED, sandwich, trace } from '../../math/sym3.ts';
+import type { LinkRows } from '../../model/link-rows.ts';
+import type { Problem } from '../../model/problem.ts';
+import type { Covariances, Estimate } from '../estimate.ts';
+import { Messages } from './messages.ts';
+import { ClusterPrior } from './prior.ts';
+
+export interface Marginals extends Covariances {
+  /** The joint covariance of the cluster's columns. */
+  readonly cluster: Float64Array;
+  /** For each target, tr(Z P Zᵀ): the part of the sensors' uncertainty that it absorbs by moving. */
+  readonly absorbed: Float64Array;
+}
+
+/** Sees a target before it sends, with |e|² (infinite off a minimum). True if it moved the target. */
+export type Settle = (target: number, decrement: number) => boolean;
+
+const move = new Float64Array(3);
+const middle = new Float64Array(6);
+
+export class ClusterTree {
+  readonly problem: Problem;
+  readonly rows: LinkRows;
+  readonly messages: Messages;
+  readonly estimate: Estimate;
+  /** 1 for each target that takes part. The others neither move nor pull on the sensors. */
+  readonly members: Int32Array;
+  /** χ² of the members and the sensors' priors, at the last inward pass. */
+  cost = 0;
+  /** Whether the last inward pass was Gauss-Newton's, at the estimate and members as they are now. */
+  isExact = false;
+  private readonly prior: ClusterPrior;
+  private readonly factor: Float64Array;
+  private readonly step: Float64Array;
+  private readonly stored: Marginals;
+  private storedIsCurrent = false;
+
+  constructor(problem: Problem, rows: LinkRows, estimate: Estimate, members: Int32Array) {
+    const { size } = problem.cluster;
+    this.problem = problem;
+    this.rows = rows;
+    this.estimate = estimate;
+    this.members = members;
+    this.messages = new Messages(problem, rows);
+    this.prior = new ClusterPrior(problem);
+    this.factor = floats(size * size);
+    this.step = floats(size);
+    this.stored = {
+      targets: floats(6 * problem.targets.count),
+      sensors: floats(6 * problem.sensors.count),
+      cluster: floats(size * size),
+      absorbed: floats(problem.targets.count),
+    };
+    this.stored.sensors.set(problem.sensors.covariance);
+  }
+
+  /** Linearises at the estimate and gathers every member's message. */
+  inward(curved: boolean, settle?: Settle): void {
+    const { messages, estimate, members } = this;
+    const { pull } = messages;
+    messages.clusterInformation.fill(0);
+    messages.clusterPull.fill(0);
+    let cost = this.priorCost;
+    for (let target = 0; target < members.length; target++) {
+      if (members[target] === 0) continue;
+      let used = messages.prepare(target, estimate, curved);
+      if (settle?.(target, used === curved ? dot(pull, 3 * target, pull, 3 * target, 3) : Infinity)) {
+        used = messages.prepare(target, estimate, curved);
+      }
+      messages.send(target, used);
+      cost += messages.chiSquare[target];
+    }
+    this.cost = cost;
+    this.isExact = !curved;
+    this.storedIsCurrent = false;
+    if (this.factorCluster(0)) return;
+    // Away from a minimum Newton's Hessian may be indefinite. Gauss-Newton's fails by rounding alone.
+    if (curved) return this.inward(false);
+    for (let jitter = 1e-15; !this.factorCluster(jitter); jitter *= 100) {
+      if (jitter > 1e30) throw new RangeError('The information about the sensors is not finite.');
+    }
+  }
+
+  /** χ² of the sensors against their priors. */
+  get priorCost(): number {
+    const { whitened } = this.estimate;
+    return dot(whitened, 0, whitened, 0, whitened.length);
+  }
+
+  /**
+   * Moves every node by `share` of its step. Returns the squared length of the cluster's whole step,
+   * in standard deviations; a target's own part is |e|² on top of that.
+   */
+  outward(share: number): number {
+    const { step, estimate, members } = this;
+    const { root, pull, coupling, clusterPull } = this.messages;
+    const { columns, first, coordinate, size } = this.problem.cluster;
+    step.set(clusterPull);
+    this.prior.whitenGradient(step);
+    for (let i = 0; i < size; i++) step[i] -= estimate.whitened[i];
+    solveLower(this.factor, size, step);
+    const squaredLength = dot(step, 0, step, 0, size);
+    solveUpper(this.factor, size, step);
+    for (let i = 0; i < size; i++) estimate.whitened[i] += share * step[i];
+    this.prior.colour(step);
+    for (let i = 0; i < size; i++) estimate.sensors[coordinate[i]] += share * step[i];
+
+    for (let target = 0; target < members.length; target++) {
+      if (members[target] === 0) continue;
+      // δx = Rᵀ(e − Z δθ)
+      copy(pull, 3 * target, move, 0, 3);
+      for (let i = first[target]; i < first[target + 1]; i++) {
+        const sensorStep = step[columns[i]];
+        move[0] -= coupling[3 * i] * sensorStep;
+        move[1] -= coupling[3 * i + 1] * sensorStep;
+        move[2] -= coupling[3 * i + 2] * sensorStep;
+      }
+      applyRootTransposed(root, 6 * target, move, 0);
+      const scale = Math.min(share, this.problem.reachMetres[target] / Math.sqrt(dot(move, 0, move, 0, 3)));
+      for (let i = 0; i < 3; i++) estimate.targets[3 * target + i] += scale * move[i];
+    }
+    this.isExact = false;
+    return squaredLength;
+  }
+
+  /** Every sensor's and every member's marginal covariance, by the last inward pass. */
+  marginals(): Marginals {
+    const { stored, members } = this;
+    if (this.storedIsCurrent) return stored;
+    const { dim, cluster, sensors } = this.problem;
+    invertFromFactor(this.factor, cluster.size, stored.cluster);
+    this.prior.colourCovariance(stored.cluster);
+    for (let sensor = 0; sensor < sensors.count; sensor++) {
+      const column = cluster.sensorColumn[sensor];
+      for (let i = 0; i < dim && column >= 0; i++) {
+        for (let j = 0; j <= i; j++) {
+          stored.sensors[6 * sensor + PACKED[3 * i + j]] =
+            stored.cluster[(column + i) * cluster.size + column + j];
+        }
+      }
+    }
+    for (let target = 0; target < members.length; target++) {
+      if (members[target] === 1) this.targetMarginal(target);
+    }
+    this.storedIsCurrent = true;
+    return stored;
+  }
+
+  /** Σ = Rᵀ(I + Z P Zᵀ)R, summed over P's lower triangle. */
+  private targetMarginal(target: number): void {
+    const { coupling, root } = this.messages;
+    const { columns, first, size } = this.problem.cluster;
+    const covariance = this.stored.cluster;
+    copy(IDENTITY, 0, middle, 0, 6);
+    for (let i = first[target]; i < first[target + 1]; i++) {
+      const row = columns[i] * size;
+      const x = coupling[3 * i];
+      const y = coupling[3 * i + 1];
+      const z = coupling[3 * i + 2];
+      const halfDiagonal = covariance[row + columns[i]] / 2;
+      let u = halfDiagonal * x;
+      let v = halfDiagonal * y;
+      let w = halfDiagonal * z;
+      for (let j = first[target]; j < i; j++) {
+        const entry = covariance[row + columns[j]];
+        u += entry * coupling[3 * j];
+        v += entry * coupling[3 * j + 1];
+        w += entry * coupling[3 * j + 2];
+      }
+      middle[0] += 2 * x * u;
+      middle[1] += x * v + y * u;
+      middle[2] += x * w + z * u;
+      middle[3] += 2 * y * v;
+      middle[4] += y * w + z * v;
+      middle[5] += 2 * z * w;
+    }
+    this.stored.absorbed[target] = trace(middle, 0) - 3;
+    sandwich(root, 6 * target, middle, this.stored.targets, 6 * target);
+  }
+
+  /** Factors I + LᵀSL, with `jitter` times its largest diagonal entry added. */
+  private factorCluster(jitter: number): boolean {
+    const { factor } = this;
+    const { size } = this.problem.cluster;
+    factor.set(this.messages.clusterInformation);
+    mirrorLower(factor, size);
+    this.prior.whitenInformation(factor);
+    let largest = 1;
+    for (let i = 0; i < size; i++) largest = Math.max(largest, Math.abs(factor[i * size + i]));
+    for (let i = 0; i < size; i++) factor[i * size + i] += 1 + jitter * largest;
+    return factorCholesky(factor, size);
+  }
+}

@@ -1,0 +1,88 @@
+// The final word on every node, from the last diagnosis.
+import { addOuter } from '../../math/sym3.ts';
+import { copy, copyOf, floats } from '../../math/arrays.ts';
+import { columnCount, degreesOfFreedom } from '../../model/problem.ts';
+import type { ClusterTree } from '../cluster/tree.ts';
+import type { Covariances, Positions } from '../estimate.ts';
+import { ALTERNATIVE_PROBABILITY, type Diagnosis, isAmbiguous } from './diagnosis.ts';
+import { isPoorFit } from './fit.ts';
+import type { Mode } from './modes.ts';
+
+/** A target has the first of these that applies. */
+export const STATUSES = ['underdetermined', 'poor_fit', 'ambiguous', 'weak_geometry', 'ok'] as const;
+export type Status = (typeof STATUSES)[number];
+
+export interface Conclusion {
+  readonly means: Positions;
+  readonly covariances: Covariances;
+  readonly statuses: Status[];
+  /** For each target, the share of the solution in `means`. */
+  readonly probability: Float64Array;
+  readonly alternatives: ReadonlyMap<number, readonly Mode[]>;
+  /** Over all located targets and the sensors' priors. */
+  readonly chiSquare: number;
+  readonly degreesOfFreedom: number;
+}
+
+export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
+  const { problem, members, estimate } = tree;
+  const marginals = tree.marginals();
+  const means = copyOf(estimate.targets);
+  const covariances = copyOf(marginals.targets);
+  const probability = floats(members.length);
+  const alternatives = new Map<number, Mode[]>();
+  const statuses: Status[] = [];
+  let chiSquare = tree.cost;
+  let degrees = 0;
+
+  for (let target = 0; target < members.length; target++) {
+    if (problem.surplus[target] < 0) {
+      statuses.push('underdetermined');
+      continue;
+    }
+    degrees += degreesOfFreedom(problem, target);
+    probability[target] = 1;
+    let status: Status = 'ok';
+    let ownChiSquare = diagnosis.chiSquare[target];
+    const modes = diagnosis.modes.get(target);
+    if (modes) {
+      const [best, ...others] = modes;
+      probability[target] = best.probability;
+      if (best.isWeak) status = 'weak_geometry';
+      if (isAmbiguous(modes)) {
+        status = 'ambiguous';
+        alternatives.set(
+          target,
+          others.filter((mode) => mode.probability > ALTERNATIVE_PROBABILITY),
+        );
+      }
+      if (members[target] === 0 || diagnosis.isElsewhere(target, modes)) {
+        chiSquare += best.chiSquare - (members[target] === 1 ? ownChiSquare : 0);
+        ownChiSquare = best.chiSquare;
+        copy(best.mean, 0, means, 3 * target, 3);
+        copy(best.covariance, 0, covariances, 6 * target, 6);
+      } else if (best.isWeak) {
+        // The valley's moments, moved from its lowest point to the engine's mean.
+        const [x, y, z] = best.mean.map((value, axis) => value - means[3 * target + axis]);
+        copy(best.covariance, 0, covariances, 6 * target, 6);
+        addOuter(covariances, 6 * target, 1, x, y, z);
+      }
+    }
+    if (columnCount(problem, target) > 0) diagnosis.rigid?.coverSag(means, covariances, target);
+    statuses.push(isPoorFit(problem, target, ownChiSquare) ? 'poor_fit' : status);
+  }
+  const sensorCovariances = copyOf(marginals.sensors);
+  for (let sensor = 0; sensor < problem.sensors.count; sensor++) {
+    if (problem.cluster.sensorColumn[sensor] >= 0)
+      diagnosis.rigid?.coverSag(estimate.sensors, sensorCovariances, sensor);
+  }
+  return {
+    means: { targets: means, sensors: estimate.sensors },
+    covariances: { targets: covariances, sensors: sensorCovariances },
+    statuses,
+    probability,
+    alternatives,
+    chiSquare: Math.max(0, chiSquare),
+    degreesOfFreedom: degrees,
+  };
+}

@@ -1,0 +1,68 @@
+import { copyOf, floats } from '../../math/arrays.ts';
+import { PACKED } from '../../math/sym3.ts';
+import { PRIOR } from '../../model/problem.ts';
+import { type Cavity, cavityOf } from '../cluster/cavity.ts';
+import type { ClusterTree } from '../cluster/tree.ts';
+import { Locator } from '../start/locator.ts';
+import { worstVariance } from '../start/start.ts';
+import { FixedSensors } from '../target/fixed-sensors.ts';
+import { FreeSensors } from '../target/free-sensors.ts';
+import { Minima } from '../target/minima.ts';
+import { type Mode, weighModes } from './modes.ts';
+import type { RigidMotion } from './rigid-motion.ts';
+
+/** In standard deviations. */
+const TOLERANCE = 1e-3;
+
+const minima = new Minima();
+
+/** Looks at one target afresh, against what the priors and all the other targets say about its sensors. */
+export class Reviewer {
+  private readonly tree: ClusterTree;
+  private readonly sensorPositions: Float64Array;
+  private readonly sensorVariance: Float64Array;
+  private readonly locator: Locator;
+
+  constructor(tree: ClusterTree) {
+    const { problem, rows } = tree;
+    this.tree = tree;
+    this.sensorPositions = copyOf(problem.sensors.position);
+    this.sensorVariance = floats(problem.sensors.count);
+    this.locator = new Locator(problem, rows, this.sensorPositions);
+  }
+
+  review(target: number, rigid: RigidMotion): Mode[] {
+    const { tree, sensorPositions } = this;
+    const { problem, rows } = tree;
+    const cavity = cavityOf(tree, target);
+    // A target with a prior of its own does not move with the scene.
+    const movesWithScene = cavity.size > 0 && problem.targets.given[target] !== PRIOR;
+    if (movesWithScene) rigid.removeFrom(cavity, tree.estimate.sensors);
+    this.adopt(cavity);
+    const rough = this.locator.locate(target, this.sensorVariance);
+    const objective =
+      cavity.size > 0
+        ? new FreeSensors(problem, rows, target, cavity, sensorPositions)
+        : new FixedSensors(problem, rows, sensorPositions, problem.links.weight, target);
+    minima.clear();
+    minima.descendFrom(objective, tree.estimate.targets, 3 * target, TOLERANCE);
+    for (let i = 0; i < rough.count; i++) minima.descendFrom(objective, rough.list[i].point, 0, TOLERANCE);
+    // Where the noise is many orders below the sensors' uncertainty, rounding can defeat the exact objective.
+    const isExact = minima.lowestChiSquare >= 0 && minima.count > 0;
+    const modes = isExact ? weighModes(objective, minima) : weighModes(this.locator.objective, rough);
+    if (movesWithScene) for (const { mean, covariance } of modes) rigid.addTo(mean, 0, covariance);
+    return modes;
+  }
+
+  private adopt({ size, coordinate, mean, covariance }: Cavity): void {
+    const { dim } = this.tree.problem;
+    const block = floats(6);
+    for (let first = 0; first < size; first += dim) {
+      for (let i = 0; i < dim; i++) {
+        this.sensorPositions[coordinate[first + i]] = mean[first + i];
+        for (let j = 0; j <= i; j++) block[PACKED[3 * i + j]] = covariance[(first + i) * size + first + j];
+      }
+      this.sensorVariance[coordinate[first] / 3] = worstVariance(block, 0, dim);
+    }
+  }
+}

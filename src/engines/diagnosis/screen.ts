@@ -1,0 +1,150 @@
+// What can be said of a member from the joint solution alone.
+import { clear, copyOf, dot, floats } from '../../math/arrays.ts';
+import { isImprobable } from '../../math/chi-square.ts';
+import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
+import { quadraticForm, traceOfProduct } from '../../math/sym3.ts';
+import { columnCount } from '../../model/problem.ts';
+import { BY_TARGET, TARGET_RECEIVER, TARGET_TRANSMITTER, VALUE } from '../../model/ranges/range-model.ts';
+import { localPosterior, messagePull, multiply } from '../cluster/cavity.ts';
+import type { ClusterTree } from '../cluster/tree.ts';
+import { POOR_FIT_P_VALUE, testedDegrees } from './fit.ts';
+import { PROBE_SIGMAS } from './modes.ts';
+import type { RigidMotion } from './rigid-motion.ts';
+
+export interface Screening {
+  /** How much the joint χ² would fall without the target. Only a lower bound if the fit is clearly fine. */
+  readonly chiSquare: Float64Array;
+  /** 1 where the ranges bend enough across the target's covariance to need a closer look. */
+  readonly isBent: Int32Array;
+  /** For each link, 1 / variance of its noise and of its sensors' places within the scene. */
+  readonly shapeWeight: Float64Array;
+}
+
+/** In standard deviations of the ranges, one standard deviation of the target out. */
+const NEGLIGIBLE_BEND = 0.07;
+/** Tighter than the limits by which `modes.ts` decides, since the noise here is only approximate. */
+const LEAST_RISE_SHARE = 0.65;
+const MOST_RISE_SHARE = 1.6;
+
+const eigen = new SmallEigen();
+const withScene = new Float64Array(6);
+const inShape = new Float64Array(6);
+const probe = new Float64Array(3);
+
+export function screenMember(tree: ClusterTree, rigid: RigidMotion, target: number, out: Screening): void {
+  const { problem, rows, estimate, messages } = tree;
+  const marginals = tree.marginals();
+  const { weight } = problem.links;
+  const { values } = rows;
+  const isCoupled = columnCount(problem, target) > 0;
+  clear(withScene, 0, 6);
+  if (isCoupled) rigid.addTo(estimate.targets, 3 * target, withScene);
+  for (let i = 0; i < 6; i++) inShape[i] = marginals.targets[6 * target + i] - withScene[i];
+
+  let leverage = -marginals.absorbed[target];
+  let squaredBend = 0;
+  rows.predict(target, estimate.targets, 3 * target, estimate.sensors);
+  for (let link = rows.first; link < rows.end; link++) {
+    const sensorVariance = isCoupled ? rows.sensorVariance(link, marginals.cluster) : 0;
+    leverage += weight[link] * sensorVariance;
+    const at = rows.at(link) + BY_TARGET;
+    const ofShape = sensorVariance - quadraticForm(withScene, 0, values[at], values[at + 1], values[at + 2]);
+    out.shapeWeight[link] = 1 / (1 / weight[link] + Math.max(0, ofShape));
+    rows.bend(link);
+    const twiceBend =
+      traceOfProduct(rows.curvature, TARGET_RECEIVER, inShape, 0) +
+      traceOfProduct(rows.curvature, TARGET_TRANSMITTER, inShape, 0);
+    squaredBend += (out.shapeWeight[link] * twiceBend * twiceBend) / 4;
+  }
+
+  // The sensors have given way to the target, which hides a share of its misfit: at most tr(PS).
+  const visible = messages.chiSquare[target];
+  const atMost = Math.min(tree.cost, leverage < 1 ? visible / (1 - leverage) : Infinity);
+  const isDoubtful = isCoupled && isImprobable(atMost, testedDegrees(problem, target), POOR_FIT_P_VALUE);
+  out.chiSquare[target] = isDoubtful ? Math.min(atMost, visible + hiddenChiSquare(tree, target)) : visible;
+  out.isBent[target] =
+    squaredBend < NEGLIGIBLE_BEND ** 2 || staysLinear(tree, target, out.shapeWeight) ? 0 : 1;
+}
+
+/** Whether the ranges change as their gradients say, three sigma out along each axis of `inShape`. */
+function staysLinear(
+  { problem, rows, estimate }: ClusterTree,
+  target: number,
+  weight: Float64Array,
+): boolean {
+  const before = copyOf(rows.values, 0, rows.at(rows.end));
+  eigen.decomposePacked(inShape, 0, problem.dim);
+  for (let side = 0; side < 2 * problem.dim; side++) {
+    const length =
+      (side & 1 ? -PROBE_SIGMAS : PROBE_SIGMAS) * Math.sqrt(Math.max(0, eigen.values[side >> 1]));
+    const axisAt = EIGEN_STRIDE * (side >> 1);
+    for (let i = 0; i < 3; i++)
+      probe[i] = estimate.targets[3 * target + i] + length * eigen.vectors[axisAt + i];
+    rows.predict(target, probe, 0, estimate.sensors);
+    let linear = 0;
+    let actual = 0;
+    for (let link = rows.first; link < rows.end; link++) {
+      const at = rows.at(link);
+      linear += weight[link] * (length * dot(before, at + BY_TARGET, eigen.vectors, axisAt, 3)) ** 2;
+      actual += weight[link] * (rows.values[at + VALUE] - before[at + VALUE]) ** 2;
+    }
+    const share = 1 + (actual - linear) / Math.max(linear, PROBE_SIGMAS ** 2);
+    if (!(share > LEAST_RISE_SHARE && share < MOST_RISE_SHARE)) return false;
+  }
+  return true;
+}
+
+/**
+ * gᵀ(P⁻¹ − S)⁻¹g for the target's message (S, g) and the sensors' posterior P, by conjugate gradients
+ * preconditioned with P: a few products with P in place of a factorisation. `tree.rows` holds its links.
+ */
+function hiddenChiSquare(tree: ClusterTree, target: number): number {
+  const { size, covariance } = localPosterior(tree, target);
+  const residual = floats(size);
+  const preconditioned = floats(size);
+  const direction = floats(size);
+  /** P⁻¹ · direction, kept by the same recurrence. */
+  const dual = floats(size);
+  const product = floats(size);
+  messagePull(tree, target, residual);
+  let total = 0;
+  let lastSquare = Infinity;
+  for (let round = 0; round < 2 * size; round++) {
+    multiply(covariance, residual, preconditioned);
+    const square = dot(residual, 0, preconditioned, 0, size);
+    for (let i = 0; i < size; i++) {
+      direction[i] = preconditioned[i] + (square / lastSquare) * direction[i];
+      dual[i] = residual[i] + (square / lastSquare) * dual[i];
+    }
+    timesMessageInformation(tree, target, direction, product);
+    for (let i = 0; i < size; i++) product[i] = dual[i] - product[i];
+    const length = square / dot(direction, 0, product, 0, size);
+    if (!(square > 0 && length > 0 && length < Infinity)) break;
+    total += length * square;
+    if (length * square < 1e-10 * total) break;
+    for (let i = 0; i < size; i++) residual[i] -= length * product[i];
+    lastSquare = square;
+  }
+  return total;
+}
+
+/** out = (U − ZᵀZ) v. */
+function timesMessageInformation(
+  tree: ClusterTree,
+  target: number,
+  vector: Float64Array,
+  out: Float64Array,
+): void {
+  const { problem, rows } = tree;
+  const { coupling } = tree.messages;
+  const begin = 3 * problem.cluster.first[target];
+  out.fill(0);
+  for (let link = rows.first; link < rows.end; link++) {
+    rows.addSensors(link, problem.links.weight[link] * rows.dotSensors(link, vector, 0), out);
+  }
+  for (let axis = 0; axis < problem.dim; axis++) {
+    let along = 0;
+    for (let i = 0; i < out.length; i++) along += coupling[begin + 3 * i + axis] * vector[i];
+    for (let i = 0; i < out.length; i++) out[i] -= coupling[begin + 3 * i + axis] * along;
+  }
+}

@@ -1,0 +1,166 @@
+// Squaring the ranges makes them linear in the position x and one more unknown τ:
+//   ellipses with a shared focus at the origin, τ = |x|:   sᵢ·x − ρᵢτ = (|sᵢ|² − ρᵢ²) / 2
+//   spheres of radius ρᵢ, 2Lτ = |x|² for a length L:        sᵢ·x − Lτ  = (|sᵢ|² − ρᵢ²) / 2
+// Least squares fixes all but the weakest direction of (x, τ). That leaves a line, and τ's definition
+// picks two points on it. With sites in a plane the line crosses the plane and the two are mirror
+// images; with just enough ranges they are the two crossings. One quadratic covers every case.
+import { clear, copy, distance, dot, integers } from '../../math/arrays.ts';
+import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
+import { pathMetres, type Problem } from '../../model/problem.ts';
+import type { FixedSensors } from '../target/fixed-sensors.ts';
+import { HOPELESS_CHI_SQUARE } from '../target/minima.ts';
+
+/** In place of a shared focus: use the links whose two ends coincide. */
+const SPHERES = -1;
+
+const eigen = new SmallEigen();
+const origin = new Float64Array(3);
+const row = new Float64Array(4);
+const rightSide = new Float64Array(4);
+const base = new Float64Array(4);
+const along = new Float64Array(2);
+
+export class ClosedForm {
+  /** Up to two starting points. */
+  readonly points = new Float64Array(6);
+  count = 0;
+  /** How far the line itself may be off, one standard deviation. Infinite where there is no line. */
+  blurMetres = Infinity;
+  private readonly problem: Problem;
+  private readonly linksAtSite: Int32Array;
+  private shortestPathMetres = 0;
+
+  constructor(problem: Problem) {
+    this.problem = problem;
+    this.linksAtSite = integers(problem.sensors.count);
+  }
+
+  solve(objective: FixedSensors): void {
+    const { dim, reachMetres } = this.problem;
+    this.count = 0;
+    this.blurMetres = Infinity;
+    const focus = this.chooseFocus(objective.target);
+    if (focus === undefined) return;
+    this.placeOrigin(objective, focus);
+    this.buildNormalEquations(objective, focus);
+    eigen.decompose(dim + 1);
+    const { values, vectors } = eigen;
+    if (!(values[1] > 1e-13 * values[dim])) return;
+    this.blurMetres = 1 / Math.sqrt(values[1]);
+
+    clear(base, 0, 4);
+    for (let axis = 1; axis <= dim; axis++) {
+      const length = dot(vectors, EIGEN_STRIDE * axis, rightSide, 0, dim + 1) / values[axis];
+      for (let i = 0; i <= dim; i++) base[i] += length * vectors[EIGEN_STRIDE * axis + i];
+    }
+    this.intersect(focus === SPHERES ? reachMetres[objective.target] : 0);
+    this.keepPlausible(focus !== SPHERES);
+  }
+
+  /** The site that most links share, or SPHERES; undefined if neither has enough links. */
+  private chooseFocus(target: number): number | undefined {
+    const { dim, links, site } = this.problem;
+    const { linksAtSite } = this;
+    let spheres = 0;
+    let focus = SPHERES;
+    let most = 0;
+    for (let link = links.first[target]; link < links.first[target + 1]; link++) {
+      const a = site[links.transmitter[link]];
+      const b = site[links.receiver[link]];
+      if (++linksAtSite[a] > most) most = linksAtSite[(focus = a)];
+      if (a === b) spheres++;
+      else if (++linksAtSite[b] > most) most = linksAtSite[(focus = b)];
+    }
+    for (let link = links.first[target]; link < links.first[target + 1]; link++) {
+      linksAtSite[site[links.transmitter[link]]] = linksAtSite[site[links.receiver[link]]] = 0;
+    }
+    if (Math.max(spheres, most) < dim) return undefined;
+    return spheres >= most ? SPHERES : focus;
+  }
+
+  /** The sensor sᵢ of a link's equation, or −1 if the link has no part in this system. */
+  private farEnd(link: number, focus: number): number {
+    const { links, site } = this.problem;
+    const receiver = links.receiver[link];
+    const transmitter = links.transmitter[link];
+    if (site[transmitter] === (focus === SPHERES ? site[receiver] : focus)) return receiver;
+    return site[receiver] === focus ? transmitter : -1;
+  }
+
+  private placeOrigin({ target, sensorPositions }: FixedSensors, focus: number): void {
+    if (focus !== SPHERES) return copy(sensorPositions, 3 * focus, origin, 0, 3);
+    const { first } = this.problem.links;
+    clear(origin, 0, 3);
+    for (let link = first[target], count = 0; link < first[target + 1]; link++) {
+      const centre = this.farEnd(link, focus);
+      if (centre < 0) continue;
+      count++;
+      for (let i = 0; i < 3; i++) origin[i] += (sensorPositions[3 * centre + i] - origin[i]) / count;
+    }
+  }
+
+  private buildNormalEquations({ target, sensorPositions, weight }: FixedSensors, focus: number): void {
+    const { dim, links, reachMetres } = this.problem;
+    const { matrix } = eigen;
+    clear(matrix, 0, matrix.length);
+    clear(rightSide, 0, 4);
+    this.shortestPathMetres = Infinity;
+    for (let link = links.first[target]; link < links.first[target + 1]; link++) {
+      const sensor = this.farEnd(link, focus);
+      if (sensor < 0) continue;
+      const path = pathMetres(links, link, sensorPositions);
+      const away = distance(sensorPositions, 3 * sensor, origin, 0);
+      const rho = focus === SPHERES ? path / 2 : path;
+      for (let i = 0; i < dim; i++) row[i] = sensorPositions[3 * sensor + i] - origin[i];
+      row[dim] = focus === SPHERES ? -reachMetres[target] : -path;
+      // A range's error enters its equation times the distance from x to sᵢ, which is at most `lever`.
+      // Weighting by that bound means that these equations never rule out what the ranges allow.
+      const sigma = 1 / Math.sqrt(weight[link]);
+      const lever = (focus === SPHERES ? Math.abs(rho) : (Math.abs(path) + away) / 2) + 3 * sigma;
+      const pathPerRange = links.transmitter[link] === links.receiver[link] && focus !== SPHERES ? 2 : 1;
+      const w = weight[link] / (pathPerRange * lever) ** 2;
+      this.shortestPathMetres = Math.min(this.shortestPathMetres, path + 6 * sigma);
+      for (let i = 0; i <= dim; i++) {
+        rightSide[i] += (w * row[i] * (away * away - rho * rho)) / 2;
+        for (let j = 0; j <= dim; j++) matrix[EIGEN_STRIDE * i + j] += w * row[i] * row[j];
+      }
+    }
+  }
+
+  /** Where base + t·weakest has |x|² = 2Lτ, or |x|² = τ² for L = 0: at² + 2bt + c = 0. */
+  private intersect(sphereScaleMetres: number): void {
+    const { dim } = this.problem;
+    const weakest = eigen.vectors;
+    const cone = sphereScaleMetres === 0 ? 1 : 0;
+    const a = dot(weakest, 0, weakest, 0, dim) - cone * weakest[dim] ** 2;
+    const b = dot(weakest, 0, base, 0, dim) - (cone * base[dim] + sphereScaleMetres) * weakest[dim];
+    const c = dot(base, 0, base, 0, dim) - (cone * base[dim] + 2 * sphereScaleMetres) * base[dim];
+    const discriminant = b * b - a * c;
+    const spread = Math.sqrt(Math.abs(discriminant));
+    const far = b > 0 ? -b - spread : -b + spread;
+    along[0] = far / a;
+    // A line that just misses gives starts on both sides of its closest approach.
+    along[1] = discriminant > 0 ? c / far : (-2 * b - far) / a;
+  }
+
+  /** Keeps the roots with 0 ≤ |x| ≤ every path that the weakest equation does not rule out. */
+  private keepPlausible(sharesFocus: boolean): void {
+    const { dim } = this.problem;
+    const weakest = eigen.vectors;
+    const information = Math.max(eigen.values[0], 0);
+    const pull = dot(weakest, 0, rightSide, 0, dim + 1);
+    const slack = 6 * this.blurMetres;
+    const misfit = (t: number): number => {
+      const tau = base[dim] + t * weakest[dim];
+      const possible = !sharesFocus || (tau > -slack && tau < this.shortestPathMetres + slack);
+      return possible && Number.isFinite(t) ? t * (information * t - 2 * pull) : Infinity;
+    };
+    const bar = Math.min(misfit(along[0]), misfit(along[1])) + 2 * HOPELESS_CHI_SQUARE;
+    for (let root = 0; root < 2; root++) {
+      if (!(misfit(along[root]) < bar)) continue;
+      const at = 3 * this.count++;
+      for (let i = 0; i < 3; i++)
+        this.points[at + i] = i < dim ? origin[i] + base[i] + along[root] * weakest[i] : 0;
+    }
+  }
+}

@@ -1,0 +1,101 @@
+import { distance, floats, integers } from '../../math/arrays.ts';
+import { isImprobable } from '../../math/chi-square.ts';
+import { trace } from '../../math/sym3.ts';
+import type { LinkRows } from '../../model/link-rows.ts';
+import { degreesOfFreedom, NO_POSITION, PRIOR, type Problem } from '../../model/problem.ts';
+import { RANGE_MODELS } from '../../model/ranges/index.ts';
+import { FixedSensors } from '../target/fixed-sensors.ts';
+import { Minima } from '../target/minima.ts';
+import { ClosedForm } from './closed-form.ts';
+import { search } from './search.ts';
+
+/** In standard deviations. */
+const TOLERANCE = 0.03;
+/** A best fit rarer than this suggests that a better one was missed. */
+const SUSPECT_P_VALUE = 0.01;
+/**
+ * The starts are trusted if they are this many of their own standard deviations from every sensor.
+ * Nearer than that the closed form begins to miss minima that a search finds.
+ */
+const CLEARANCE = 2;
+
+const minima = new Minima();
+
+/** Finds every plausible position of one target at a time, with no starting guess. */
+export class Locator {
+  readonly objective: FixedSensors;
+  private readonly closedForm: ClosedForm;
+  private readonly linksAtSensor: Int32Array;
+
+  constructor(problem: Problem, rows: LinkRows, sensorPositions: Float64Array) {
+    this.objective = new FixedSensors(problem, rows, sensorPositions, floats(problem.links.count));
+    this.closedForm = new ClosedForm(problem);
+    this.linksAtSensor = integers(problem.sensors.count);
+  }
+
+  /**
+   * `sensorVariance` is each sensor's variance along its worst direction. The result has at least one
+   * minimum and is valid until the next call.
+   */
+  locate(target: number, sensorVariance: Float64Array): Minima {
+    const { objective, closedForm } = this;
+    const { problem } = objective;
+    const { given, position, covariance } = problem.targets;
+    objective.target = target;
+    this.widenNoise(target, sensorVariance);
+    minima.clear();
+    if (given[target] !== NO_POSITION) minima.descendFrom(objective, position, 3 * target, TOLERANCE);
+    closedForm.solve(objective);
+    for (let i = 0; i < closedForm.count; i++)
+      minima.descendFrom(objective, closedForm.points, 3 * i, TOLERANCE);
+
+    const blurMetres = Math.min(
+      closedForm.count > 0 ? closedForm.blurMetres : Infinity,
+      given[target] === PRIOR ? Math.sqrt(trace(covariance, 6 * target)) : Infinity,
+    );
+    const trusted =
+      minima.count > 0 &&
+      CLEARANCE * blurMetres < this.nearestSensorMetres(target, minima.list[0].point) &&
+      !isImprobable(minima.lowestChiSquare, Math.max(1, degreesOfFreedom(problem, target)), SUSPECT_P_VALUE);
+    if (!trusted) search(objective, minima, TOLERANCE);
+    return minima;
+  }
+
+  /**
+   * Adds the sensors' uncertainty to the noise. A sensor on n links gives all n the same error;
+   * n times its variance on each, taken as independent, never understates that.
+   */
+  private widenNoise(target: number, sensorVariance: Float64Array): void {
+    const { linksAtSensor, objective } = this;
+    const { first, receiver, transmitter, model, sigmaMetres } = objective.problem.links;
+    for (let link = first[target]; link < first[target + 1]; link++) {
+      linksAtSensor[receiver[link]]++;
+      if (transmitter[link] !== receiver[link]) linksAtSensor[transmitter[link]]++;
+    }
+    for (let link = first[target]; link < first[target + 1]; link++) {
+      let variance = linksAtSensor[receiver[link]] * sensorVariance[receiver[link]];
+      if (transmitter[link] !== receiver[link]) {
+        variance += linksAtSensor[transmitter[link]] * sensorVariance[transmitter[link]];
+      }
+      const gain = RANGE_MODELS[model[link]].sensorGain;
+      objective.weight[link] = 1 / (sigmaMetres[link] * sigmaMetres[link] + gain * gain * variance);
+    }
+    for (let link = first[target]; link < first[target + 1]; link++) {
+      linksAtSensor[receiver[link]] = linksAtSensor[transmitter[link]] = 0;
+    }
+  }
+
+  private nearestSensorMetres(target: number, point: Float64Array): number {
+    const { problem, sensorPositions } = this.objective;
+    const { first, receiver, transmitter } = problem.links;
+    let nearest = Infinity;
+    for (let link = first[target]; link < first[target + 1]; link++) {
+      nearest = Math.min(
+        nearest,
+        distance(point, 0, sensorPositions, 3 * receiver[link]),
+        distance(point, 0, sensorPositions, 3 * transmitter[link]),
+      );
+    }
+    return nearest;
+  }
+}

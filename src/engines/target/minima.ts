@@ -1,0 +1,76 @@
+import { copy } from '../../math/arrays.ts';
+import { quadraticForm } from '../../math/sym3.ts';
+import { descend } from './descend.ts';
+import { CHI_SQUARE, INFORMATION, type Objective, QUADRATIC_SIZE } from './objective.ts';
+
+const CAPACITY = 16;
+/** A minimum this much worse in χ² than the best has no chance, whatever its volume. */
+export const HOPELESS_CHI_SQUARE = 40;
+/** Two ends closer than this squared Mahalanobis distance, with no hill between them, are one minimum. */
+const SAME_PLACE = 0.25;
+const NO_HILL_CHI_SQUARE = 0.02;
+
+export interface Minimum {
+  readonly point: Float64Array;
+  readonly quadratic: Float64Array;
+}
+
+const blank = (): Minimum => ({ point: new Float64Array(3), quadratic: new Float64Array(QUADRATIC_SIZE) });
+
+/** The distinct local minima found so far for one target, lowest first. Reused, so that it never allocates. */
+export class Minima {
+  /** The first `count` are valid, until the next `clear`. */
+  readonly list: Minimum[] = Array.from({ length: CAPACITY + 1 }, blank);
+  count = 0;
+  private readonly midway = blank();
+
+  get lowestChiSquare(): number {
+    return this.count > 0 ? this.list[0].quadratic[CHI_SQUARE] : Infinity;
+  }
+
+  clear(): void {
+    this.count = 0;
+  }
+
+  /** Descends from `starts[at…]` and keeps the end if it is new and not hopeless. */
+  descendFrom(objective: Objective, starts: Float64Array, at: number, tolerance: number): void {
+    const { list } = this;
+    const found = list[this.count];
+    copy(starts, at, found.point, 0, 3);
+    const hopeless = this.lowestChiSquare + HOPELESS_CHI_SQUARE;
+    descend(objective, found.point, found.quadratic, tolerance, hopeless);
+    const chiSquare = found.quadratic[CHI_SQUARE];
+    if (!(chiSquare < hopeless)) return;
+
+    let place = 0;
+    while (place < this.count && !this.coincide(objective, list[place], found)) place++;
+    if (place < this.count) {
+      if (chiSquare >= list[place].quadratic[CHI_SQUARE]) return;
+      list[this.count] = list[place];
+    } else if (this.count < CAPACITY) {
+      this.count++;
+    }
+    for (; place > 0 && list[place - 1].quadratic[CHI_SQUARE] > chiSquare; place--)
+      list[place] = list[place - 1];
+    list[place] = found;
+    while (list[this.count - 1].quadratic[CHI_SQUARE] > this.lowestChiSquare + HOPELESS_CHI_SQUARE)
+      this.count--;
+  }
+
+  private coincide(objective: Objective, a: Minimum, b: Minimum): boolean {
+    const x = b.point[0] - a.point[0];
+    const y = b.point[1] - a.point[1];
+    const z = b.point[2] - a.point[2];
+    const apart = Math.max(
+      quadraticForm(a.quadratic, INFORMATION, x, y, z),
+      quadraticForm(b.quadratic, INFORMATION, x, y, z),
+    );
+    if (apart > SAME_PLACE) return false;
+    const { point, quadratic } = this.midway;
+    for (let i = 0; i < 3; i++) point[i] = (a.point[i] + b.point[i]) / 2;
+    objective.evaluate(point, quadratic);
+    return (
+      quadratic[CHI_SQUARE] <= Math.max(a.quadratic[CHI_SQUARE], b.quadratic[CHI_SQUARE]) + NO_HILL_CHI_SQUARE
+    );
+  }
+}
