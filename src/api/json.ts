@@ -1,0 +1,98 @@
+// JSON as people really save it: UTF-8 with or without a byte-order mark, UTF-16, any line ending.
+// Integers beyond 2^53 (a timestamp in nanoseconds) travel as BigInt, so a `meta` keeps every digit.
+import { ProblemError } from './errors.ts';
+
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+const MAY_HAVE_LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+/** Stands for a BigInt inside a string while JSON.parse or JSON.stringify runs. No input can guess it. */
+const BIGINT_MARK = `bigint-${Math.random().toString(36).slice(2)}${Math.random().toString(36).slice(2)}:`;
+const MARKED_BIGINT = new RegExp(`"${BIGINT_MARK}(-?\\d+)"`, 'g');
+/** A longer integer fits in no `meta`, and converting it would take long. */
+const MAX_INTEGER_DIGITS = 4096;
+
+export function parseJson(bytes: Uint8Array): unknown {
+  const text = decode(bytes);
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw notJson(text.trim() === '' ? 'it is empty' : locate(text, (error as Error).message));
+  }
+  return MAY_HAVE_LONG_INTEGER.test(text) ? parseKeepingDigits(text) : value;
+}
+
+export function stringifyJson(value: unknown, indent?: number): string {
+  try {
+    return JSON.stringify(value, undefined, indent);
+  } catch (error) {
+    if (!(error instanceof TypeError)) throw error;
+    const mark = (_key: string, item: unknown) => (typeof item === 'bigint' ? `${BIGINT_MARK}${item}` : item);
+    return JSON.stringify(value, mark, indent).replace(MARKED_BIGINT, '$1');
+  }
+}
+
+/** JSON begins with an ASCII character, so a zero among the first two bytes gives UTF-16 away without a mark. */
+export function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] > 0 && bytes[1] === 0)) return 'utf-16le';
+  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] > 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+function decode(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  const isUtf32 =
+    (bytes[0] === 0 && bytes[1] === 0) || (encoding === 'utf-16le' && bytes[2] === 0 && bytes[3] === 0);
+  if (isUtf32) throw notJson('it looks like UTF-32; save it as UTF-8');
+  if (bytes[0] === 0x1f && bytes[1] === 0x8b)
+    throw notJson('it is compressed with gzip; send it uncompressed');
+  try {
+    return (encoding === 'utf-8' ? utf8 : new TextDecoder(encoding, { fatal: true })).decode(bytes);
+  } catch {
+    const lenient = new TextDecoder(encoding).decode(bytes);
+    const where = lineAndColumn(lenient, lenient.indexOf('\ufffd'));
+    throw notJson(
+      `it is not valid ${encoding.toUpperCase()} at ${where}; save it as UTF-8, not in a legacy code page`,
+    );
+  }
+}
+
+function parseKeepingDigits(text: string): unknown {
+  try {
+    const marked = text.replace(STRING_OR_NUMBER, (token) => {
+      const isLong =
+        token.length <= MAX_INTEGER_DIGITS && /^-?\d{16,}$/.test(token) && !Number.isSafeInteger(+token);
+      return isLong ? `"${BIGINT_MARK}${token}"` : token;
+    });
+    return JSON.parse(marked, (_key, item: unknown) =>
+      typeof item === 'string' && item.startsWith(BIGINT_MARK)
+        ? BigInt(item.slice(BIGINT_MARK.length))
+        : item,
+    );
+  } catch {
+    throw notJson('it is nested too deeply');
+  }
+}
+
+function locate(text: string, message: string): string {
+  return message.replace(
+    / (?:in JSON )?at position (\d+).*$/s,
+    (_match, at: string) => ` at ${lineAndColumn(text, +at)}`,
+  );
+}
+
+function lineAndColumn(text: string, at: number): string {
+  let line = 1;
+  let lineStart = 0;
+  for (let end = text.indexOf('\n'); end >= 0 && end < at; end = text.indexOf('\n', end + 1)) {
+    line++;
+    lineStart = end + 1;
+  }
+  return `line ${line}, column ${at - lineStart + 1}`;
+}
+
+function notJson(reason: string): ProblemError {
+  return new ProblemError(400, `The request is not JSON: ${reason}.`, [
+    { pointer: '', detail: `is not JSON: ${reason}` },
+  ]);
+}

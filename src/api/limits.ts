@@ -1,0 +1,36 @@
+import { ProblemError } from './errors.ts';
+
+/** Each limit: the service's setting for it, what it counts, and its default. */
+export const LIMITS = {
+  measurements: { setting: 'MAX_MEASUREMENTS', counts: 'measurements', default: 500_000 },
+  targets: { setting: 'MAX_TARGETS', counts: 'targets', default: 100_000 },
+  sensors: { setting: 'MAX_SENSORS', counts: 'sensors', default: 20_000 },
+  uncertainSensors: { setting: 'MAX_UNCERTAIN_SENSORS', counts: 'uncertain sensors', default: 500 },
+  batchRequests: { setting: 'MAX_BATCH_REQUESTS', counts: 'requests in a batch', default: 1000 },
+  work: { setting: 'MAX_WORK', counts: 'units of work (about one multiplication each)', default: 2e10 },
+  historyBeliefs: {
+    setting: 'MAX_HISTORY_BELIEFS',
+    counts: 'beliefs in `history` (nodes × iterations)',
+    default: 1e6,
+  },
+} as const;
+
+export type LimitName = keyof typeof LIMITS;
+export type Limits = Readonly<Record<LimitName, number>>;
+
+export function mapLimits<Value>(
+  map: (limit: (typeof LIMITS)[LimitName]) => Value,
+): Record<LimitName, Value> {
+  const entries = Object.entries(LIMITS).map(([name, limit]) => [name, map(limit)]);
+  return Object.fromEntries(entries) as Record<LimitName, Value>;
+}
+
+export const DEFAULT_LIMITS: Limits = mapLimits((limit) => limit.default);
+
+/** Refuses with 413 if `count` is past the limit. */
+export function enforce(limits: Limits, name: LimitName, count: number, pointer: string): void {
+  if (count <= limits[name]) return;
+  const { setting, counts } = LIMITS[name];
+  const detail = `${Math.ceil(count)} ${counts} are past the limit of ${limits[name]} (${setting})`;
+  throw new ProblemError(413, `${detail}. Send less at a time, or raise the limit.`, [{ pointer, detail }]);
+}

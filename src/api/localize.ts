@@ -1,0 +1,69 @@
+import type { EngineOptions } from '../engines/engine.ts';
+import { DEFAULT_ENGINE, type EngineName, ENGINES } from '../engines/index.ts';
+import { type Snapshot, solve } from '../engines/solve.ts';
+import { DEFAULT_LIMITS, enforce, type Limits } from './limits.ts';
+import { readRequest, type Scene } from './request/read.ts';
+import { writeIteration, writeResult } from './result/write.ts';
+import type { LocalizeRequest } from './schemas/request.ts';
+import type { Iteration, LocalizeResult } from './schemas/result.ts';
+
+export interface LocalizeOptions {
+  /** Called with each iteration's belief while the solve runs. It may throw to stop the solve. */
+  readonly onIteration?: (iteration: Iteration) => void;
+  /** In place of the default limits, which are the service's. */
+  readonly limits?: Partial<Limits>;
+}
+
+/**
+ * Every target's and sensor's posterior, as `POST /localize` gives it.
+ * @throws ProblemError if the request is not valid (400) or is past a limit (413).
+ */
+export function localize(request: LocalizeRequest, options?: LocalizeOptions): LocalizeResult {
+  const limits = options?.limits ? { ...DEFAULT_LIMITS, ...options.limits } : DEFAULT_LIMITS;
+  const onIteration = options?.onIteration;
+  return runJob(planJob(request, limits), { onIteration });
+}
+
+/** A checked request whose cost is known. */
+export interface Job {
+  readonly scene: Scene;
+  readonly engine: EngineName;
+  readonly options: EngineOptions;
+  readonly limits: Limits;
+  readonly work: number;
+}
+
+export interface JobHooks {
+  readonly onIteration?: ((iteration: Iteration) => void) | undefined;
+}
+
+export function planJob(request: unknown, limits: Limits): Job {
+  const scene = readRequest(request, limits);
+  const asked = scene.request.engine;
+  const engine = asked?.name ?? DEFAULT_ENGINE;
+  const { defaults } = ENGINES[engine];
+  const options = {
+    maxIterations: asked?.maxIterations ?? defaults.maxIterations,
+    tolerance: asked?.tolerance ?? defaults.tolerance,
+  };
+  const work = ENGINES[engine].work(scene.problem, options);
+  enforce(limits, 'work', work, '/engine');
+  return { scene, engine, options, limits, work };
+}
+
+export function runJob({ scene, engine, options, limits }: Job, { onIteration }: JobHooks): LocalizeResult {
+  const beganMs = performance.now();
+  const history: Iteration[] | undefined = scene.request.include?.includes('history') ? [] : undefined;
+  const observe = (snapshot: Snapshot): void => {
+    const nodeCount = scene.targetIds.length + scene.sensors.length;
+    if (history) enforce(limits, 'historyBeliefs', (history.length + 1) * nodeCount, '/include');
+    const iteration = writeIteration(scene, snapshot);
+    history?.push(iteration);
+    onIteration?.(iteration);
+  };
+  const solution = solve(scene.problem, ENGINES[engine], options, (history ?? onIteration) && observe);
+  const result = writeResult(scene, solution, engine, options.tolerance);
+  if (history) result.history = history;
+  result.summary.solveMs = performance.now() - beganMs;
+  return result;
+}

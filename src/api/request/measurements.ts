@@ -1,0 +1,88 @@
+import { floats, integers } from '../../math/arrays.ts';
+import type { Measurements } from '../../model/problem.ts';
+import { RANGE_KINDS, RANGE_MODELS } from '../../model/ranges/index.ts';
+import { type Faults, quote } from '../errors.ts';
+import { MAX_METRES, MIN_SIGMA_METRES } from '../schemas/common.ts';
+import {
+  type LocalizeRequest,
+  type Measurement,
+  SPEED_OF_LIGHT_METRES_PER_SECOND,
+} from '../schemas/request.ts';
+import { checkMeta } from './meta.ts';
+
+/** Each id's node. */
+export interface NodeIndex {
+  readonly receivers: ReadonlyMap<string, number>;
+  readonly transmitters: ReadonlyMap<string, number>;
+  /** Grows by each target that only a measurement names. */
+  readonly targets: Map<string, number>;
+}
+
+export function readMeasurements(request: LocalizeRequest, nodes: NodeIndex, faults: Faults): Measurements {
+  const { measurements, rangeSigma, propagationSpeed = SPEED_OF_LIGHT_METRES_PER_SECOND } = request;
+  const count = measurements.length;
+  const out: Measurements = {
+    count,
+    target: integers(count),
+    model: integers(count),
+    receiver: integers(count),
+    transmitter: integers(count),
+    rangeMetres: floats(count),
+    sigmaMetres: floats(count),
+  };
+  const defaultModel = request.rangeKind ? RANGE_KINDS.indexOf(request.rangeKind) : 0;
+  const [onlyTransmitter] = nodes.transmitters.size === 1 ? nodes.transmitters.values() : [];
+  const fault = (index: number, field: keyof Measurement, detail: string): number => {
+    faults.add(`/measurements/${index}/${field}`, detail);
+    return 0;
+  };
+  const find = (index: number, field: 'receiver' | 'transmitter', id: string): number =>
+    (field === 'receiver' ? nodes.receivers : nodes.transmitters).get(id) ??
+    fault(index, field, `is ${quote(id)}, which is not the id of any of \`${field}s\``);
+
+  for (let index = 0; index < count; index++) {
+    const { target, receiver, transmitter, range, toa, sigma, toaSigma, kind, meta } = measurements[index];
+    const targetId = typeof target === 'string' ? target : String(target);
+    let targetNode = nodes.targets.get(targetId);
+    if (targetNode === undefined) nodes.targets.set(targetId, (targetNode = nodes.targets.size));
+    out.target[index] = targetNode;
+    out.model[index] = kind === undefined ? defaultModel : RANGE_KINDS.indexOf(kind);
+    out.receiver[index] = find(index, 'receiver', typeof receiver === 'string' ? receiver : String(receiver));
+
+    const sender =
+      transmitter === undefined ? onlyTransmitter : find(index, 'transmitter', String(transmitter));
+    out.transmitter[index] = RANGE_MODELS[out.model[index]].usesTransmitter
+      ? (sender ??
+        fault(index, 'transmitter', `is required, as there are ${nodes.transmitters.size} transmitters`))
+      : out.receiver[index];
+
+    if (toa === undefined) {
+      out.rangeMetres[index] = range ?? fault(index, 'range', 'is required, or else `toa`');
+    } else {
+      out.rangeMetres[index] = toa * propagationSpeed;
+      if (range !== undefined) fault(index, 'toa', 'cannot be given together with `range`');
+      else if (Math.abs(out.rangeMetres[index]) > MAX_METRES) {
+        fault(
+          index,
+          'toa',
+          `makes a range beyond ${MAX_METRES} m; it is a travel time in seconds, not a timestamp`,
+        );
+      }
+    }
+
+    if (toaSigma === undefined) {
+      out.sigmaMetres[index] =
+        sigma ??
+        rangeSigma ??
+        fault(index, 'sigma', "is required, or else `toaSigma` or the request's `rangeSigma`");
+    } else {
+      const sigmaMetres = (out.sigmaMetres[index] = toaSigma * propagationSpeed);
+      if (sigma !== undefined) fault(index, 'toaSigma', 'cannot be given together with `sigma`');
+      else if (sigmaMetres < MIN_SIGMA_METRES || sigmaMetres > MAX_METRES) {
+        fault(index, 'toaSigma', `must make a noise between ${MIN_SIGMA_METRES} and ${MAX_METRES} m`);
+      }
+    }
+    if (meta !== undefined) checkMeta(meta, `/measurements/${index}/meta`, faults);
+  }
+  return out;
+}

@@ -1,0 +1,85 @@
+// The lists of receivers, transmitters and targets.
+import { EigenvalueDecomposition } from 'ml-matrix';
+import { type Dimension, PACKED } from '../../math/sym3.ts';
+import { type Faults, quote } from '../errors.ts';
+import type { Target } from '../schemas/request.ts';
+import { checkMeta } from './meta.ts';
+
+/** Relative to the largest entry: what rounding may have left in a computed covariance. */
+const ASYMMETRY = 1e-6;
+const NEGATIVE_VARIANCE = 1e-9;
+
+/** The engines work about `origin`, so that UTM magnitudes cost no digits. */
+export interface Frame {
+  readonly dim: Dimension;
+  readonly origin: Float64Array;
+}
+
+export interface NodeArrays {
+  readonly position: Float64Array;
+  readonly covariance: Float64Array;
+}
+
+/** Writes a list's positions and priors from node `first` on, and returns each id's node. */
+export function readNodes(
+  nodes: readonly Target[],
+  list: string,
+  { dim, origin }: Frame,
+  out: NodeArrays,
+  first: number,
+  faults: Faults,
+): Map<string, number> {
+  const byId = new Map<string, number>();
+  for (let index = 0; index < nodes.length; index++) {
+    const { id, position, sigma, covariance, meta } = nodes[index];
+    const node = first + index;
+    const twin = byId.get(String(id));
+    if (twin === undefined) byId.set(String(id), node);
+    else
+      faults.add(`/${list}/${index}/id`, `repeats ${quote(String(id))}, the id of /${list}/${twin - first}`);
+    if (meta !== undefined) checkMeta(meta, `/${list}/${index}/meta`, faults);
+
+    if (position === undefined) {
+      if (sigma !== undefined || covariance)
+        faults.add(`/${list}/${index}/position`, 'is required for a prior');
+    } else if (position.length !== dim) {
+      faults.add(`/${list}/${index}/position`, `must have ${dim} coordinates, like /receivers/0/position`);
+    } else {
+      for (let axis = 0; axis < dim; axis++) out.position[3 * node + axis] = position[axis] - origin[axis];
+    }
+
+    if (covariance) {
+      const fault =
+        sigma === undefined ? findCovarianceFault(covariance, dim) : 'cannot be given together with `sigma`';
+      if (fault) faults.add(`/${list}/${index}/covariance`, fault);
+      else packCovariance(covariance, out.covariance, 6 * node);
+    } else if (Array.isArray(sigma) && sigma.length !== dim) {
+      faults.add(`/${list}/${index}/sigma`, `must be one number, or ${dim}: one per axis`);
+    } else if (sigma !== undefined) {
+      for (let axis = 0; axis < dim; axis++) {
+        out.covariance[6 * node + PACKED[4 * axis]] = (Array.isArray(sigma) ? sigma[axis] : sigma) ** 2;
+      }
+    }
+  }
+  return byId;
+}
+
+function findCovarianceFault(rows: number[][], dim: Dimension): string | undefined {
+  if (rows.length !== dim || rows.some((row) => row.length !== dim))
+    return `must be ${dim} rows of ${dim} numbers`;
+  const largest = Math.max(...rows.flat().map(Math.abs));
+  if (largest === 0) return undefined;
+  if (rows.some((row, i) => row.some((value, j) => Math.abs(value - rows[j][i]) > ASYMMETRY * largest))) {
+    return 'must be symmetric';
+  }
+  const scaled = rows.map((row, i) => row.map((value, j) => (value + rows[j][i]) / 2 / largest));
+  const least = Math.min(...new EigenvalueDecomposition(scaled, { assumeSymmetric: true }).realEigenvalues);
+  if (least >= -NEGATIVE_VARIANCE && rows.every((row, i) => row[i] >= 0)) return undefined;
+  return `must be positive semi-definite, but has the eigenvalue ${(least * largest).toPrecision(3)}`;
+}
+
+function packCovariance(rows: number[][], out: Float64Array, at: number): void {
+  rows.forEach((row, i) =>
+    row.forEach((value, j) => (out[at + PACKED[3 * i + j]] = (value + rows[j][i]) / 2)),
+  );
+}

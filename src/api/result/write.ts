@@ -1,0 +1,95 @@
+// From the engines' arrays to the objects of the result and of the iteration frames.
+import type { Snapshot, Solution } from '../../engines/solve.ts';
+import { chiSquareTail } from '../../math/chi-square.ts';
+import type { Scene } from '../request/read.ts';
+import type { Iteration, LocalizeResult, SensorResult, TargetResult } from '../schemas/result.ts';
+import { ellipseOf, sensorBelief, targetBelief } from './beliefs.ts';
+import { listResiduals } from './residuals.ts';
+import { listWarnings } from './warnings.ts';
+
+type Summary = LocalizeResult['summary'];
+
+/** `summary.solveMs` is left for the caller. */
+export function writeResult(
+  scene: Scene,
+  solution: Solution,
+  engine: Summary['engine'],
+  tolerance: number,
+): LocalizeResult {
+  const { request } = scene;
+  const { iterations, termination, change, chiSquare, degreesOfFreedom } = solution;
+  const sensors = scene.sensors.map((_, sensor) => writeSensor(scene, solution, sensor));
+  const pValue = degreesOfFreedom > 0 ? chiSquareTail(chiSquare, degreesOfFreedom) : null;
+  const noiseScale = degreesOfFreedom > 0 ? Math.sqrt(chiSquare / degreesOfFreedom) : null;
+  const result: LocalizeResult = {
+    targets: scene.targetIds.map((_, target) => writeTarget(scene, solution, target)),
+    receivers: sensors.slice(0, request.receivers.length),
+    transmitters: sensors.slice(request.receivers.length),
+    summary: {
+      engine,
+      iterations,
+      converged: termination === 'tolerance',
+      termination,
+      change,
+      tolerance,
+      solveMs: 0,
+      fit: { chiSquare, degreesOfFreedom, pValue, noiseScale },
+    },
+    warnings: listWarnings(scene, solution),
+  };
+  if (request.include?.includes('residuals')) result.residuals = listResiduals(scene.problem, solution);
+  if (request.meta !== undefined) result.meta = request.meta;
+  return result;
+}
+
+export function writeIteration(scene: Scene, { iteration, change, means, covariances }: Snapshot): Iteration {
+  const { receivers } = scene.request;
+  const targets = scene.targetIds.map((id, target) =>
+    scene.problem.surplus[target] < 0
+      ? { id, mean: null, covariance: null }
+      : { id, ...targetBelief(scene, target, means.targets, covariances.targets, target) },
+  );
+  const sensors = scene.sensors.map(({ id }, sensor) => ({
+    id: String(id),
+    ...sensorBelief(scene, sensor, means, covariances),
+  }));
+  return {
+    iteration,
+    targets,
+    receivers: sensors.slice(0, receivers.length),
+    transmitters: sensors.slice(receivers.length),
+    change,
+  };
+}
+
+function writeTarget(scene: Scene, solution: Solution, target: number): TargetResult {
+  const status = solution.statuses[target];
+  const belief =
+    status === 'underdetermined'
+      ? undefined
+      : targetBelief(scene, target, solution.means.targets, solution.covariances.targets, target);
+  const result: TargetResult = {
+    id: scene.targetIds[target],
+    status,
+    mean: belief?.mean ?? null,
+    covariance: belief?.covariance ?? null,
+    ellipse: belief ? ellipseOf(belief.covariance) : null,
+    probability: solution.probability[target],
+    alternatives:
+      solution.alternatives.get(target)?.map(({ mean, covariance, probability }) => ({
+        ...targetBelief(scene, target, mean, covariance, 0),
+        probability,
+      })) ?? [],
+  };
+  const meta = scene.request.targets?.[target]?.meta;
+  if (meta !== undefined) result.meta = meta;
+  return result;
+}
+
+function writeSensor(scene: Scene, solution: Solution, sensor: number): SensorResult {
+  const { id, meta } = scene.sensors[sensor];
+  const { mean, covariance } = sensorBelief(scene, sensor, solution.means, solution.covariances);
+  const result: SensorResult = { id: String(id), mean, covariance, ellipse: ellipseOf(covariance) };
+  if (meta !== undefined) result.meta = meta;
+  return result;
+}

@@ -1,0 +1,57 @@
+// The JSON text frames of the two sockets.
+import { z } from 'zod';
+import { problemSchema } from './problem.ts';
+import { localizeRequestSchema } from './request.ts';
+import { iterationSchema, localizeResultSchema } from './result.ts';
+
+const MAX_NAME_LENGTH = 256;
+
+export const solveIdSchema = z
+  .union(
+    [z.string().max(MAX_NAME_LENGTH), z.int()],
+    `must be an integer or a string of up to ${MAX_NAME_LENGTH} characters`,
+  )
+  .describe("Tells solves apart: the client's own choice, returned as given, or the request id of a POST.");
+
+export const channelSchema = z.string().min(1).max(MAX_NAME_LENGTH);
+
+const type = <Name extends string>(name: Name) => z.literal(name).describe(`Always \`${name}\`.`);
+
+export const solveFrameSchema = z
+  .strictObject({ type: type('solve'), id: solveIdSchema, request: localizeRequestSchema })
+  .describe('Starts a solve. Its `id` must not be that of one still under way on this socket.');
+
+export const cancelFrameSchema = z
+  .strictObject({ type: type('cancel'), id: solveIdSchema })
+  .describe('Stops a solve. It is ignored if the solve has already ended.');
+
+export const iterationFrameSchema = z
+  .object({ type: type('iteration'), id: solveIdSchema, ...iterationSchema.shape })
+  .describe("Every node's belief, sent while the solve runs. A slow reader loses some of these.");
+
+export const resultFrameSchema = z
+  .object({ type: type('result'), id: solveIdSchema, result: localizeResultSchema })
+  .describe('The last frame of a solve that succeeded.');
+
+export const errorFrameSchema = z
+  .object({
+    type: type('error'),
+    id: solveIdSchema
+      .nullable()
+      .describe("The solve's id, or null if the frame had none that could be read."),
+    error: problemSchema,
+  })
+  .describe('The last frame of a solve that failed. The socket stays open.');
+
+export const cancelledFrameSchema = z
+  .object({ type: type('cancelled'), id: solveIdSchema })
+  .describe('The last frame of a solve that was cancelled, or whose client left.');
+
+export type SolveId = z.infer<typeof solveIdSchema>;
+export type ClientFrame = z.infer<typeof solveFrameSchema | typeof cancelFrameSchema>;
+export type ServerFrame = z.infer<
+  | typeof iterationFrameSchema
+  | typeof resultFrameSchema
+  | typeof errorFrameSchema
+  | typeof cancelledFrameSchema
+>;

@@ -1,0 +1,154 @@
+import { z } from 'zod';
+import { STATUSES } from '../../engines/diagnosis/conclude.ts';
+import { ENGINE_NAMES } from '../../engines/index.ts';
+import { TERMINATIONS } from '../../engines/solve.ts';
+import { meta } from './common.ts';
+import { problemSchema } from './problem.ts';
+
+const id = z.string().describe('As in the request.');
+const mean = z.array(z.number()).describe('The most probable position, in metres.');
+const covariance = z
+  .array(z.array(z.number()))
+  .describe('The marginal covariance of `mean`, in square metres.');
+const nodeMeta = meta.describe("The node's `meta`, if the request gave it one.");
+
+const ellipse = z
+  .object({
+    semiMajor: z.number().describe('Half the long axis, in metres.'),
+    semiMinor: z.number().describe('Half the short axis, in metres.'),
+    orientationDeg: z
+      .number()
+      .describe('Of the long axis, in degrees counter-clockwise from +x, in [0, 180).'),
+    confidence: z.number().describe('The probability that the ellipse holds the truth: 0.95.'),
+  })
+  .describe('The horizontal error ellipse about `mean`.');
+
+const orNull = <Schema extends z.ZodType>(schema: Schema) =>
+  schema.nullable().describe(`${schema.description} Null for an underdetermined target.`);
+
+const alternative = z.object({
+  mean: mean.describe('Another position that fits, in metres.'),
+  covariance,
+  probability: z.number().describe("This solution's share, from 0 to 1."),
+});
+
+const targetResult = z.object({
+  id,
+  status: z
+    .enum(STATUSES)
+    .describe(
+      'The first that applies. `underdetermined`: too few distinct ranges for a point. `poor_fit`: its ranges ' +
+        'disagree beyond their noise (p < 0.001). `ambiguous`: it has `alternatives`. `weak_geometry`: a direction ' +
+        'is not fixed to first order, and the covariance is the measured spread of the posterior. `ok`: none of these.',
+    ),
+  mean: orNull(mean),
+  covariance: orNull(covariance),
+  ellipse: orNull(ellipse),
+  probability: z
+    .number()
+    .describe('The share of the solution in `mean`, from 0 to 1; 0 where there is none.'),
+  alternatives: z.array(alternative).describe('The other solutions above 1%, most probable first.'),
+  meta: nodeMeta,
+});
+
+const sensorResult = z.object({ id, mean, covariance, ellipse, meta: nodeMeta });
+
+const sensorBelief = z.object({ id, mean, covariance });
+
+export const iterationSchema = z
+  .object({
+    iteration: z.int().describe('0 is the starting belief; the last is the result.'),
+    targets: z
+      .array(z.object({ id, mean: orNull(mean), covariance: orNull(covariance) }))
+      .describe('As in the result.'),
+    receivers: z.array(sensorBelief).describe('In request order.'),
+    transmitters: z.array(sensorBelief).describe('In request order.'),
+    change: z
+      .number()
+      .describe('No node moved by more than this many of its standard deviations; 0 at the start.'),
+  })
+  .describe("Every node's belief at one iteration.");
+
+const fit = z.object({
+  chiSquare: z
+    .number()
+    .describe('Squared normalised residuals, summed over the located targets and the priors.'),
+  degreesOfFreedom: z.int().describe('Ranges and prior coordinates, less the unknown coordinates.'),
+  pValue: z
+    .number()
+    .nullable()
+    .describe('The chance of a `chiSquare` this high. Null with no degree of freedom.'),
+  noiseScale: z
+    .number()
+    .nullable()
+    .describe(
+      '√(chiSquare / degreesOfFreedom): about 1 if the stated noise is right. Null with no degree of freedom.',
+    ),
+});
+
+const summary = z.object({
+  engine: z.enum(ENGINE_NAMES).describe('The engine that ran.'),
+  iterations: z.int().describe('How many it took, not counting the start.'),
+  converged: z.boolean().describe('Whether `change` came within `tolerance`.'),
+  termination: z.enum(TERMINATIONS).describe('Why it stopped. `stalled`: no step improved the fit any more.'),
+  change: z.number().describe("The last iteration's `change`, in standard deviations."),
+  tolerance: z.number().describe('The threshold for `change`, in standard deviations.'),
+  solveMs: z.number().describe('Time from the checked request to the result, in milliseconds.'),
+  fit: fit.describe('How well the whole solution explains the ranges.'),
+});
+
+const warning = z.object({
+  code: z
+    .enum([
+      ...STATUSES.filter((status) => status !== 'ok'),
+      'no_redundancy',
+      'range_below_baseline',
+      'receiver_moved',
+      'transmitter_moved',
+      'understated_noise',
+      'not_converged',
+    ])
+    .describe('Each code appears at most once.'),
+  message: z.string().describe('What it means, and what to do about it.'),
+  ids: z
+    .array(z.string())
+    .describe('The targets concerned, or the sensors that the code names; empty for the whole solve.'),
+});
+
+const residual = z.object({
+  residual: z
+    .number()
+    .nullable()
+    .describe('Measured minus fitted, in metres. Null for an underdetermined target.'),
+  normalized: z.number().nullable().describe("`residual` over the measurement's sigma. Null where that is."),
+  outlier: z.boolean().describe('Whether noise gives a residual this large less than once in a thousand.'),
+});
+
+export const localizeResultSchema = z
+  .object({
+    targets: z
+      .array(targetResult)
+      .describe("In the order of the request's `targets`, then of first mention."),
+    receivers: z.array(sensorResult).describe('In request order.'),
+    transmitters: z.array(sensorResult).describe('In request order.'),
+    summary: summary.describe('How the solve went.'),
+    warnings: z.array(warning).describe('What to know before trusting the result.'),
+    residuals: z.array(residual).optional().describe('In measurement order, if `include` asks for them.'),
+    history: z.array(iterationSchema).optional().describe('Every iteration, if `include` asks for it.'),
+    meta: meta.describe("The request's `meta`, if it had one."),
+  })
+  .describe('The posterior of every target and sensor.');
+
+export const batchResultSchema = z.object({
+  results: z
+    .array(z.union([z.object({ result: localizeResultSchema }), z.object({ error: problemSchema })]))
+    .describe("One for each request, in order. An error's pointers are into its own request."),
+});
+
+export type LocalizeResult = z.infer<typeof localizeResultSchema>;
+export type TargetResult = z.infer<typeof targetResult>;
+export type SensorResult = z.infer<typeof sensorResult>;
+export type Ellipse = z.infer<typeof ellipse>;
+export type Iteration = z.infer<typeof iterationSchema>;
+export type Warning = z.infer<typeof warning>;
+export type Residual = z.infer<typeof residual>;

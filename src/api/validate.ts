@@ -1,0 +1,141 @@
+// Checks a value's shape against a zod schema, and words the faults for the person who must mend them.
+import { closest, distance } from 'fastest-levenshtein';
+import { z } from 'zod';
+import { Faults, quote } from './errors.ts';
+import { MAX_FIELD_ERRORS } from './schemas/problem.ts';
+
+/** Longer keys get no suggestion and no pointer of their own. */
+const MAX_KEY_LENGTH = 100;
+/** Nothing valid below a top-level list is longer, wider or deeper than these. */
+const MAX_INNER_ITEMS = 4;
+const MAX_KEYS = 40;
+const MAX_DEPTH = 4;
+
+type Path = readonly PropertyKey[];
+
+/** A function that returns its argument, typed, or throws a 400. */
+export function validator<Schema extends z.ZodObject>(schema: Schema): (value: unknown) => z.input<Schema> {
+  const compiled = z.compile(schema);
+  return (value) => {
+    if (compiled.validate(value)) return value;
+    const faults = new Faults();
+    explain(schema, value, faults);
+    faults.throwIfAny();
+    // The abridged copy hid the fault, so pay for a look at the whole.
+    report(schema, value, [], faults);
+    faults.throwIfAny();
+    return value as z.input<Schema>;
+  };
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** zod lists every fault, which takes seconds on a long list. So lists go item by item, until there are enough. */
+function explain(schema: z.ZodObject, value: unknown, faults: Faults): void {
+  const lists = Object.entries(schema.shape).flatMap(([key, field]) => {
+    const list = unwrap(field);
+    const items = isRecord(value) ? value[key] : undefined;
+    return list instanceof z.ZodArray && Array.isArray(items)
+      ? [{ key, item: unwrap(list.element), items }]
+      : [];
+  });
+  const isInList = (path: Path) => path.length > 1 && lists.some(({ key }) => key === path[0]);
+  report(schema, abridge(value, 0), [], faults, isInList);
+  for (const { key, item, items } of lists) {
+    for (let index = 0; index < items.length; index++) {
+      if (!z.validate(item, items[index])) report(item, abridge(items[index], 0), [key, index], faults);
+    }
+  }
+}
+
+function abridge(value: unknown, depth: number): unknown {
+  if (depth > MAX_DEPTH) return value;
+  if (Array.isArray(value)) return value.slice(0, MAX_INNER_ITEMS).map((item) => abridge(item, depth + 1));
+  if (!isRecord(value)) return value;
+  const keys = Object.keys(value).slice(0, MAX_KEYS);
+  return Object.fromEntries(keys.map((key) => [key, abridge(value[key], depth + 1)]));
+}
+
+function report(
+  schema: z.ZodType,
+  value: unknown,
+  prefix: Path,
+  faults: Faults,
+  skip?: (path: Path) => boolean,
+): void {
+  const issues = schema.safeParse(value, { reportInput: true, error: word }).error?.issues ?? [];
+  // A misspelt key explains the "is required" beside it, so it goes first.
+  const unknownFirst = issues.toSorted(
+    (a, b) => +(b.code === 'unrecognized_keys') - +(a.code === 'unrecognized_keys'),
+  );
+  for (const issue of unknownFirst) {
+    if (skip?.(issue.path)) continue;
+    const path = [...prefix, ...issue.path];
+    if (issue.code !== 'unrecognized_keys') {
+      faults.add(toPointer(path), issue.input === undefined ? 'is required' : issue.message);
+      continue;
+    }
+    const known = knownKeys(schema, issue.path);
+    for (const key of issue.keys.slice(0, MAX_FIELD_ERRORS)) {
+      if (key.length > MAX_KEY_LENGTH) faults.add(toPointer(path), `has an unknown key, ${quote(key)}`);
+      else faults.add(toPointer([...path, key]), `is not a known key; ${suggest(key, known)}`);
+    }
+  }
+}
+
+function word(issue: z.core.$ZodRawIssue): string | undefined {
+  const unit = issue.origin === 'array' ? 'item' : issue.origin === 'string' ? 'character' : undefined;
+  const amount = (count: number | bigint) =>
+    unit ? `${count} ${unit}${count === 1 ? '' : 's'}` : `${count}`;
+  const verb = unit ? 'must have' : 'must be';
+  switch (issue.code) {
+    case 'invalid_type': {
+      const expected = issue.expected === 'int' ? 'integer' : issue.expected;
+      return `must be ${/^[aeiou]/.test(expected) ? 'an' : 'a'} ${expected}, not ${describe(issue.input)}`;
+    }
+    case 'invalid_value':
+      return `must be one of ${issue.values.map((value) => JSON.stringify(value)).join(', ')}, not ${describe(issue.input)}`;
+    case 'too_small':
+      return `${verb} ${issue.inclusive ? 'at least' : 'above'} ${amount(issue.minimum)}`;
+    case 'too_big':
+      return `${verb} at most ${amount(issue.maximum)}`;
+    default:
+      return undefined;
+  }
+}
+
+function describe(value: unknown): string {
+  if (typeof value === 'string') return `the text ${quote(value)}`;
+  if (typeof value === 'bigint') return 'an integer beyond 2^53';
+  if (Array.isArray(value)) return 'an array';
+  if (value === null || typeof value === 'number' || typeof value === 'boolean') return String(value);
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}
+
+function suggest(key: string, known: string[]): string {
+  const lower = known.map((name) => name.toLowerCase());
+  const nearest = closest(key.toLowerCase(), lower);
+  const name = quote(known[lower.indexOf(nearest)]);
+  const isClose = distance(key.toLowerCase(), nearest) <= Math.max(2, key.length / 3);
+  return isClose ? `did you mean ${name}?` : `the nearest is ${name}, of ${known.join(', ')}`;
+}
+
+function knownKeys(root: z.ZodType, path: Path): string[] {
+  let schema = unwrap(root);
+  for (const step of path) {
+    if (schema instanceof z.ZodArray) schema = unwrap(schema.element);
+    else if (schema instanceof z.ZodObject) schema = unwrap(schema.shape[String(step)] as z.ZodType);
+  }
+  return schema instanceof z.ZodObject ? Object.keys(schema.shape) : [];
+}
+
+function unwrap(schema: unknown): z.ZodType {
+  return schema instanceof z.ZodOptional ? unwrap(schema.unwrap()) : (schema as z.ZodType);
+}
+
+/** RFC 6901. */
+function toPointer(path: Path): string {
+  return path.map((step) => `/${String(step).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
+}

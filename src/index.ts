@@ -1,0 +1,15 @@
+export { ProblemError } from './api/errors.ts';
+export type { Limits } from './api/limits.ts';
+export { localize, type LocalizeOptions } from './api/localize.ts';
+export type { ClientFrame, ServerFrame } from './api/schemas/frames.ts';
+export type { FieldError, ProblemDetails } from './api/schemas/problem.ts';
+export type { LocalizeRequest, Measurement, Sensor, Target } from './api/schemas/request.ts';
+export type {
+  Ellipse,
+  Iteration,
+  LocalizeResult,
+  Residual,
+  SensorResult,
+  TargetResult,
+  Warning,
+} from './api/schemas/result.ts';
