@@ -1,0 +1,62 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { ProblemError } from '../api/errors.ts';
+import { SettingError } from '../runtime/settings.ts';
+import { VERSION } from '../runtime/version.ts';
+import { CommandError, EXIT_FAILED, EXIT_USAGE } from './exit.ts';
+import { solve } from './solve.ts';
+
+const program = new Command('echofix')
+  .description('Locate targets and refine sensors from multistatic ranges.')
+  .version(VERSION)
+  .exitOverride()
+  .showHelpAfterError('Run echofix --help for the usage.')
+  .addHelpText(
+    'after',
+    `
+Exit codes:
+  0  done; a result may still carry warnings
+  ${EXIT_FAILED}  the request was refused, or the service could not start
+  ${EXIT_USAGE}  a wrong argument or setting, or a file that cannot be read`,
+  );
+
+program
+  .command('serve')
+  .description('run the HTTP and WebSocket service; its settings come from the environment')
+  .option('--host <host>', 'the address to listen on (default: HOST, or 127.0.0.1)')
+  .option('--port <port>', 'the port to listen on (default: PORT, or 8080)')
+  .action(async ({ host, port }: { host?: string; port?: string }) => {
+    // Loaded here so that `solve` starts without the server's code.
+    const { serve } = await import('./serve.ts');
+    await serve({ ...process.env, HOST: host ?? process.env.HOST, PORT: port ?? process.env.PORT });
+  });
+
+program
+  .command('solve')
+  .description('solve one request and print the result as JSON')
+  .argument('<file>', 'the body of a POST /localize; - for standard input')
+  .action((file: string) => solve(file, process.env));
+
+// `echofix solve … | head` is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_USAGE;
+  if (error instanceof ProblemError) {
+    const { detail, errors } = error.problem;
+    const lines = errors.length > 1 ? errors.map((fault) => `${fault.pointer} ${fault.detail}`) : [detail];
+    for (const line of lines) console.error(`echofix: ${line}`);
+    return EXIT_FAILED;
+  }
+  if (!(error instanceof SettingError || error instanceof CommandError)) throw error;
+  console.error(`echofix: ${error.message}`);
+  return error instanceof CommandError ? error.exitCode : EXIT_USAGE;
+}

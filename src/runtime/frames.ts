@@ -1,0 +1,18 @@
+import type { SolveId } from '../api/schemas/frames.ts';
+import type { Frame } from './channels.ts';
+import { type Outcome, toBytes } from './task.ts';
+
+const CLOSING_BRACE = Buffer.from('}');
+
+/** The frame that ends a solve. A result's bytes are wrapped as they are, not parsed again. */
+export function lastFrame(id: SolveId | null, outcome: Outcome): Frame {
+  const json =
+    outcome.type === 'result'
+      ? Buffer.concat([
+          Buffer.from(`{"type":"result","id":${JSON.stringify(id)},"result":`),
+          outcome.json,
+          CLOSING_BRACE,
+        ])
+      : toBytes({ type: outcome.type, id, error: outcome.type === 'error' ? outcome.problem : undefined });
+  return { isLast: true, json };
+}

@@ -1,0 +1,109 @@
+// A request's way from bytes to bytes. It is the same on the main thread and in a worker.
+import { z } from 'zod';
+import { ProblemError } from '../api/errors.ts';
+import { parseJson, stringifyJson } from '../api/json.ts';
+import { enforce, type Limits } from '../api/limits.ts';
+import { type Job, planJob, runJob } from '../api/localize.ts';
+import { lengthOf } from '../api/request/read.ts';
+import type { SolveId } from '../api/schemas/frames.ts';
+import type { ProblemDetails } from '../api/schemas/problem.ts';
+import { batchRequestSchema } from '../api/schemas/request.ts';
+import { validator } from '../api/validate.ts';
+import type { Status } from '../engines/diagnosis/conclude.ts';
+
+export interface Task {
+  readonly kind: 'localize' | 'batch';
+  /** JSON, not yet parsed: bytes cross to a worker far faster than objects do. */
+  readonly body: Uint8Array;
+  /** Asks for iteration frames, with this id. */
+  readonly streamId?: SolveId | undefined;
+}
+
+export interface TaskHooks {
+  readonly sendFrame: (json: Uint8Array) => void;
+  readonly checkpoint?: () => void;
+}
+
+/** What the metrics need to know of one solve. */
+export interface SolveReport {
+  readonly engine: string;
+  readonly seconds: number;
+  readonly iterations: number;
+  readonly statuses: Partial<Record<Status, number>>;
+}
+
+export type Outcome =
+  | { readonly type: 'result'; readonly json: Uint8Array; readonly solves: SolveReport[] }
+  | { readonly type: 'error'; readonly problem: ProblemDetails }
+  | { readonly type: 'cancelled' };
+
+// The requests themselves are checked one by one, so that a bad one spoils no other.
+const validateBatch = validator(batchRequestSchema.extend({ requests: z.array(z.unknown()) }));
+
+export function runTask(task: Task, limits: Limits, hooks: TaskHooks): Outcome {
+  return orRefusal(() => {
+    const input = parseJson(task.body);
+    return task.kind === 'batch'
+      ? runBatch(input, limits, hooks)
+      : runPlanned(planJob(input, limits), task, hooks);
+  });
+}
+
+export function runPlanned(job: Job, { streamId }: Pick<Task, 'streamId'>, hooks: TaskHooks): Outcome {
+  const result = runJob(job, {
+    checkpoint: hooks.checkpoint,
+    onIteration:
+      streamId === undefined
+        ? undefined
+        : (iteration) => hooks.sendFrame(toBytes({ type: 'iteration', id: streamId, ...iteration })),
+  });
+  const statuses: SolveReport['statuses'] = {};
+  for (const { status } of result.targets) statuses[status] = (statuses[status] ?? 0) + 1;
+  const { engine, iterations, solveMs } = result.summary;
+  return {
+    type: 'result',
+    json: toBytes(result),
+    solves: [{ engine, seconds: solveMs / 1000, iterations, statuses }],
+  };
+}
+
+function runBatch(input: unknown, limits: Limits, hooks: TaskHooks): Outcome {
+  enforce(limits, 'batchRequests', lengthOf(input, 'requests'), '/requests');
+  const parts: Uint8Array[] = [Buffer.from('{"results":[')];
+  const solves: SolveReport[] = [];
+  validateBatch(input).requests.forEach((request, index) => {
+    const outcome = orRefusal(() => runPlanned(planJob(request, limits), {}, hooks));
+    if (index > 0) parts.push(Buffer.from(','));
+    if (outcome.type === 'error') parts.push(toBytes({ error: outcome.problem }));
+    if (outcome.type !== 'result') return;
+    parts.push(Buffer.from('{"result":'), outcome.json, Buffer.from('}'));
+    solves.push(...outcome.solves);
+  });
+  parts.push(Buffer.from(']}'));
+  return { type: 'result', json: Buffer.concat(parts), solves };
+}
+
+/** Turns a thrown refusal into an outcome. Any other error is a fault of ours, and is left to rise. */
+export function orRefusal<Value>(run: () => Value): Value | Outcome {
+  try {
+    return run();
+  } catch (error) {
+    if (error instanceof ProblemError) return { type: 'error', problem: error.problem };
+    throw error;
+  }
+}
+
+export function refusal(status: number, detail: string): Outcome {
+  return { type: 'error', problem: new ProblemError(status, detail).problem };
+}
+
+export function toBytes(value: unknown): Uint8Array {
+  return Buffer.from(stringifyJson(value));
+}
+
+/** A transfer list that hands the bytes to another thread without a copy, if they have a buffer to themselves. */
+export function transferable(bytes: Uint8Array): ArrayBuffer[] {
+  return bytes.buffer instanceof ArrayBuffer && bytes.byteLength === bytes.buffer.byteLength
+    ? [bytes.buffer]
+    : [];
+}

@@ -1,0 +1,38 @@
+// One log line and one count for each request. Bodies and query strings stay out of both.
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Metrics } from './metrics.ts';
+
+const REQUEST_ID_HEADER = 'x-request-id';
+const PLAIN_ID = /^[\w.:=/+-]{1,128}$/;
+/** nginx's code for a client that left before its answer. */
+const CLIENT_LEFT = 499;
+const MAX_LOGGED_PATH = 200;
+
+/** A gateway's own id is kept, so that one id follows the request through both logs. */
+export function requestIdOf({ headers }: IncomingMessage): string {
+  const given = headers[REQUEST_ID_HEADER];
+  return typeof given === 'string' && PLAIN_ID.test(given) ? given : randomUUID();
+}
+
+export function trackRequest(metrics: Metrics, request: FastifyRequest, reply: FastifyReply): void {
+  const beganMs = performance.now();
+  reply.header(REQUEST_ID_HEADER, request.id);
+  let isRecorded = false;
+  const record = (status: number): void => {
+    if (isRecorded) return;
+    isRecorded = true;
+    const durationMs = performance.now() - beganMs;
+    const { method } = request;
+    metrics.countRequest(method, request.routeOptions.url ?? 'unmatched', status, durationMs / 1000);
+    const path = request.url.split('?', 1)[0].slice(0, MAX_LOGGED_PATH);
+    request.log.info({ method, path, status, durationMs: Math.round(durationMs * 1000) / 1000 }, 'request');
+  };
+  reply.raw.once('finish', () => record(reply.statusCode));
+  reply.raw.once('close', () => record(CLIENT_LEFT));
+  request.raw.once(UPGRADED, () => record(101));
+}
+
+/** Emitted on a raw request that has become a WebSocket, and so will never have a response. */
+export const UPGRADED = Symbol('upgraded');
