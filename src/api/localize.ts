@@ -35,6 +35,7 @@ export interface Job {
 
 export interface JobHooks {
   readonly onIteration?: ((iteration: Iteration) => void) | undefined;
+  readonly checkpoint?: (() => void) | undefined;
 }
 
 export function planJob(request: unknown, limits: Limits): Job {
@@ -51,7 +52,10 @@ export function planJob(request: unknown, limits: Limits): Job {
   return { scene, engine, options, limits, work };
 }
 
-export function runJob({ scene, engine, options, limits }: Job, { onIteration }: JobHooks): LocalizeResult {
+export function runJob(
+  { scene, engine, options, limits }: Job,
+  { onIteration, checkpoint }: JobHooks,
+): LocalizeResult {
   const beganMs = performance.now();
   const history: Iteration[] | undefined = scene.request.include?.includes('history') ? [] : undefined;
   const observe = (snapshot: Snapshot): void => {
@@ -61,7 +65,10 @@ export function runJob({ scene, engine, options, limits }: Job, { onIteration }:
     history?.push(iteration);
     onIteration?.(iteration);
   };
-  const solution = solve(scene.problem, ENGINES[engine], options, (history ?? onIteration) && observe);
+  const solution = solve(scene.problem, ENGINES[engine], options, {
+    observe: (history ?? onIteration) && observe,
+    checkpoint,
+  });
   const result = writeResult(scene, solution, engine, options.tolerance);
   if (history) result.history = history;
   result.summary.solveMs = performance.now() - beganMs;

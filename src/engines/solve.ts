@@ -32,14 +32,20 @@ export interface Solution extends Conclusion {
   readonly tree: ClusterTree;
 }
 
-/** `observe` sees the start as iteration 0, then each iteration; the last one is the solution. */
+export interface SolveHooks {
+  /** Sees the start as iteration 0, then each iteration; the last one is the solution. */
+  readonly observe?: ((snapshot: Snapshot) => void) | undefined;
+  /** Called after each iteration, and often during a long one. It stops the solve by throwing. */
+  readonly checkpoint?: (() => void) | undefined;
+}
+
 export function solve(
   problem: Problem,
   engine: Engine,
   options: EngineOptions,
-  observe?: (snapshot: Snapshot) => void,
+  { observe, checkpoint }: SolveHooks,
 ): Solution {
-  const rows = new LinkRows(problem);
+  const rows = new LinkRows(problem, checkpoint);
   const start = findStart(problem, rows);
   const estimate = initialEstimate(problem, start.mean);
   const tree = new ClusterTree(problem, rows, estimate, integers(problem.targets.count));
@@ -51,6 +57,7 @@ export function solve(
   for (let round = 1; ; round++) {
     tree.isExact = false;
     for (const belief of engine.iterate(tree, options)) {
+      checkpoint?.();
       const { change, stop } = belief;
       const hasTimeLeft = ++iteration < options.maxIterations;
       const snapshot = observe && takeSnapshot(tree, start, belief, iteration);

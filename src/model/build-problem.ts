@@ -11,6 +11,9 @@ import { type Links, type Measurements, PRIOR, type Problem, type Sensors, type 
  */
 const LEAST_VARIANCE_SHARE = 1e-8;
 
+/** In square metres; its inverse is still far from overflow. */
+const LEAST_VARIANCE = 1e-40;
+
 const eigen = new SmallEigen();
 
 /** Groups the measurements by target and works out all that does not depend on an estimate. */
@@ -88,7 +91,7 @@ function invertPrior({ dim, targets, links, priorInformation }: Problem, target:
   for (let link = links.first[target]; link < links.first[target + 1]; link++) {
     scale = Math.min(scale, 1 / links.weight[link]);
   }
-  const leastVariance = LEAST_VARIANCE_SHARE * (scale === Infinity ? 1 : scale);
+  const leastVariance = Math.max(LEAST_VARIANCE_SHARE * (scale === Infinity ? 1 : scale), LEAST_VARIANCE);
   const { values, vectors } = eigen;
   for (let axis = 0; axis < dim; axis++) {
     const at = EIGEN_STRIDE * axis;
@@ -101,7 +104,7 @@ function reachOf({ sensors, targets, links }: Problem, target: number): number {
   const { position } = sensors;
   const first = links.first[target];
   const end = links.first[target + 1];
-  if (first === end) return 10 * Math.sqrt(trace(targets.covariance, 6 * target)) || 1;
+  if (first === end) return 1 + 10 * Math.sqrt(trace(targets.covariance, 6 * target));
   let reach = 0;
   for (let link = first; link < end; link++) {
     const receiver = links.receiver[link];

@@ -11,6 +11,7 @@ import {
 
 /** The knee of `ranges/leg.ts`, as a share of a link's noise. */
 const KNEE_SHARE = 1e-3;
+const LINKS_PER_CHECKPOINT = 1000;
 
 /**
  * One target's ranges, linearised: a prediction a link. Vectors over sensors are indexed by the
@@ -25,8 +26,12 @@ export class LinkRows {
   end = 0;
   private readonly problem: Problem;
   private readonly geometry: LinkGeometry;
+  private readonly checkpoint: (() => void) | undefined;
+  private linksToCheckpoint = LINKS_PER_CHECKPOINT;
 
-  constructor(problem: Problem) {
+  /** Every long loop of a solve predicts links, so `checkpoint` is called from here, every so often. */
+  constructor(problem: Problem, checkpoint?: () => void) {
+    this.checkpoint = checkpoint;
     this.problem = problem;
     this.values = floats(PREDICTION_SIZE * problem.links.mostPerTarget);
     this.geometry = new LinkGeometry(problem.targets.position, problem.sensors.position);
@@ -41,6 +46,10 @@ export class LinkRows {
     geometry.sensors = sensorPositions;
     this.first = links.first[target];
     this.end = links.first[target + 1];
+    if ((this.linksToCheckpoint -= this.end - this.first) < 0) {
+      this.linksToCheckpoint = LINKS_PER_CHECKPOINT;
+      this.checkpoint?.();
+    }
     for (let link = this.first, at = 0; link < this.end; link++, at += PREDICTION_SIZE) {
       this.aim(link);
       RANGE_MODELS[links.model[link]].predict(geometry, values, at);

@@ -33,7 +33,7 @@ const MESSAGES: Readonly<Record<Warning['code'], string>> = {
   transmitter_moved: moved('transmitter'),
   understated_noise:
     'Taken together, the ranges scatter more than their stated noise, so every ellipse is too small. ' +
-    'Multiply the noise by about `summary.fit.noiseScale`.',
+    'If the ranges are right, multiply the noise by about `summary.fit.noiseScale`.',
   not_converged:
     'The engine stopped before it settled, so the means may be off by more than their ellipses say. ' +
     'See `summary.termination`; raise `engine.maxIterations` or `engine.tolerance`.',
@@ -46,6 +46,7 @@ const BELOW_BASELINE_SIGMAS = 5;
 const ALARM_P_VALUE = 1e-6;
 /** Of χ² over its degrees of freedom: less would be certain on a large request, and yet harmless. */
 const NOTABLE_VARIANCE_RATIO = 1.2;
+const LEAST_POOR_MAJORITY = 5;
 
 export function listWarnings(scene: Scene, solution: Solution): Warning[] {
   const { problem, targetIds, sensors, request } = scene;
@@ -53,18 +54,12 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
   const found = new Map<Warning['code'], string[]>();
   const add = (code: Warning['code'], id: string) => found.get(code)?.push(id) ?? found.set(code, [id]);
 
-  let memberDegrees = 0;
-  let memberChiSquare = tree.priorCost;
   for (let target = 0; target < statuses.length; target++) {
     const status = statuses[target];
     if (status !== 'ok') add(status, targetIds[target]);
     if (problem.surplus[target] === 0 && problem.targets.given[target] !== PRIOR)
       add('no_redundancy', targetIds[target]);
     if (hasRangeBelowBaseline(problem, target)) add('range_below_baseline', targetIds[target]);
-    if (tree.members[target] === 1 && status !== 'poor_fit') {
-      memberDegrees += degreesOfFreedom(problem, target);
-      memberChiSquare += tree.messages.chiSquare[target];
-    }
   }
   const { whitened } = tree.estimate;
   for (let sensor = 0; sensor < sensors.length; sensor++) {
@@ -79,9 +74,7 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
       String(sensors[sensor].id),
     );
   }
-  const isNoisy = memberDegrees > 0 && memberChiSquare > NOTABLE_VARIANCE_RATIO * memberDegrees;
-  if (isNoisy && isImprobable(memberChiSquare, memberDegrees, ALARM_P_VALUE))
-    found.set('understated_noise', []);
+  if (isNoiseUnderstated(problem, solution)) found.set('understated_noise', []);
   if (solution.termination !== 'tolerance') found.set('not_converged', []);
 
   const warnings: Warning[] = [];
@@ -90,6 +83,26 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
     if (ids) warnings.push({ code, message: MESSAGES[code], ids });
   }
   return warnings;
+}
+
+/** A few poor fits are those targets' own affair, and are left out; a majority of them is not. */
+function isNoiseUnderstated(problem: Problem, { tree, statuses }: Solution): boolean {
+  let chiSquare = tree.priorCost;
+  let degrees = 0;
+  let poor = 0;
+  for (let target = 0; target < statuses.length; target++) {
+    if (statuses[target] === 'poor_fit') poor++;
+    else if (tree.members[target] === 1) {
+      chiSquare += tree.messages.chiSquare[target];
+      degrees += degreesOfFreedom(problem, target);
+    }
+  }
+  if (poor >= LEAST_POOR_MAJORITY && 2 * poor > statuses.length) return true;
+  return (
+    degrees > 0 &&
+    chiSquare > NOTABLE_VARIANCE_RATIO * degrees &&
+    isImprobable(chiSquare, degrees, ALARM_P_VALUE)
+  );
 }
 
 function hasRangeBelowBaseline({ links, sensors }: Problem, target: number): boolean {

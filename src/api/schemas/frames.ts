@@ -13,7 +13,15 @@ export const solveIdSchema = z
   )
   .describe("Tells solves apart: the client's own choice, returned as given, or the request id of a POST.");
 
-export const channelSchema = z.string().min(1).max(MAX_NAME_LENGTH);
+const channel = z.string().min(1).max(MAX_NAME_LENGTH);
+
+export const publishQuerySchema = z.object({
+  channel: channel
+    .optional()
+    .describe('Shows the solve to everyone on `/ws/watch` with this channel. Default: none.'),
+});
+
+export const watchQuerySchema = z.object({ channel: channel.describe('The channel whose solves to show.') });
 
 const type = <Name extends string>(name: Name) => z.literal(name).describe(`Always \`${name}\`.`);
 

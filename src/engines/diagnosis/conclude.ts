@@ -44,7 +44,7 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
     probability[target] = 1;
     let status: Status = 'ok';
     let ownChiSquare = diagnosis.chiSquare[target];
-    const modes = diagnosis.modes.get(target);
+    const modes = diagnosis.reviews.get(target)?.modes;
     if (modes) {
       const [best, ...others] = modes;
       probability[target] = best.probability;

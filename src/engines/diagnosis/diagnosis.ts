@@ -6,7 +6,7 @@ import { copyEstimate, initialEstimate } from '../estimate.ts';
 import type { Start } from '../start/start.ts';
 import { Membership } from './membership.ts';
 import type { Mode } from './modes.ts';
-import { Reviewer } from './review.ts';
+import { type Review, Reviewer } from './review.ts';
 import { RigidMotion } from './rigid-motion.ts';
 import { type Screening, screenMember } from './screen.ts';
 
@@ -16,6 +16,10 @@ export const ALTERNATIVE_PROBABILITY = 0.01;
 const CLEAR_LEAD = 16;
 /** In χ². A rival further behind than this is under 1% unless it is thousands of times wider. */
 const SAFE_LEAD = 25;
+/** In χ². Noise takes solutions this far apart for one another about once in a thousand times. */
+const CLEAR_SEPARATION = 36;
+const MANY_CONTESTED = 10;
+const CONTESTED_SHARE = 0.1;
 /** A target spread over this share of its reach has no bearing from the sensors to linearise about. */
 const DIFFUSE_SHARE = 0.25;
 /** In χ². A member is moved to a solution that fits this much better than where it is. */
@@ -27,12 +31,13 @@ export class Diagnosis implements Screening {
   readonly shapeWeight: Float64Array;
   /** As of the last `examine`. */
   rigid: RigidMotion | undefined;
-  /** The solutions of the targets that needed a closer look, most probable first. */
-  readonly modes = new Map<number, Mode[]>();
+  /** Of the targets that needed a closer look. */
+  readonly reviews = new Map<number, Review>();
   private readonly tree: ClusterTree;
   private readonly start: Start;
   private readonly membership: Membership;
   private reviewer: Reviewer | undefined;
+  private isContested = false;
 
   /** Chooses the first members, from the start alone. */
   constructor(tree: ClusterTree, start: Start) {
@@ -65,15 +70,15 @@ export class Diagnosis implements Screening {
     }
     if (mayChange && membership.withdrawMisfits(chiSquare, tree.priorCost)) return this.restart();
 
-    this.modes.clear();
+    this.reviews.clear();
     for (let target = 0; target < members.length; target++) {
       if (problem.surplus[target] < 0) continue;
       const isPlain =
         members[target] === 1 && this.start.lead[target] > SAFE_LEAD && this.isBent[target] === 0;
       if (isPlain) continue;
-      const modes = (this.reviewer ??= new Reviewer(tree)).review(target, rigid);
-      this.modes.set(target, modes);
-      if (members[target] === 0) chiSquare[target] = modes[0].chiSquare;
+      const review = (this.reviewer ??= new Reviewer(tree)).review(target, rigid);
+      this.reviews.set(target, review);
+      if (members[target] === 0) chiSquare[target] = review.modes[0].chiSquare;
     }
     if (!mayChange) return false;
     if (this.applyReviews()) return true;
@@ -83,27 +88,38 @@ export class Diagnosis implements Screening {
     return membership.beginTrial(misfits, chiSquare) && this.restart();
   }
 
-  /** Admits the targets that turned out sound and withdraws those that did not. True if any changed. */
+  /** Withdraws the members that turned out unsound, or else admits the sound. True if anything changed. */
   private applyReviews(): boolean {
     const { membership } = this;
     const { members, estimate } = this.tree;
-    let changed = false;
-    for (const target of membership.coupled) {
-      const modes = this.modes.get(target);
-      if (!modes) continue;
-      const [best] = modes;
-      const isSound = !isAmbiguous(modes) && !this.isDiffuse(target, best.covariance, 0);
-      if (members[target] === 1) {
-        if (isSound && !this.isElsewhere(target, modes)) continue;
-        membership.withdraw(target);
-        changed = true;
-      }
-      copy(best.mean, 0, estimate.targets, 3 * target, 3);
-      if (!isSound || !membership.mayJoin(target) || membership.isMisfit(target, best.chiSquare)) continue;
-      members[target] = 1;
-      changed = true;
-    }
-    return changed;
+    const reviewed = membership.coupled.flatMap((target) => {
+      const review = this.reviews.get(target);
+      return review ? [{ target, ...review }] : [];
+    });
+    // Many targets let in because their noise happened to favour one solution would bend the sensors
+    // towards those solutions, and so let in more. Among many, only the geometry may decide.
+    const isByGeometry = ({ modes, separation }: Review) => !modes[0].isWeak && separation > CLEAR_SEPARATION;
+    const contested = reviewed.filter((review) => !isByGeometry(review)).length;
+    this.isContested ||= contested > Math.max(MANY_CONTESTED, CONTESTED_SHARE * membership.coupled.length);
+    const isSound = (review: Review & { target: number }) =>
+      !isAmbiguous(review.modes) &&
+      !this.isDiffuse(review.target, review.modes[0].covariance, 0) &&
+      (!this.isContested || isByGeometry(review));
+
+    const leaving = reviewed.filter(
+      (review) =>
+        members[review.target] === 1 && (!isSound(review) || this.isElsewhere(review.target, review.modes)),
+    );
+    for (const { target } of leaving) membership.withdraw(target);
+    if (leaving.length > 0) return true;
+
+    const joining = reviewed.filter((review) => members[review.target] === 0 && isSound(review));
+    const admitted = membership.admit(
+      joining.map(({ target }) => target),
+      this.chiSquare,
+    );
+    for (const { target, modes } of joining) copy(modes[0].mean, 0, estimate.targets, 3 * target, 3);
+    return admitted;
   }
 
   /** Whether a member's estimate lies at a lesser solution than the most probable one. */

@@ -8,6 +8,9 @@ import { misfitRatio, POOR_FIT_P_VALUE, testedDegrees } from './fit.ts';
 const CROWD = 12;
 const LEAST_MAJORITY = 3;
 const MAX_WITHDRAWALS = 2;
+/** After this many rounds of admissions, another must add this share to the members. */
+const FREE_ADMISSIONS = 2;
+const WORTHWHILE_SHARE = 0.1;
 
 /** Judges the targets' misfits, and withdraws those that stand out. */
 export class Membership {
@@ -20,6 +23,7 @@ export class Membership {
   private varianceScale = 1;
   private beforeTrial: Int32Array | undefined;
   private hasHadTrial = false;
+  private admissions = 0;
 
   constructor(problem: Problem, members: Int32Array) {
     this.problem = problem;
@@ -35,8 +39,17 @@ export class Membership {
     return isImprobable(chiSquare / scale, testedDegrees(this.problem, target), level);
   }
 
-  mayJoin(target: number): boolean {
-    return (this.withdrawals.get(target) ?? 0) < MAX_WITHDRAWALS;
+  /** Admits those of the candidates that fit, if they are worth another run. True if it did. */
+  admit(candidates: number[], chiSquare: Float64Array): boolean {
+    const joining = candidates.filter(
+      (target) =>
+        (this.withdrawals.get(target) ?? 0) < MAX_WITHDRAWALS && !this.isMisfit(target, chiSquare[target]),
+    );
+    const worthwhile = this.admissions < FREE_ADMISSIONS ? 0 : WORTHWHILE_SHARE * this.voters().length;
+    if (joining.length <= worthwhile) return false;
+    this.admissions++;
+    for (const target of joining) this.members[target] = 1;
+    return true;
   }
 
   withdraw(target: number): void {

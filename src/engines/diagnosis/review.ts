@@ -1,6 +1,7 @@
 import { copyOf, floats } from '../../math/arrays.ts';
 import { PACKED } from '../../math/sym3.ts';
 import { PRIOR } from '../../model/problem.ts';
+import { VALUE } from '../../model/ranges/range-model.ts';
 import { type Cavity, cavityOf } from '../cluster/cavity.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import { Locator } from '../start/locator.ts';
@@ -15,6 +16,13 @@ import type { RigidMotion } from './rigid-motion.ts';
 const TOLERANCE = 1e-3;
 
 const minima = new Minima();
+
+export interface Review {
+  /** Most probable first. */
+  readonly modes: Mode[];
+  /** In χ²: how far the nearest rival's ranges are from the best solution's, whatever the noise did. */
+  readonly separation: number;
+}
 
 /** Looks at one target afresh, against what the priors and all the other targets say about its sensors. */
 export class Reviewer {
@@ -31,7 +39,7 @@ export class Reviewer {
     this.locator = new Locator(problem, rows, this.sensorPositions);
   }
 
-  review(target: number, rigid: RigidMotion): Mode[] {
+  review(target: number, rigid: RigidMotion): Review {
     const { tree, sensorPositions } = this;
     const { problem, rows } = tree;
     const cavity = cavityOf(tree, target);
@@ -51,7 +59,25 @@ export class Reviewer {
     const isExact = minima.lowestChiSquare >= 0 && minima.count > 0;
     const modes = isExact ? weighModes(objective, minima) : weighModes(this.locator.objective, rough);
     if (movesWithScene) for (const { mean, covariance } of modes) rigid.addTo(mean, 0, covariance);
-    return modes;
+    return { modes, separation: this.separation(target, modes, cavity) };
+  }
+
+  private separation(target: number, [best, ...rivals]: Mode[], cavity: Cavity): number {
+    const { rows } = this.tree;
+    const { weight } = this.locator.objective;
+    if (rivals.length === 0 || cavity.size === 0) return Infinity;
+    this.adopt(cavity);
+    rows.predict(target, best.mean, 0, this.sensorPositions);
+    const atBest = copyOf(rows.values, 0, rows.at(rows.end));
+    const separations = rivals.map(({ mean }) => {
+      rows.predict(target, mean, 0, this.sensorPositions);
+      let sum = 0;
+      for (let link = rows.first; link < rows.end; link++) {
+        sum += weight[link] * (rows.values[rows.at(link) + VALUE] - atBest[rows.at(link) + VALUE]) ** 2;
+      }
+      return sum;
+    });
+    return Math.min(...separations);
   }
 
   private adopt({ size, coordinate, mean, covariance }: Cavity): void {
