@@ -1,0 +1,60 @@
+// `npm run bench`: the whole warm `localize(request)` call of the built package, on one thread.
+import { cpus } from 'node:os';
+import { localize } from '../dist/index.js';
+import { Random } from '../src/math/random.ts';
+import { paperScene, ringScene, scatteredTargets, times } from '../test/support/scenes.ts';
+
+const WARM_UP_MS = 1500;
+const MEASURE_MS = 2000;
+
+const FLOOR = times(6, (index) => [1000 * Math.cos(index), 1000 * Math.sin(index), 0]);
+const flatAnchors = (random) =>
+  ringScene(random, 1000, 6, { dim: 3, kind: 'direct', receivers: FLOOR, receiverSigma: 0 });
+
+const SCENES = [
+  {
+    name: "the paper's scene: 3 targets × 5 receivers",
+    draws: 200,
+    targetMs: 0.2,
+    make: (random) => paperScene(random),
+  },
+  {
+    name: "30 targets in the paper's scene",
+    draws: 50,
+    make: (random) => paperScene(random, { targets: scatteredTargets(30) }),
+  },
+  { name: '100 × 10', draws: 20, make: (random) => ringScene(random, 100, 10) },
+  { name: '1,000 × 20', draws: 10, targetMs: 50, make: (random) => ringScene(random, 1000, 20) },
+  { name: '1,000 × 20, 3-D', draws: 5, make: (random) => ringScene(random, 1000, 20, { dim: 3 }) },
+  { name: '1,000 × 6, 3-D, all with a mirror image', draws: 3, make: flatAnchors },
+  { name: '1,000 × 5', draws: 5, make: (random) => ringScene(random, 1000, 5) },
+  { name: '10,000 × 5', draws: 3, make: (random) => ringScene(random, 10_000, 5) },
+  { name: '100,000 × 5', draws: 1, make: (random) => ringScene(random, 100_000, 5) },
+];
+
+/** Cycles through the requests, every one at least once, and returns each call's time, sorted. */
+function time(requests, forMs) {
+  const samples = [];
+  for (const end = performance.now() + forMs; performance.now() < end || samples.length < requests.length;) {
+    const began = performance.now();
+    localize(requests[samples.length % requests.length]);
+    samples.push(performance.now() - began);
+  }
+  return samples.sort((a, b) => a - b);
+}
+
+console.log(`${cpus()[0].model}, Node ${process.version}`);
+const rows = {};
+for (const { name, draws, targetMs, make } of SCENES.filter(({ name }) =>
+  name.includes(process.argv[2] ?? ''),
+)) {
+  const random = new Random(1);
+  // Through JSON, so that the objects are laid out as a parsed request's are.
+  const requests = times(draws, () => JSON.parse(JSON.stringify(make(random).request)));
+  time(requests, WARM_UP_MS);
+  const samples = time(requests, MEASURE_MS);
+  const at = (share) => +samples[Math.floor(share * samples.length)].toPrecision(3);
+  const verdict = targetMs && { target: `under ${targetMs} ms: ${at(0.5) < targetMs ? 'met' : 'MISSED'}` };
+  rows[name] = { 'median ms': at(0.5), '95th percentile ms': at(0.95), calls: samples.length, ...verdict };
+}
+console.table(rows);

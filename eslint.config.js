@@ -1,0 +1,59 @@
+import { builtinModules } from 'node:module';
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Imports run one way, down this list. Folders in one layer do not import each other. */
+const LAYERS = [
+  ['cli'],
+  ['server', 'viewer'],
+  ['runtime'],
+  ['api'],
+  ['association', 'analysis'],
+  ['engines'],
+  ['model'],
+  ['math'],
+];
+const FIRST_PORTABLE_LAYER = LAYERS.findIndex((layer) => layer.includes('api'));
+
+const NODE_AND_HTTP = {
+  regex: `^(node:.*|${builtinModules.join('|')}|fastify.*|@fastify/.*|ws|pino|piscina|prom-client)$`,
+  message: 'Nothing below runtime/ imports Node or HTTP.',
+};
+
+function importRules(files, forbiddenFolders, isPortable) {
+  const upward = {
+    regex: `^(\\./|(\\.\\./)+)(${forbiddenFolders.join('|')})/`,
+    message: 'Imports run one way: see docs/architecture.md.',
+  };
+  const patterns = [...(forbiddenFolders.length > 0 ? [upward] : []), ...(isPortable ? [NODE_AND_HTTP] : [])];
+  return {
+    files,
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-globals': ['error', ...(isPortable ? ['process', 'Buffer', 'require'] : [])],
+    },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['dist/', 'coverage/'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+  },
+  LAYERS.flatMap((layer, depth) =>
+    layer.map((folder) => {
+      const forbidden = LAYERS.slice(0, depth + 1)
+        .flat()
+        .filter((other) => other !== folder);
+      return importRules([`src/${folder}/**/*.ts`], forbidden, depth >= FIRST_PORTABLE_LAYER);
+    }),
+  ),
+  importRules(['src/index.ts'], LAYERS.slice(0, FIRST_PORTABLE_LAYER).flat(), true),
+);

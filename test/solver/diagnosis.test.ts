@@ -1,0 +1,399 @@
+import { describe, expect, it } from 'vitest';
+import { localize } from '../../src/index.ts';
+import { chiSquareTail } from '../../src/math/chi-square.ts';
+import { Random } from '../../src/math/random.ts';
+import { DenseProblem, squaredSigmas } from '../support/reference.ts';
+import { paperRequest, readCase } from '../support/requests.ts';
+import {
+  apart,
+  draw,
+  PAPER_TARGETS,
+  paperScene,
+  ringScene,
+  scatteredTargets,
+  times,
+} from '../support/scenes.ts';
+
+const statusesOf = (result) => result.targets.map(({ status }) => status);
+const warned = (result, code) => result.warnings.find((warning) => warning.code === code)?.ids;
+
+function without(request, ids) {
+  return {
+    ...request,
+    targets: request.targets?.filter(({ id }) => !ids.includes(id)),
+    measurements: request.measurements.filter(({ target }) => !ids.includes(target)),
+  };
+}
+
+/** Every other target and every receiver is where it would be had those targets never been sent. */
+function expectUnspoilt(request, result, ids) {
+  const clean = localize(without(request, ids));
+  for (const list of ['targets', 'receivers']) {
+    for (const node of clean[list]) {
+      const same = result[list].find(({ id }) => id === node.id);
+      expect(same.status).toBe(node.status);
+      expect(squaredSigmas(node, same.mean)).toBeLessThan(0.02 ** 2);
+      expect(same.ellipse.semiMajor / node.ellipse.semiMajor).toBeCloseTo(1, 2);
+    }
+  }
+}
+
+describe('underdetermined', () => {
+  const sites = { a: [0, 0, 0], b: [100, 0, 0], c: [0, 100, 0], d: [70, 80, 30] };
+  const sensors = Object.entries(sites).map(([id, position]) => ({ id, position }));
+  const statusWith = (links) =>
+    localize({
+      receivers: sensors,
+      transmitters: sensors,
+      rangeSigma: 1,
+      measurements: links.map(([transmitter, receiver, kind = 'bistatic']) => {
+        const [out, back] = [transmitter, receiver].map((id) => apart(sites[id], [30, 40, 60]));
+        return { target: 't', transmitter, receiver, kind, range: kind === 'direct' ? back : out + back };
+      }),
+    }).targets[0].status;
+
+  it.each([
+    ['two ranges in 3-D', ['ab', 'ac']],
+    ['a repeat', ['ab', 'ac', 'ac']],
+    ['a swapped pair', ['ab', 'ac', 'ca']],
+    ['a sum of two direct ranges', ['ab', ['a', 'a', 'direct'], ['a', 'b', 'direct']]],
+  ])('counts only distinct ranges: %s', (_, links) => {
+    expect(statusWith(links)).toBe('underdetermined');
+    expect(statusWith([...links, 'ad'])).not.toBe('underdetermined');
+  });
+
+  it('gives nulls, and leaves the rest alone', () => {
+    const request = { ...paperRequest(), targets: [{ id: 'unheard' }], include: ['residuals', 'history'] };
+    request.measurements.unshift({ target: 'faint', receiver: 'r1', range: 500 });
+    const result = localize(request);
+    const nothing = {
+      status: 'underdetermined',
+      mean: null,
+      covariance: null,
+      ellipse: null,
+      probability: 0,
+      alternatives: [],
+    };
+    expect(result.targets.slice(0, 2)).toEqual([
+      { id: 'unheard', ...nothing },
+      { id: 'faint', ...nothing },
+    ]);
+    expect(result.residuals[0]).toEqual({ residual: null, normalized: null, outlier: false });
+    expect(result.history[0].targets[1]).toEqual({ id: 'faint', mean: null, covariance: null });
+    expect(warned(result, 'underdetermined')).toEqual(['unheard', 'faint']);
+    expect(result.summary.fit.degreesOfFreedom).toBe(9);
+    expectUnspoilt(request, result, ['unheard', 'faint']);
+  });
+
+  it('does not apply to a target with a prior', () => {
+    const { targets } = localize({
+      receivers: [{ id: 'r', position: [0, 0] }],
+      targets: [
+        { id: 'once', position: [1000, 0], sigma: 3 },
+        { id: 'never', position: [5, 6], sigma: 2 },
+      ],
+      measurements: [{ target: 'once', receiver: 'r', kind: 'direct', range: 1005, sigma: 4 }],
+    });
+    expect(targets[0]).toMatchObject({
+      status: 'ok',
+      mean: [expect.closeTo(1000 + (5 * 9) / 25, 6), expect.closeTo(0, 6)],
+    });
+    expect(targets[0].covariance[0][0]).toBeCloseTo((9 * 16) / 25, 6);
+    expect(targets[1]).toMatchObject({
+      status: 'ok',
+      mean: [5, 6],
+      covariance: [
+        [4, 0],
+        [0, 4],
+      ],
+    });
+  });
+});
+
+describe('poor_fit', () => {
+  it.each([
+    [1, 20],
+    [1, -60],
+    [1, 1e6],
+    [0.1, 4],
+  ])('with noise %f, a range off by %f m spoils no other target and no receiver', (noise, error) => {
+    const random = new Random(31);
+    const targets = [...PAPER_TARGETS, [80, 20], [20, 85]];
+    for (let trial = 0; trial < 25; trial++) {
+      const { request } = paperScene(random, { noise, targets });
+      const wrong = request.measurements[trial];
+      wrong.range += error;
+      const result = localize(request);
+      expect(warned(result, 'poor_fit')).toContain(wrong.target);
+      expectUnspoilt(request, result, [wrong.target]);
+    }
+  });
+
+  it('is not outvoted when most targets are nonsense', () => {
+    const random = new Random(32);
+    for (let trial = 0; trial < 10; trial++) {
+      const { request } = ringScene(random, 7, 6);
+      const nonsense = ['t0', 't1', 't2', 't3', 't4'];
+      for (const measurement of request.measurements) {
+        if (nonsense.includes(measurement.target)) measurement.range += 200 * random.normal();
+      }
+      const result = localize(request);
+      expect(warned(result, 'poor_fit')).toEqual(expect.arrayContaining(nonsense));
+      expectUnspoilt(request, result, nonsense);
+    }
+  });
+
+  it('copes with one bad target in ten among hundreds', () => {
+    const random = new Random(33);
+    const { request } = ringScene(random, 400, 8, { receiverSigma: 20 });
+    const bad = times(40, (index) => {
+      request.measurements[80 * index + (index % 8)].range += random.between(15, 60);
+      return `t${10 * index}`;
+    });
+    const result = localize(request);
+    expect(warned(result, 'poor_fit')).toEqual(expect.arrayContaining(bad));
+    expectUnspoilt(request, result, bad);
+  });
+
+  it('is decided by how much the joint χ² falls without the target, though the receivers hide its misfit', () => {
+    const random = new Random(34);
+    const verdicts = times(60, () => {
+      const { request, truth } = ringScene(random, 2, 6, { receiverSigma: 10 });
+      request.measurements[0].range += 7;
+      const all = new DenseProblem(request, truth).optimise().chiSquare();
+      const rest = new DenseProblem(without(request, ['t0']), {
+        ...truth,
+        targets: truth.targets.slice(1),
+      }).optimise();
+      const pValue = chiSquareTail(all - rest.chiSquare(), 4);
+      const [first, second] = statusesOf(localize(request));
+      // With two targets the blame may fall on the other, which then leaves this one nothing to disagree with.
+      if (second === 'ok') expect(first).toBe(pValue < 0.001 ? 'poor_fit' : 'ok');
+      return first;
+    });
+    expect(new Set(verdicts)).toEqual(new Set(['ok', 'poor_fit']));
+  });
+
+  it('points at the wrong range', () => {
+    const { request } = ringScene(new Random(35), 20, 12, { noise: 2 });
+    request.measurements.reverse()[17].range += 24;
+    const result = localize({ ...request, include: ['residuals'] });
+    expect(result.residuals.flatMap(({ outlier }, index) => (outlier ? [index] : []))).toEqual([17]);
+    request.measurements.forEach(({ target, receiver, range }, index) => {
+      const [x, r] = [result.targets[target.slice(1)].mean, result.receivers[receiver.slice(1)].mean];
+      const residual = range - apart(x, [0, 0]) - apart(x, r);
+      expect(result.residuals[index]).toMatchObject({
+        residual: expect.closeTo(residual, 8),
+        normalized: expect.closeTo(residual / 2, 8),
+      });
+    });
+  });
+});
+
+describe('a fault common to all targets', () => {
+  it.each([1.5, 4, 20])('still calibrates the receivers when the noise is %f times that stated', (factor) => {
+    const { request } = paperScene(new Random(36), { targets: scatteredTargets(100) });
+    const honest = localize(request);
+    const result = localize({ ...request, rangeSigma: 1 / factor });
+    expect(result.summary.fit.noiseScale / factor).toBeCloseTo(1, 0.6);
+    expect(result.summary.converged).toBe(true);
+    expect(warned(result, 'understated_noise')).toEqual([]);
+    result.receivers.forEach(({ mean }, index) =>
+      expect(squaredSigmas(honest.receivers[index], mean)).toBeLessThan(1),
+    );
+  });
+
+  it('finds and names a receiver that is far from its stated position', () => {
+    const { request, truth } = ringScene(new Random(37), 40, 8, { noise: 0.3 });
+    request.receivers[2].position[1] += 60;
+    const result = localize(request);
+    expect(warned(result, 'receiver_moved')).toEqual(['r2']);
+    expect(apart(result.receivers[2].mean, truth.receivers[2])).toBeLessThan(5);
+    expect(warned(result, 'poor_fit') ?? []).toEqual([]);
+  });
+
+  it('asks whether excess ranges were sent as bistatic', () => {
+    const { request } = paperScene(new Random(38), { kind: 'excess' });
+    expect(localize(request).warnings).toEqual([]);
+    const result = localize({ ...request, rangeKind: 'bistatic' });
+    expect(warned(result, 'range_below_baseline')).toEqual(['t0', 't1', 't2']);
+    expect(statusesOf(result)).toEqual(['poor_fit', 'poor_fit', 'poor_fit']);
+    expect(result.receivers.map(({ mean }) => mean)).toEqual(
+      request.receivers.map(({ position }) => position),
+    );
+  });
+});
+
+describe('ambiguous', () => {
+  it('does not drag the receivers', () => {
+    const receivers = [
+      [-50, 0],
+      [40, 0],
+      [100, 0],
+      [20, 90],
+      [-40, -70],
+    ];
+    const targets = [
+      [30, 40],
+      [60, -30],
+      [-20, 50],
+      [10, -60],
+    ];
+    const { request, truth } = draw(new Random(41), { receivers, targets, noise: 0.1, receiverSigma: 0.05 });
+    request.measurements = request.measurements.filter(
+      ({ target, receiver }) => target !== 't0' || receiver < 'r3',
+    );
+    const result = localize(request);
+    const [target] = result.targets;
+    expect(statusesOf(result)).toEqual(['ambiguous', 'ok', 'ok', 'ok']);
+    expect(target.probability + target.alternatives[0].probability).toBeCloseTo(1, 9);
+    expect(
+      Math.min(...[target, ...target.alternatives].map((one) => squaredSigmas(one, truth.targets[0]))),
+    ).toBeLessThan(12);
+    expectUnspoilt(request, result, ['t0']);
+  });
+
+  it('is settled once other targets have refined the receivers', () => {
+    const receivers = [
+      [-60, 4],
+      [40, -5],
+      [100, 6],
+      [20, 90],
+      [-40, -70],
+    ];
+    const targets = [[30, 40], ...scatteredTargets(40).map(([x, y]) => [2 * x - 80, 2 * y - 100])];
+    const { request, truth } = draw(new Random(42), { receivers, targets, noise: 0.1, receiverSigma: 5 });
+    request.measurements = request.measurements.filter(
+      ({ target, receiver }) => target !== 't0' || receiver < 'r3',
+    );
+    const others = request.targets.slice(1).map(({ id }) => id);
+    expect(localize(without(request, others)).targets[0].status).toBe('ambiguous');
+    const [target] = localize(request).targets;
+    expect(target.status).toBe('ok');
+    expect(squaredSigmas(target, truth.targets[0])).toBeLessThan(12);
+  });
+
+  it.each([0, 0.3])('gives probabilities that come true, with receivers of sigma %f', (receiverSigma) => {
+    const random = new Random(43);
+    const receivers = [
+      [-50, 0.4],
+      [40, -0.6],
+      [100, 0.5],
+      [70, 0],
+    ];
+    const calls = times(3000, () => {
+      const truth = [random.between(-30, 80), random.between(30, 60) * Math.sign(random.normal())];
+      const [target] = localize(
+        draw(random, { receivers, targets: [truth], noise: 0.5, receiverSigma }).request,
+      ).targets;
+      return { probability: target.probability, isRight: target.mean[1] * truth[1] > 0 };
+    });
+    for (const [low, high] of [
+      [0.5, 0.7],
+      [0.7, 0.9],
+      [0.9, 0.99],
+    ]) {
+      const group = calls.filter(({ probability }) => probability >= low && probability < high);
+      const share = (score) => group.reduce((sum, call) => sum + score(call), 0) / group.length;
+      expect(group.length).toBeGreaterThan(200);
+      expect(
+        Math.abs(share(({ isRight }) => isRight) - share(({ probability }) => probability)),
+      ).toBeLessThan(0.05);
+    }
+  });
+
+  it('does not let a crowd of mirror images talk uncertain receivers out of their plane', () => {
+    const receivers = times(6, (index) => [1000 * Math.cos(index), 1000 * Math.sin(index), 0]);
+    const { request, truth } = ringScene(new Random(44), 600, 6, { dim: 3, receivers });
+    const isSurelyWrong = (target, i) =>
+      target.status === 'ok' && squaredSigmas(target, truth.targets[i]) > 25;
+    expect(localize(request).targets.filter(isSurelyWrong)).toEqual([]);
+  });
+
+  it('lets a hint choose between equals but settle nothing, where a prior does', () => {
+    const { request } = readCase('mirror');
+    const solveWith = (known) =>
+      localize({ ...request, targets: [{ id: 't1', position: [20, -30], ...known }] }).targets[0];
+    const below = [expect.closeTo(30, 2), expect.closeTo(-40, 2)];
+    expect(solveWith({})).toMatchObject({
+      status: 'ambiguous',
+      mean: below,
+      probability: expect.closeTo(0.5, 6),
+    });
+    expect(solveWith({ sigma: 10 })).toMatchObject({ status: 'ok', mean: below, alternatives: [] });
+  });
+
+  it('warns that just enough ranges prove nothing, even when repeated', () => {
+    const { request } = readCase('four-crossings');
+    expect(localize(request).summary.fit).toMatchObject({
+      degreesOfFreedom: 0,
+      pValue: null,
+      noiseScale: null,
+    });
+    const repeated = localize({
+      ...request,
+      measurements: [...request.measurements, ...request.measurements],
+    });
+    expect(warned(repeated, 'no_redundancy')).toEqual(['x']);
+  });
+});
+
+describe('weak_geometry', () => {
+  it('covers the whole ring that sensors on a line leave in 3-D', () => {
+    const receivers = [
+      [10, 10, 10],
+      [30, 30, 30],
+      [-20, -20, -20],
+      [55, 55, 55],
+    ];
+    const ring = [
+      [40, 10, 10],
+      [10, 40, 10],
+      [10, 10, 40],
+      [0, 30, 30],
+    ];
+    const [target] = localize(
+      draw(new Random(51), { receivers, targets: [ring[0]], noise: 0.01 }).request,
+    ).targets;
+    expect(target.status).toBe('weak_geometry');
+    for (const point of ring) expect(squaredSigmas(target, point)).toBeLessThan(12);
+    expect(target.ellipse.semiMajor).toBeLessThan(100);
+  });
+
+  it("gives the posterior's own spread across the sensors' plane", () => {
+    // Four ranges of 100 m to the corners: χ² = 4 (z² / 200 / σ)², and E[z²] = 200σ Γ(3/4) / (√2 Γ(1/4)).
+    const receivers = [
+      [100, 0, 0],
+      [-100, 0, 0],
+      [0, 100, 0],
+      [0, -100, 0],
+    ].map((position, id) => ({ id, position }));
+    const measurements = receivers.map(({ id }) => ({ target: 't', receiver: id, range: 100 }));
+    const [target] = localize({ receivers, measurements, rangeKind: 'direct', rangeSigma: 0.1 }).targets;
+    expect(target.status).toBe('weak_geometry');
+    expect(target.covariance[2][2] / ((20 * 1.225417) / (Math.SQRT2 * 3.62561))).toBeCloseTo(1, 1);
+    expect(target.covariance[0][0]).toBeCloseTo(0.005, 4);
+  });
+
+  it("lets no target near the sensors' plane hold up two thousand others", () => {
+    const receivers = times(6, (index) => [
+      1000 * Math.cos(index),
+      1000 * Math.sin(index),
+      30 * Math.sin(3 * index),
+    ]);
+    const { request, truth } = ringScene(new Random(52), 2000, 6, { dim: 3, receivers });
+    const result = localize(request);
+    expect(result.summary).toMatchObject({ converged: true });
+    expect(warned(result, 'weak_geometry').length).toBeGreaterThan(10);
+    const isLost = (target, i) =>
+      [target, ...target.alternatives].every((one) => squaredSigmas(one, truth.targets[i]) > 25);
+    expect(result.targets.filter(isLost).length).toBeLessThan(20);
+  });
+});
+
+it('says so when it runs out of iterations', () => {
+  const result = localize({ ...paperRequest(), engine: { maxIterations: 1 } });
+  expect(result.summary).toMatchObject({ iterations: 1, converged: false, termination: 'max_iterations' });
+  expect(result.summary.change).toBeGreaterThan(result.summary.tolerance);
+  expect(warned(result, 'not_converged')).toEqual([]);
+});

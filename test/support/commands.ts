@@ -1,0 +1,25 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import { expect } from 'vitest';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const FROM_SOURCE = [process.execPath, '--import', 'tsx', 'src/cli/main.ts'];
+
+export function launch([command, ...args], { env = {}, input = '', cwd = ROOT } = {}) {
+  const child = spawn(command, args, { cwd, env: { ...process.env, ...env } });
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr'])
+    child[stream].setEncoding('utf8').on('data', (text) => (output[stream] += text));
+  child.stdin.on('error', () => undefined).end(input);
+  return { child, output, exited: once(child, 'close').then(([code]) => ({ code, ...output })) };
+}
+
+export const run = (command, options) => launch(command, options).exited;
+
+/** Starts a serving command on a free port. */
+export async function launchService(command, options = {}) {
+  const service = launch(command, { ...options, env: { PORT: '0', WORKERS: '1', ...options.env } });
+  await expect.poll(() => service.output.stdout + service.output.stderr).toMatch(/listening at/);
+  return { ...service, url: /http:\/\/127\.0\.0\.1:\d+/.exec(service.output.stdout)[0] };
+}

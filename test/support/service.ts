@@ -1,0 +1,64 @@
+// The real app on a loopback port, and clients for it.
+import { once } from 'node:events';
+import supertest from 'supertest';
+import { afterAll, beforeAll, expect } from 'vitest';
+import WebSocket from 'ws';
+import { readSettings } from '../../src/runtime/settings.ts';
+import { buildApp } from '../../src/server/app.ts';
+
+export async function startService(environment = {}) {
+  const logs = [];
+  const logStream = { write: (line) => logs.push(JSON.parse(line)) };
+  const app = await buildApp(readSettings({ WORKERS: '1', ...environment }), { logStream });
+  const url = await app.listen({ host: '127.0.0.1', port: 0 });
+  const http = supertest(url);
+  return {
+    app,
+    url,
+    logs,
+    http,
+    /** Posts bytes or text exactly as they are. */
+    postRaw: (path, body, type = 'application/json') =>
+      http
+        .post(path)
+        .type(type)
+        .serialize((same) => same)
+        .send(body),
+    connect: (path) => connect(url.replace('http', 'ws') + path),
+    /** One sample's value, such as `echofix_targets_total{status="ok"}`. */
+    async metric(series) {
+      const line = (await http.get('/metrics')).text
+        .split('\n')
+        .find((text) => text.startsWith(`${series} `));
+      return line === undefined ? undefined : Number(line.slice(series.length));
+    },
+  };
+}
+
+/** A service for all the tests of a file or a `describe`. */
+export function useService(environment) {
+  const service = {};
+  beforeAll(async () => void Object.assign(service, await startService(environment)));
+  afterAll(() => service.app.close());
+  return service;
+}
+
+async function connect(url) {
+  const socket = new WebSocket(url);
+  const frames = [];
+  socket.on('message', (data, isBinary) => frames.push(isBinary ? { type: 'binary' } : JSON.parse(data)));
+  const closed = new Promise((resolve) => socket.on('close', resolve));
+  await once(socket, 'open');
+  const waitFor = async (matches) => {
+    await expect.poll(() => frames.some(matches), { interval: 5 }).toBe(true);
+    return frames.find(matches);
+  };
+  return {
+    socket,
+    frames,
+    closed,
+    waitFor,
+    send: (frame) => socket.send(JSON.stringify(frame)),
+    lastFrame: (id) => waitFor((frame) => frame.id === id && frame.type !== 'iteration'),
+  };
+}

@@ -1,0 +1,16 @@
+import { defineConfig } from 'vitest/config';
+
+// The time-outs only catch a hang: no test measures speed.
+const patience = { testTimeout: 120_000, hookTimeout: 60_000, expect: { poll: { timeout: 30_000 } } };
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/system/**'], ...patience } },
+      // These need more than Node: curl, Python, and the built package.
+      {
+        test: { name: 'system', include: ['test/system/**/*.test.ts'], fileParallelism: false, ...patience },
+      },
+    ],
+  },
+});
