@@ -1,12 +1,10 @@
 // Gaussian belief propagation on the cluster tree, relinearised until it settles.
-import { copy, dot, floats } from '../math/arrays.ts';
+import { trace } from '../math/sym3.ts';
 import { columnCount } from '../model/problem.ts';
-import type { ClusterTree, Settle } from './cluster/tree.ts';
+import { TargetGuard } from './cluster/target-guard.ts';
+import type { ClusterTree } from './cluster/tree.ts';
 import type { Belief, Engine, EngineOptions } from './engine.ts';
 import { copyEstimate, initialEstimate } from './estimate.ts';
-import { descend } from './target/descend.ts';
-import { FixedSensors } from './target/fixed-sensors.ts';
-import { CHI_SQUARE, QUADRATIC_SIZE } from './target/objective.ts';
 
 /** A step along the scene's free rotation leaves the ranges' circles; the next ones return to them. */
 const UPHILL_STEPS = 2;
@@ -15,6 +13,10 @@ const CONTRACTION = 1 / 3;
 const SMALLEST_SHARE = 1e-3;
 /** In standard deviations. A step this small is lost in the cost's rounding, whatever the tolerance. */
 const UNRESOLVED_STEP = 1e-4;
+/** Of a sensor's variance over a range's: above the first, the engine eases in from the second. */
+const STEEP_RATIO = 4000;
+const GENTLE_RATIO = 100;
+const EASING = 1 / 8;
 const USUAL_ITERATIONS = 10;
 const WORK_PER_LINK = 100;
 
@@ -34,9 +36,10 @@ export const gaussian = {
   iterate,
 } as const satisfies Engine;
 
-function* iterate(tree: ClusterTree, { tolerance }: EngineOptions): Generator<Belief> {
+function* iterate(tree: ClusterTree, { tolerance }: EngineOptions): Generator<Belief, void, void> {
   const covariances = () => tree.marginals();
   const guard = new TargetGuard(tree, tolerance);
+  yield* easeIn(tree, guard);
   const best = initialEstimate(tree.problem, tree.estimate.targets);
   copyEstimate(tree.estimate, best);
   tree.inward(false);
@@ -74,62 +77,24 @@ function* iterate(tree: ClusterTree, { tolerance }: EngineOptions): Generator<Be
   }
 }
 
-/** Solves a target on its own when the joint step fails it, so that it holds up no other. */
-class TargetGuard {
-  private readonly tree: ClusterTree;
-  private readonly objective: FixedSensors;
-  private readonly tolerance: number;
-  private readonly before: Float64Array;
-  /** Each target's |e|² before the step, and the cluster's squared step. */
-  private readonly ownStep: Float64Array;
-  private clusterStep = 0;
-  private readonly point = floats(3);
-  private readonly quadratic = floats(QUADRATIC_SIZE);
-
-  constructor(tree: ClusterTree, tolerance: number) {
-    const { problem, rows, estimate } = tree;
-    this.tree = tree;
-    this.tolerance = Math.max(tolerance / 10, 1e-7);
-    this.objective = new FixedSensors(problem, rows, estimate.sensors, problem.links.weight);
-    this.before = floats(estimate.targets.length);
-    this.ownStep = floats(problem.targets.count);
+/**
+ * Ranges far more precise than the sensors would make the first step a leap, often into a false
+ * minimum. So the priors start stiff, as if the noise were larger, and relax a little each iteration.
+ */
+function* easeIn(tree: ClusterTree, guard: TargetGuard): Generator<Belief, void, void> {
+  const { links, sensors } = tree.problem;
+  if (tree.priorCost > 0) return;
+  let ratio = 0;
+  for (let link = 0; link < links.count; link++) {
+    const variance =
+      trace(sensors.covariance, 6 * links.receiver[link]) +
+      trace(sensors.covariance, 6 * links.transmitter[link]);
+    if (tree.members[links.target[link]] === 1) ratio = Math.max(ratio, variance * links.weight[link]);
   }
-
-  remember(): void {
-    this.before.set(this.tree.estimate.targets);
+  if (ratio < STEEP_RATIO) return;
+  for (let stiffness = ratio / GENTLE_RATIO; stiffness > 1; stiffness *= EASING) {
+    tree.inward(false, guard.settle, stiffness);
+    guard.remember();
+    yield { change: guard.longestStep(tree.outward(1)), covariances: () => tree.marginals() };
   }
-
-  /** The longest step of any node, in standard deviations, given the cluster's squared step. */
-  longestStep(clusterStep: number): number {
-    const { members, messages } = this.tree;
-    let longest = 0;
-    for (let target = 0; target < members.length; target++) {
-      if (members[target] === 0) continue;
-      this.ownStep[target] = dot(messages.pull, 3 * target, messages.pull, 3 * target, 3);
-      longest = Math.max(longest, this.ownStep[target]);
-    }
-    this.clusterStep = clusterStep;
-    return Math.sqrt(clusterStep + longest);
-  }
-
-  readonly settle: Settle = (target, decrement) => {
-    const expected = CONTRACTION ** 2 * (this.ownStep[target] + this.clusterStep);
-    if (decrement <= Math.max(expected, this.tolerance ** 2)) return false;
-    const { objective, point, quadratic, tree } = this;
-    objective.target = target;
-    copy(this.before, 3 * target, point, 0, 3);
-    objective.evaluate(point, quadratic);
-    if (quadratic[CHI_SQUARE] < tree.messages.chiSquare[target])
-      copy(point, 0, tree.estimate.targets, 3 * target, 3);
-    return this.settleAll(target, decrement);
-  };
-
-  readonly settleAll: Settle = (target) => {
-    const { objective, point, tree } = this;
-    objective.target = target;
-    copy(tree.estimate.targets, 3 * target, point, 0, 3);
-    descend(objective, point, this.quadratic, this.tolerance);
-    copy(point, 0, tree.estimate.targets, 3 * target, 3);
-    return true;
-  };
 }

@@ -27,8 +27,9 @@ it("takes the bound to be the paper's", () => {
   expect(accuracyOnPaperScene({}, 1, 1).targets.bound).toBeCloseTo((3.7208 + 3.3305 + 6.5686) / 3, 3);
 });
 
-it("keeps the ellipses true when millimetre ranges show the curve of the scene's turn", () => {
-  const { targets, receivers, okShare } = accuracyOnPaperScene({ noise: 0.001 }, 1000, 12);
+it("keeps to the bound and true ellipses with ranges 3,000 times finer than the receivers' priors", () => {
+  const { targets, receivers, okShare } = accuracyOnPaperScene({ noise: 0.001 }, 5000, 1);
+  expect(targets.mse / targets.bound).toBeLessThan(1.15);
   expectTrueEllipses(targets);
   expectTrueEllipses(receivers);
   expect(okShare).toBeGreaterThan(0.99);

@@ -39,6 +39,7 @@ export class ClusterTree {
   cost = 0;
   /** Whether the last inward pass was Gauss-Newton's, at the estimate and members as they are now. */
   isExact = false;
+  private stiffness = 1;
   private readonly prior: ClusterPrior;
   private readonly factor: Float64Array;
   private readonly step: Float64Array;
@@ -64,8 +65,9 @@ export class ClusterTree {
     this.stored.sensors.set(problem.sensors.covariance);
   }
 
-  /** Linearises at the estimate and gathers every member's message. */
-  inward(curved: boolean, settle?: Settle): void {
+  /** Linearises at the estimate and gathers every member's message. The sensors' priors count `stiffness` times. */
+  inward(curved: boolean, settle?: Settle, stiffness = 1): void {
+    this.stiffness = stiffness;
     const { messages, estimate, members } = this;
     const { pull } = messages;
     messages.clusterInformation.fill(0);
@@ -81,7 +83,7 @@ export class ClusterTree {
       cost += messages.chiSquare[target];
     }
     this.cost = cost;
-    this.isExact = !curved;
+    this.isExact = !curved && this.stiffness === 1;
     this.storedIsCurrent = false;
     if (this.factorCluster(0)) return;
     // Away from a minimum Newton's Hessian may be indefinite. Gauss-Newton's fails by rounding alone.
@@ -107,7 +109,7 @@ export class ClusterTree {
     const { columns, first, coordinate, size } = this.problem.cluster;
     step.set(clusterPull);
     this.prior.whitenGradient(step);
-    for (let i = 0; i < size; i++) step[i] -= estimate.whitened[i];
+    for (let i = 0; i < size; i++) step[i] -= this.stiffness * estimate.whitened[i];
     solveLower(this.factor, size, step);
     const squaredLength = dot(step, 0, step, 0, size);
     solveUpper(this.factor, size, step);
@@ -197,7 +199,7 @@ export class ClusterTree {
     this.prior.whitenInformation(factor);
     let largest = 1;
     for (let i = 0; i < size; i++) largest = Math.max(largest, Math.abs(factor[i * size + i]));
-    for (let i = 0; i < size; i++) factor[i * size + i] += 1 + jitter * largest;
+    for (let i = 0; i < size; i++) factor[i * size + i] += this.stiffness + jitter * largest;
     return factorCholesky(factor, size);
   }
 }
