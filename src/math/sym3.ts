@@ -78,7 +78,7 @@ export function inverseRoot(
   return true;
 }
 
-/** The root of a semi-definite M, with a ridge where M is singular; `leastRidge` serves M = 0. */
+/** The root of a semi-definite M, with `leastRidge` where it is singular. A trace of that keeps any inverse finite. */
 export function guardedRoot(
   m: Float64Array,
   at: number,
@@ -87,7 +87,7 @@ export function guardedRoot(
   root: Float64Array,
   rootAt: number,
 ): void {
-  if (inverseRoot(m, at, dim, 0, root, rootAt)) return;
+  if (inverseRoot(m, at, dim, SINGULAR_PIVOT * leastRidge, root, rootAt)) return;
   inverseRoot(m, at, dim, leastRidge + 100 * SINGULAR_PIVOT * trace(m, at), root, rootAt);
 }
 

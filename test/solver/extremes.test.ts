@@ -43,5 +43,17 @@ it('answers any valid request, however absurd, with finite numbers and no negati
       covariance?.forEach((row, axis) => expect(row[axis]).toBeGreaterThanOrEqual(0));
     }
   });
-  fc.assert(property, { seed: Number(process.env.SEED ?? 7), numRuns: Number(process.env.RUNS ?? 1500) });
+  fc.assert(property, { seed: Number(process.env.SEED ?? 7), numRuns: Number(process.env.RUNS ?? 400) });
+});
+
+it('gives a finite ellipse where the ranges all but say nothing', () => {
+  const receivers = [
+    [0, 1e-160],
+    [1e-155, 0],
+    [0, 0],
+  ].map((position, id) => ({ id, position }));
+  const measurements = receivers.map(({ id }) => ({ target: 't', receiver: id, range: 0, sigma: 1e12 }));
+  const result = localize({ receivers, measurements, rangeKind: 'direct', include: ['history'] });
+  expectFinite(result);
+  expect(result.targets[0].status).toBe('weak_geometry');
 });

@@ -2,7 +2,7 @@
 import { clear, copyOf, dot, floats } from '../../math/arrays.ts';
 import { isImprobable } from '../../math/chi-square.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
-import { quadraticForm, traceOfProduct } from '../../math/sym3.ts';
+import { quadraticForm, trace, traceOfProduct } from '../../math/sym3.ts';
 import { columnCount } from '../../model/problem.ts';
 import { BY_TARGET, TARGET_RECEIVER, TARGET_TRANSMITTER, VALUE } from '../../model/ranges/range-model.ts';
 import { localPosterior, messagePull, multiply } from '../cluster/cavity.ts';
@@ -62,8 +62,9 @@ export function screenMember(tree: ClusterTree, rigid: RigidMotion, target: numb
   const atMost = Math.min(tree.cost, leverage < 1 ? visible / (1 - leverage) : Infinity);
   const isDoubtful = isCoupled && isImprobable(atMost, testedDegrees(problem, target), POOR_FIT_P_VALUE);
   out.chiSquare[target] = isDoubtful ? Math.min(atMost, visible + hiddenChiSquare(tree, target)) : visible;
-  out.isBent[target] =
-    squaredBend < NEGLIGIBLE_BEND ** 2 || staysLinear(tree, target, out.shapeWeight) ? 0 : 1;
+  const isUnbounded = trace(inShape, 0) > problem.reachMetres[target] ** 2;
+  const isStraight = squaredBend < NEGLIGIBLE_BEND ** 2 || staysLinear(tree, target, out.shapeWeight);
+  out.isBent[target] = isUnbounded || !isStraight ? 1 : 0;
 }
 
 /** Whether the ranges change as their gradients say, three sigma out along each axis of `inShape`. */
