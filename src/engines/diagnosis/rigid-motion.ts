@@ -1,7 +1,7 @@
 // Shifting or turning the whole scene changes no range, so only the priors resist it. Every covariance
 // is therefore a sum of two parts: one for that rigid motion, A F⁻¹ Aᵀ with F = Σ Aᵀ (prior)⁻¹ A, and one
 // for the scene's shape. A target's geometry is judged by the shape alone.
-import { clear, copy, floats, integers } from '../../math/arrays.ts';
+import { clear, copy, copyOf, floats, integers } from '../../math/arrays.ts';
 import { factorCholesky, solveUpper } from '../../math/cholesky.ts';
 import { addOuter, IDENTITY, inverseRoot, sandwich, trace, traceOfProduct } from '../../math/sym3.ts';
 import { PRIOR, type Problem } from '../../model/problem.ts';
@@ -12,6 +12,8 @@ import type { Positions } from '../estimate.ts';
 const FREEDOMS = { 2: [0, 1, 5], 3: [0, 1, 2, 3, 4, 5] } as const;
 /** An exact coordinate counts as having this share of the largest prior variance. */
 const EXACT_VARIANCE_SHARE = 1e-9;
+/** In radians². A freer turn, as about a line of sensors, is too wide to be linear, and stays with the shape. */
+const MAX_TURN_VARIANCE = 0.01;
 /** In variances of the linear covariance. At this sag a 95% ellipse holds about 91%. */
 const NOTABLE_SAG = 1;
 /** The sag is a squared normal, with a heavy tail; this many times its mean square restores 95%. */
@@ -34,20 +36,30 @@ export class RigidMotion {
   constructor(problem: Problem, means: Positions) {
     this.problem = problem;
     if (problem.cluster.size === 0) return;
-    const freedoms = FREEDOMS[problem.dim];
-    const size = freedoms.length;
     const information = this.gatherPriors(means);
-    if (!factorCholesky(information, size)) return;
+    if (this.findMotions(information, 0) && this.turnVariance < MAX_TURN_VARIANCE) return;
+    this.findMotions(information, 1 / MAX_TURN_VARIANCE);
+  }
+
+  /** Factors F, with `turnInformation` added against every turn. */
+  private findMotions(information: Float64Array, turnInformation: number): boolean {
+    const freedoms = FREEDOMS[this.problem.dim];
+    const size = freedoms.length;
+    const factor = copyOf(information);
+    for (let i = this.problem.dim; i < size; i++) factor[(size + 1) * i] += turnInformation;
+    this.count = this.turnVariance = 0;
+    if (!factorCholesky(factor, size)) return false;
     const column = floats(size);
     for (; this.count < size; this.count++) {
       clear(column, 0, size);
       column[this.count] = 1;
-      solveUpper(information, size, column);
+      solveUpper(factor, size, column);
       for (let i = 0; i < size; i++) {
         this.motions[6 * this.count + freedoms[i]] = column[i];
         if (freedoms[i] > 2) this.turnVariance += column[i] * column[i];
       }
     }
+    return true;
   }
 
   /** covariance += the rigid part at a point. */
