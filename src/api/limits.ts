@@ -10,7 +10,7 @@ export const LIMITS = {
   work: { setting: 'MAX_WORK', counts: 'units of work (about one multiplication each)', default: 2e10 },
   historyBeliefs: {
     setting: 'MAX_HISTORY_BELIEFS',
-    counts: 'beliefs in `history` (nodes × iterations)',
+    counts: 'beliefs in `history` (nodes × iterations × any particles)',
     default: 1e6,
   },
 } as const;

@@ -1,7 +1,8 @@
-import type { EngineOptions } from '../engines/engine.ts';
-import { DEFAULT_ENGINE, type EngineName, ENGINES } from '../engines/index.ts';
-import { type Snapshot, solve } from '../engines/solve.ts';
+import { gaussian } from '../engines/gaussian.ts';
+import type { Snapshot } from '../engines/solution.ts';
+import { solve } from '../engines/solve.ts';
 import { DEFAULT_LIMITS, enforce, type Limits } from './limits.ts';
+import { chooseEngine, type EngineChoice } from './request/engine.ts';
 import { readRequest, type Scene } from './request/read.ts';
 import { writeIteration, writeResult } from './result/write.ts';
 import type { LocalizeRequest } from './schemas/request.ts';
@@ -25,10 +26,8 @@ export function localize(request: LocalizeRequest, options?: LocalizeOptions): L
 }
 
 /** A checked request whose cost is known. */
-export interface Job {
+export interface Job extends EngineChoice {
   readonly scene: Scene;
-  readonly engine: EngineName;
-  readonly options: EngineOptions;
   readonly limits: Limits;
   readonly work: number;
 }
@@ -40,14 +39,10 @@ export interface JobHooks {
 
 export function planJob(request: unknown, limits: Limits): Job {
   const scene = readRequest(request, limits);
-  const asked = scene.request.engine;
-  const engine = asked?.name ?? DEFAULT_ENGINE;
-  const { defaults } = ENGINES[engine];
-  const options = {
-    maxIterations: asked?.maxIterations ?? defaults.maxIterations,
-    tolerance: asked?.tolerance ?? defaults.tolerance,
-  };
-  const work = ENGINES[engine].work(scene.problem, options);
+  const { engine, options } = chooseEngine(scene);
+  // Every engine's diagnosis rests on the gaussian engine's optimum.
+  const diagnosisWork = engine === gaussian ? 0 : gaussian.work(scene.problem, gaussian.defaults());
+  const work = engine.work(scene.problem, options) + diagnosisWork;
   enforce(limits, 'work', work, '/engine');
   return { scene, engine, options, limits, work };
 }
@@ -59,17 +54,18 @@ export function runJob(
   const beganMs = performance.now();
   const history: Iteration[] | undefined = scene.request.include?.includes('history') ? [] : undefined;
   const observe = (snapshot: Snapshot): void => {
-    const nodeCount = scene.targetIds.length + scene.sensors.length;
+    const perNode = scene.request.include?.includes('particles') ? options.particles : 1;
+    const nodeCount = (scene.targetIds.length + scene.sensors.length) * perNode;
     if (history) enforce(limits, 'historyBeliefs', (history.length + 1) * nodeCount, '/include');
     const iteration = writeIteration(scene, snapshot);
     history?.push(iteration);
     onIteration?.(iteration);
   };
-  const solution = solve(scene.problem, ENGINES[engine], options, {
+  const solution = solve(scene.problem, engine, options, {
     observe: (history ?? onIteration) && observe,
     checkpoint,
   });
-  const result = writeResult(scene, solution, engine, options.tolerance);
+  const result = writeResult(scene, solution, engine.name, options.tolerance);
   if (history) result.history = history;
   result.summary.solveMs = performance.now() - beganMs;
   return result;

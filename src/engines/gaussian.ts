@@ -3,7 +3,14 @@ import { trace } from '../math/sym3.ts';
 import { columnCount } from '../model/problem.ts';
 import { TargetGuard } from './cluster/target-guard.ts';
 import type { ClusterTree } from './cluster/tree.ts';
-import type { Belief, Engine, EngineOptions } from './engine.ts';
+import {
+  type Belief,
+  type Engine,
+  type EngineOptions,
+  expectedIterations,
+  type Outset,
+  SPECIAL_DEFAULTS,
+} from './engine.ts';
 import { copyEstimate, initialEstimate } from './estimate.ts';
 
 /** A step along the scene's free rotation leaves the ranges' circles; the next ones return to them. */
@@ -24,19 +31,23 @@ export const gaussian = {
   name: 'gaussian',
   description:
     'Gaussian belief propagation with the uncertain sensors as one node, which makes every marginal exact',
-  defaults: { maxIterations: 100, tolerance: 0.01 },
+  specialOptions: [],
+  defaults: () => ({ ...SPECIAL_DEFAULTS, maxIterations: 100, tolerance: 0.01 }),
 
-  work(problem, { maxIterations, tolerance }) {
+  work(problem, options) {
     let perIteration = WORK_PER_LINK * problem.links.count + problem.cluster.size ** 3 / 6;
     for (let target = 0; target < problem.targets.count; target++)
       perIteration += 1.5 * columnCount(problem, target) ** 2;
-    return perIteration * (tolerance < 1e-9 ? maxIterations : Math.min(maxIterations, USUAL_ITERATIONS));
+    return perIteration * expectedIterations(options, USUAL_ITERATIONS, 1e-9);
   },
 
   iterate,
 } as const satisfies Engine;
 
-function* iterate(tree: ClusterTree, { tolerance }: EngineOptions): Generator<Belief, void, void> {
+function* iterate(
+  { tree }: Pick<Outset, 'tree'>,
+  { tolerance }: EngineOptions,
+): Generator<Belief, void, void> {
   const covariances = () => tree.marginals();
   const guard = new TargetGuard(tree, tolerance);
   yield* easeIn(tree, guard);

@@ -1,97 +1,98 @@
-// The loop that every engine runs in: start, iterate, diagnose, and again if the diagnosis says so.
-import { copy, copyOf, integers } from '../math/arrays.ts';
-import { LinkRows } from '../model/link-rows.ts';
+// Whether a target is ambiguous or its ranges disagree is a fact about the data, so every engine takes
+// its diagnosis from the joint optimum. It then goes its own way from the same start.
+import { copy, copyOf, floats } from '../math/arrays.ts';
+import { type Dimension, guardedRoot, applyRoot } from '../math/sym3.ts';
 import type { Problem } from '../model/problem.ts';
-import { ClusterTree } from './cluster/tree.ts';
-import { conclude, type Conclusion } from './diagnosis/conclude.ts';
-import { Diagnosis } from './diagnosis/diagnosis.ts';
-import type { Belief, Engine, EngineOptions } from './engine.ts';
-import { type Covariances, initialEstimate, type Positions } from './estimate.ts';
-import { findStart, type Start } from './start/start.ts';
+import { conclude } from './diagnosis/conclude.ts';
+import type { Belief, Engine, EngineOptions, Outset } from './engine.ts';
+import { copyEstimate, initialEstimate } from './estimate.ts';
+import { gaussian } from './gaussian.ts';
+import { findOptimum, type Optimum } from './optimum.ts';
+import type { Solution, SolveHooks } from './solution.ts';
 
-/** How often the diagnosis may send the engine back to work. */
-const MAX_ROUNDS = 16;
+/** In squared standard deviations: further than this from the optimum is another place. */
+const ELSEWHERE = 16;
 
-export const TERMINATIONS = ['tolerance', 'max_iterations', 'stalled'] as const;
-export type Termination = (typeof TERMINATIONS)[number];
-
-/** Every node's belief at one iteration. The arrays are valid only during the observer's call. */
-export interface Snapshot {
-  readonly iteration: number;
-  readonly change: number;
-  readonly means: Positions;
-  readonly covariances: Covariances;
-}
-
-export interface Solution extends Conclusion {
-  readonly iterations: number;
-  readonly termination: Termination;
-  /** That of the last iteration. */
-  readonly change: number;
-  /** The tree as the solve left it, for the sensors' joint covariance. */
-  readonly tree: ClusterTree;
-}
-
-export interface SolveHooks {
-  /** Sees the start as iteration 0, then each iteration; the last one is the solution. */
-  readonly observe?: ((snapshot: Snapshot) => void) | undefined;
-  /** Called after each iteration, and often during a long one. It stops the solve by throwing. */
-  readonly checkpoint?: (() => void) | undefined;
-}
-
-export function solve(
-  problem: Problem,
-  engine: Engine,
-  options: EngineOptions,
-  { observe, checkpoint }: SolveHooks,
-): Solution {
-  const rows = new LinkRows(problem, checkpoint);
-  const start = findStart(problem, rows);
-  const estimate = initialEstimate(problem, start.mean);
-  const tree = new ClusterTree(problem, rows, estimate, integers(problem.targets.count));
-  const diagnosis = new Diagnosis(tree, start);
-  const priors = { targets: start.covariance, sensors: problem.sensors.covariance };
-  observe?.({ iteration: 0, change: 0, means: estimate, covariances: priors });
+export function solve(problem: Problem, engine: Engine, options: EngineOptions, hooks: SolveHooks): Solution {
+  if (engine === gaussian) return findOptimum(problem, options, hooks).solution;
+  const { observe, checkpoint } = hooks;
+  const optimum = findOptimum(problem, gaussian.defaults(), { checkpoint });
+  const outset = returnToStart(optimum);
+  const means = outset.tree.estimate;
+  observe?.({ iteration: 0, change: 0, means, covariances: outset.covariances });
 
   let iteration = 0;
-  for (let round = 1; ; round++) {
-    tree.isExact = false;
-    for (const belief of engine.iterate(tree, options)) {
-      checkpoint?.();
-      const { change, stop } = belief;
-      const hasTimeLeft = ++iteration < options.maxIterations;
-      const snapshot = observe && takeSnapshot(tree, start, belief, iteration);
-      if (stop === undefined && hasTimeLeft) {
-        if (snapshot) observe(snapshot);
-        continue;
-      }
-      if (diagnosis.examine(hasTimeLeft && round < MAX_ROUNDS)) {
-        if (snapshot) observe(snapshot);
-        break;
-      }
-      const conclusion = conclude(tree, diagnosis);
-      observe?.({ iteration, change, means: conclusion.means, covariances: conclusion.covariances });
-      return { ...conclusion, iterations: iteration, termination: stop ?? 'max_iterations', change, tree };
-    }
+  for (const belief of engine.iterate(outset, options)) {
+    checkpoint?.();
+    const { change, stop } = belief;
+    iteration++;
+    observe?.({ iteration, change, means, covariances: belief.covariances(), clouds: belief.clouds?.() });
+    if (stop === undefined && iteration < options.maxIterations) continue;
+    const isOwn = options.covariance === 'belief';
+    return {
+      ...optimum.solution,
+      ...report(optimum, belief, isOwn),
+      iterations: iteration,
+      // Its diagnosis is no better than the optimum that it rests on.
+      termination: optimum.solution.termination === 'tolerance' ? (stop ?? 'max_iterations') : 'stalled',
+      change,
+      clouds: belief.clouds?.(),
+      isOverconfident: isOwn && (engine.isOverconfident?.(problem) ?? false),
+    };
   }
+  throw new Error(`The ${engine.name} engine ended without saying why.`);
 }
 
-/** A target that is not taking part shows its starting covariance. */
-function takeSnapshot(
-  { estimate, members }: ClusterTree,
-  start: Start,
-  belief: Belief,
-  iteration: number,
-): Snapshot {
-  const believed = belief.covariances();
-  const targets = copyOf(believed.targets);
+/** Each target begins at its start, unless the diagnosis found that to be the wrong solution or no ellipse. */
+function returnToStart({ solution, start }: Optimum): Outset {
+  const { tree, means, statuses, alternatives } = solution;
+  const { problem, estimate, members } = tree;
+  copyEstimate(initialEstimate(problem, start.mean), estimate);
+  const covariances = { targets: copyOf(start.covariance), sensors: copyOf(problem.sensors.covariance) };
   for (let target = 0; target < members.length; target++) {
-    if (members[target] === 0) copy(start.covariance, 6 * target, targets, 6 * target, 6);
+    if (problem.surplus[target] < 0) continue;
+    const isPlain = members[target] === 1 && statuses[target] === 'ok';
+    if (isPlain && !isElsewhere(problem.dim, start.mean, means.targets, start.covariance, target)) continue;
+    copy(means.targets, 3 * target, estimate.targets, 3 * target, 3);
+    copy(solution.covariances.targets, 6 * target, covariances.targets, 6 * target, 6);
   }
-  return {
-    iteration,
-    change: belief.change,
-    means: { targets: copyOf(estimate.targets), sensors: copyOf(estimate.sensors) },
-    covariances: { targets, sensors: copyOf(believed.sensors) },
-  };
+  return { tree, covariances, alternatives };
+}
+
+function report({ solution, diagnosis }: Optimum, belief: Belief, isOwn: boolean) {
+  const { tree } = solution;
+  const { problem, estimate, members } = tree;
+  const own = belief.covariances();
+  tree.adoptSensors();
+  tree.inward(false);
+  const marginal = conclude(tree, diagnosis).covariances;
+  const strays: number[] = [];
+  const widest = floats(marginal.targets.length);
+  for (let target = 0; target < members.length; target++) {
+    if (problem.surplus[target] < 0) continue;
+    // No engine's own Gaussian describes a valley.
+    if (diagnosis.reviews.get(target)?.modes[0].isWeak)
+      copy(marginal.targets, 6 * target, own.targets, 6 * target, 6);
+    for (let i = 6 * target; i < 6 * target + 6; i++)
+      widest[i] = marginal.targets[i] + (isOwn ? own.targets[i] : 0);
+    if (isElsewhere(problem.dim, estimate.targets, solution.means.targets, widest, target))
+      strays.push(target);
+  }
+  return { means: estimate, covariances: isOwn ? own : marginal, strays };
+}
+
+const root = new Float64Array(6);
+const offset = new Float64Array(3);
+
+function isElsewhere(
+  dim: Dimension,
+  a: Float64Array,
+  b: Float64Array,
+  covariance: Float64Array,
+  node: number,
+): boolean {
+  guardedRoot(covariance, 6 * node, dim, Number.MIN_VALUE, root, 0);
+  for (let i = 0; i < 3; i++) offset[i] = a[3 * node + i] - b[3 * node + i];
+  applyRoot(root, 0, offset, 0);
+  return offset[0] ** 2 + offset[1] ** 2 + offset[2] ** 2 > ELSEWHERE;
 }

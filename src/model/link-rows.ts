@@ -24,13 +24,13 @@ export class LinkRows {
   /** The target's links are `first` up to `end`. */
   first = 0;
   end = 0;
+  readonly checkpoint: () => void;
   private readonly problem: Problem;
   private readonly geometry: LinkGeometry;
-  private readonly checkpoint: (() => void) | undefined;
   private linksToCheckpoint = LINKS_PER_CHECKPOINT;
 
   /** Every long loop of a solve predicts links, so `checkpoint` is called from here, every so often. */
-  constructor(problem: Problem, checkpoint?: () => void) {
+  constructor(problem: Problem, checkpoint = (): void => undefined) {
     this.checkpoint = checkpoint;
     this.problem = problem;
     this.values = floats(PREDICTION_SIZE * problem.links.mostPerTarget);
@@ -48,7 +48,7 @@ export class LinkRows {
     this.end = links.first[target + 1];
     if ((this.linksToCheckpoint -= this.end - this.first) < 0) {
       this.linksToCheckpoint = LINKS_PER_CHECKPOINT;
-      this.checkpoint?.();
+      this.checkpoint();
     }
     for (let link = this.first, at = 0; link < this.end; link++, at += PREDICTION_SIZE) {
       this.aim(link);

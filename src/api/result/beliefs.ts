@@ -1,4 +1,5 @@
 // One node's mean, covariance and ellipse, in the request's coordinates.
+import type { Cloud } from '../../engines/engine.ts';
 import type { Covariances, Positions } from '../../engines/estimate.ts';
 import { CHI_SQUARE_95_PLANE } from '../../math/chi-square.ts';
 import { type Dimension, PACKED } from '../../math/sym3.ts';
@@ -47,6 +48,19 @@ export function sensorBelief(
     ),
     covariance: unpack(covariances.sensors, 6 * sensor, scene.dim),
   };
+}
+
+/** Adds a node's particles to its belief, if it has any and the request asks for them. */
+export function addCloud(
+  node: { particles?: number[][]; weights?: number[] },
+  { dim, origin, request }: Scene,
+  cloud: Cloud | undefined,
+): void {
+  if (!cloud || !request.include?.includes('particles')) return;
+  node.particles = Array.from(cloud.weights, (_, j) =>
+    Array.from({ length: dim }, (_, axis) => origin[axis] + cloud.positions[3 * j + axis]),
+  );
+  node.weights = Array.from(cloud.weights);
 }
 
 /** The 95% ellipse of the first two coordinates. */

@@ -1,4 +1,4 @@
-import type { Solution } from '../../engines/solve.ts';
+import type { Solution } from '../../engines/solution.ts';
 import type { Problem } from '../../model/problem.ts';
 import type { Residual } from '../schemas/result.ts';
 

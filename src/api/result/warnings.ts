@@ -1,8 +1,7 @@
-import type { Solution } from '../../engines/solve.ts';
-import { distance, dot } from '../../math/arrays.ts';
-import { isImprobable } from '../../math/chi-square.ts';
+import type { Solution } from '../../engines/solution.ts';
+import { distance } from '../../math/arrays.ts';
 import { trace } from '../../math/sym3.ts';
-import { degreesOfFreedom, PRIOR, type Problem } from '../../model/problem.ts';
+import { PRIOR, type Problem } from '../../model/problem.ts';
 import { RANGE_KINDS } from '../../model/ranges/index.ts';
 import type { Scene } from '../request/read.ts';
 import type { Warning } from '../schemas/result.ts';
@@ -34,6 +33,12 @@ const MESSAGES: Readonly<Record<Warning['code'], string>> = {
   understated_noise:
     'Taken together, the ranges scatter more than their stated noise, so every ellipse is too small. ' +
     'If the ranges are right, multiply the noise by about `summary.fit.noiseScale`.',
+  overconfident_covariance:
+    "This engine's own covariances are too small, since it counts the same evidence more than once. " +
+    'Leave out `engine.covariance` to get the exact marginals.',
+  off_optimum:
+    'The engine left these targets further from the best fit than their covariances allow. ' +
+    'Use the `gaussian` engine, or give this one more iterations or particles.',
   not_converged:
     'The engine stopped before it settled, so the means may be off by more than their ellipses say. ' +
     'See `summary.termination`; raise `engine.maxIterations` or `engine.tolerance`.',
@@ -42,15 +47,10 @@ const MESSAGES: Readonly<Record<Warning['code'], string>> = {
 const CODES = Object.keys(MESSAGES) as Warning['code'][];
 const BISTATIC = RANGE_KINDS.indexOf('bistatic');
 const BELOW_BASELINE_SIGMAS = 5;
-/** Alarms about the whole scene must stay silent over a long run of sound requests. */
-const ALARM_P_VALUE = 1e-6;
-/** Of χ² over its degrees of freedom: less would be certain on a large request, and yet harmless. */
-const NOTABLE_VARIANCE_RATIO = 1.2;
-const LEAST_POOR_MAJORITY = 5;
 
 export function listWarnings(scene: Scene, solution: Solution): Warning[] {
   const { problem, targetIds, sensors, request } = scene;
-  const { tree, statuses } = solution;
+  const { statuses } = solution;
   const found = new Map<Warning['code'], string[]>();
   const add = (code: Warning['code'], id: string) => found.get(code)?.push(id) ?? found.set(code, [id]);
 
@@ -61,20 +61,15 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
       add('no_redundancy', targetIds[target]);
     if (hasRangeBelowBaseline(problem, target)) add('range_below_baseline', targetIds[target]);
   }
-  const { whitened } = tree.estimate;
-  for (let sensor = 0; sensor < sensors.length; sensor++) {
-    const column = problem.cluster.sensorColumn[sensor];
-    if (
-      column < 0 ||
-      !isImprobable(dot(whitened, column, whitened, column, problem.dim), problem.dim, ALARM_P_VALUE)
-    )
-      continue;
+  for (const target of solution.strays ?? []) add('off_optimum', targetIds[target]);
+  for (const sensor of solution.movedSensors) {
     add(
       sensor < request.receivers.length ? 'receiver_moved' : 'transmitter_moved',
       String(sensors[sensor].id),
     );
   }
-  if (isNoiseUnderstated(problem, solution)) found.set('understated_noise', []);
+  if (solution.isNoiseUnderstated) found.set('understated_noise', []);
+  if (solution.isOverconfident) found.set('overconfident_covariance', []);
   if (solution.termination !== 'tolerance') found.set('not_converged', []);
 
   const warnings: Warning[] = [];
@@ -83,26 +78,6 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
     if (ids) warnings.push({ code, message: MESSAGES[code], ids });
   }
   return warnings;
-}
-
-/** A few poor fits are those targets' own affair, and are left out; a majority of them is not. */
-function isNoiseUnderstated(problem: Problem, { tree, statuses }: Solution): boolean {
-  let chiSquare = tree.priorCost;
-  let degrees = 0;
-  let poor = 0;
-  for (let target = 0; target < statuses.length; target++) {
-    if (statuses[target] === 'poor_fit') poor++;
-    else if (tree.members[target] === 1) {
-      chiSquare += tree.messages.chiSquare[target];
-      degrees += degreesOfFreedom(problem, target);
-    }
-  }
-  if (poor >= LEAST_POOR_MAJORITY && 2 * poor > statuses.length) return true;
-  return (
-    degrees > 0 &&
-    chiSquare > NOTABLE_VARIANCE_RATIO * degrees &&
-    isImprobable(chiSquare, degrees, ALARM_P_VALUE)
-  );
 }
 
 function hasRangeBelowBaseline({ links, sensors }: Problem, target: number): boolean {

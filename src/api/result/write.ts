@@ -1,9 +1,9 @@
 // From the engines' arrays to the objects of the result and of the iteration frames.
-import type { Snapshot, Solution } from '../../engines/solve.ts';
+import type { Snapshot, Solution } from '../../engines/solution.ts';
 import { chiSquareTail } from '../../math/chi-square.ts';
 import type { Scene } from '../request/read.ts';
 import type { Iteration, LocalizeResult, SensorResult, TargetResult } from '../schemas/result.ts';
-import { ellipseOf, sensorBelief, targetBelief } from './beliefs.ts';
+import { addCloud, ellipseOf, sensorBelief, targetBelief } from './beliefs.ts';
 import { listResiduals } from './residuals.ts';
 import { listWarnings } from './warnings.ts';
 
@@ -42,17 +42,22 @@ export function writeResult(
   return result;
 }
 
-export function writeIteration(scene: Scene, { iteration, change, means, covariances }: Snapshot): Iteration {
+export function writeIteration(
+  scene: Scene,
+  { iteration, change, means, covariances, clouds }: Snapshot,
+): Iteration {
   const { receivers } = scene.request;
-  const targets = scene.targetIds.map((id, target) =>
+  const targets: Iteration['targets'] = scene.targetIds.map((id, target) =>
     scene.problem.surplus[target] < 0
       ? { id, mean: null, covariance: null }
       : { id, ...targetBelief(scene, target, means.targets, covariances.targets, target) },
   );
-  const sensors = scene.sensors.map(({ id }, sensor) => ({
+  const sensors: Iteration['receivers'] = scene.sensors.map(({ id }, sensor) => ({
     id: String(id),
     ...sensorBelief(scene, sensor, means, covariances),
   }));
+  clouds?.targets.forEach((cloud, target) => addCloud(targets[target], scene, cloud));
+  clouds?.sensors.forEach((cloud, sensor) => addCloud(sensors[sensor], scene, cloud));
   return {
     iteration,
     targets,
@@ -81,6 +86,7 @@ function writeTarget(scene: Scene, solution: Solution, target: number): TargetRe
         probability,
       })) ?? [],
   };
+  addCloud(result, scene, solution.clouds?.targets[target]);
   const meta = scene.request.targets?.[target]?.meta;
   if (meta !== undefined) result.meta = meta;
   return result;
@@ -90,6 +96,7 @@ function writeSensor(scene: Scene, solution: Solution, sensor: number): SensorRe
   const { id, meta } = scene.sensors[sensor];
   const { mean, covariance } = sensorBelief(scene, sensor, solution.means, solution.covariances);
   const result: SensorResult = { id: String(id), mean, covariance, ellipse: ellipseOf(covariance) };
+  addCloud(result, scene, solution.clouds?.sensors[sensor]);
   if (meta !== undefined) result.meta = meta;
   return result;
 }

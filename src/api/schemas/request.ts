@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { SPECIAL_DEFAULTS } from '../../engines/engine.ts';
 import { DEFAULT_ENGINE, ENGINE_NAMES, ENGINES } from '../../engines/index.ts';
 import { RANGE_KINDS, RANGE_MODELS } from '../../model/ranges/index.ts';
 import { inputId, MAX_METRES, meta, metres, MIN_SIGMA_METRES } from './common.ts';
@@ -83,8 +84,6 @@ const measurement = z
 const listed = (items: readonly { name: string; description: string }[]): string =>
   items.map(({ name, description }) => `\`${name}\`: ${description}.`).join(' ');
 
-const { maxIterations, tolerance } = ENGINES[DEFAULT_ENGINE].defaults;
-
 const engine = z.strictObject({
   name: z
     .enum(ENGINE_NAMES)
@@ -95,14 +94,41 @@ const engine = z.strictObject({
     .min(1)
     .max(100_000)
     .optional()
-    .describe(`Stop after this many iterations, converged or not. Default: ${maxIterations}.`),
+    .describe(
+      `Stop after this many iterations, converged or not. Default: 100; 40 for \`particle\`; for \`parametric\`, 2e7 over the number of measurements, within 100 to 50,000.`,
+    ),
   tolerance: z
     .number()
     .min(0)
     .optional()
     .describe(
-      `Stop once no node moves by more than this many of its standard deviations. Default: ${tolerance}.`,
+      `Stop once no node moves by more than this many of its standard deviations. Default: 0.01; 0.1 for \`particle\`; 0.0001 for \`parametric\`.`,
     ),
+  covariance: z
+    .enum(['marginal', 'belief'])
+    .optional()
+    .describe(
+      "For `parametric` and `particle`: `marginal` reports the exact marginals at the engine's estimate, and `belief` " +
+        `the engine's own, which are often too small. Default: \`${SPECIAL_DEFAULTS.covariance}\`.`,
+    ),
+  particles: z
+    .int()
+    .min(4)
+    .optional()
+    .describe(
+      `For \`particle\`: how many each uncertain node has. Time grows with the square. Default: ${SPECIAL_DEFAULTS.particles}.`,
+    ),
+  psoIterations: z
+    .int()
+    .min(0)
+    .optional()
+    .describe(
+      `For \`particle\`: the swarm's steps before a draw; 0 turns it off. Default: ${SPECIAL_DEFAULTS.psoIterations}.`,
+    ),
+  seed: z
+    .int()
+    .optional()
+    .describe(`For \`particle\`: the same seed gives the same result. Default: ${SPECIAL_DEFAULTS.seed}.`),
 });
 
 export const localizeRequestSchema = z
@@ -135,9 +161,11 @@ export const localizeRequestSchema = z
       ),
     engine: engine.optional().describe('The engine and its options. Default: the default of each.'),
     include: z
-      .array(z.enum(['residuals', 'history']))
+      .array(z.enum(['residuals', 'history', 'particles']))
       .optional()
-      .describe('Extras in the result: `residuals`, and `history` for the iteration frames. Default: none.'),
+      .describe(
+        'Extras in the result: `residuals`; `history`, the iteration frames; and with that engine `particles`, in the frames too. Default: none.',
+      ),
     meta: meta.describe('Any JSON up to 4 KiB, returned unchanged in the result. Default: none.'),
   })
   .describe('Ranges, and what is known of the sensors that measured them.');

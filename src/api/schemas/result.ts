@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { STATUSES } from '../../engines/diagnosis/conclude.ts';
 import { ENGINE_NAMES } from '../../engines/index.ts';
-import { TERMINATIONS } from '../../engines/solve.ts';
+import { TERMINATIONS } from '../../engines/solution.ts';
 import { meta } from './common.ts';
 import { problemSchema } from './problem.ts';
 
@@ -11,6 +11,14 @@ const covariance = z
   .array(z.array(z.number()))
   .describe('The marginal covariance of `mean`, in square metres.');
 const nodeMeta = meta.describe("The node's `meta`, if the request gave it one.");
+
+const cloud = {
+  particles: z
+    .array(z.array(z.number()))
+    .optional()
+    .describe("An uncertain node's particles, in metres, if `include` asks for them."),
+  weights: z.array(z.number()).optional().describe('One for each of `particles`; they add up to 1.'),
+};
 
 const ellipse = z
   .object({
@@ -48,18 +56,19 @@ const targetResult = z.object({
     .number()
     .describe('The share of the solution in `mean`, from 0 to 1; 0 where there is none.'),
   alternatives: z.array(alternative).describe('The other solutions above 1%, most probable first.'),
+  ...cloud,
   meta: nodeMeta,
 });
 
-const sensorResult = z.object({ id, mean, covariance, ellipse, meta: nodeMeta });
+const sensorResult = z.object({ id, mean, covariance, ellipse, ...cloud, meta: nodeMeta });
 
-const sensorBelief = z.object({ id, mean, covariance });
+const sensorBelief = z.object({ id, mean, covariance, ...cloud });
 
 export const iterationSchema = z
   .object({
-    iteration: z.int().describe('0 is the starting belief; the last is the result.'),
+    iteration: z.int().describe('0 is the starting belief; the last has the means of the result.'),
     targets: z
-      .array(z.object({ id, mean: orNull(mean), covariance: orNull(covariance) }))
+      .array(z.object({ id, mean: orNull(mean), covariance: orNull(covariance), ...cloud }))
       .describe('As in the result.'),
     receivers: z.array(sensorBelief).describe('In request order.'),
     transmitters: z.array(sensorBelief).describe('In request order.'),
@@ -94,7 +103,7 @@ const summary = z.object({
   change: z.number().describe("The last iteration's `change`, in standard deviations."),
   tolerance: z.number().describe('The threshold for `change`, in standard deviations.'),
   solveMs: z.number().describe('Time from the checked request to the result, in milliseconds.'),
-  fit: fit.describe('How well the whole solution explains the ranges.'),
+  fit: fit.describe('How well the joint optimum explains the ranges, whichever engine ran.'),
 });
 
 const warning = z.object({
@@ -106,6 +115,8 @@ const warning = z.object({
       'receiver_moved',
       'transmitter_moved',
       'understated_noise',
+      'overconfident_covariance',
+      'off_optimum',
       'not_converged',
     ])
     .describe('Each code appears at most once.'),

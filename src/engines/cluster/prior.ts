@@ -37,6 +37,18 @@ export class ClusterPrior {
     this.multiply(vector, 0, 1, false);
   }
 
+  /** v ← L⁺v: from metres to η. L's columns are at right angles, so LᵀL is diagonal. */
+  whiten(vector: Float64Array): void {
+    const { roots, dim } = this;
+    this.whitenGradient(vector);
+    for (let column = 0; column < this.size; column++) {
+      const axis = column % dim;
+      let variance = 0;
+      for (let i = 0; i < dim; i++) variance += roots[(column - axis + i) * dim + axis] ** 2;
+      vector[column] = variance > 0 ? vector[column] / variance : 0;
+    }
+  }
+
   /** v ← Lᵀv: a gradient by θ becomes one by η. */
   whitenGradient(vector: Float64Array): void {
     this.multiply(vector, 0, 1, true);

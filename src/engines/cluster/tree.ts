@@ -93,6 +93,15 @@ export class ClusterTree {
     }
   }
 
+  /** Brings `estimate.whitened` in line with sensors that another engine has moved. */
+  adoptSensors(): void {
+    const { whitened, sensors } = this.estimate;
+    const { coordinate } = this.problem.cluster;
+    for (let i = 0; i < whitened.length; i++)
+      whitened[i] = sensors[coordinate[i]] - this.problem.sensors.position[coordinate[i]];
+    this.prior.whiten(whitened);
+  }
+
   /** χ² of the sensors against their priors. */
   get priorCost(): number {
     const { whitened } = this.estimate;

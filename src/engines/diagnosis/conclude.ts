@@ -4,6 +4,7 @@ import { copy, copyOf, floats } from '../../math/arrays.ts';
 import { columnCount, degreesOfFreedom } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import type { Covariances, Positions } from '../estimate.ts';
+import { findMovedSensors, isNoiseUnderstated } from './alarms.ts';
 import { ALTERNATIVE_PROBABILITY, type Diagnosis, isAmbiguous } from './diagnosis.ts';
 import { isPoorFit } from './fit.ts';
 import type { Mode } from './modes.ts';
@@ -22,6 +23,8 @@ export interface Conclusion {
   /** Over all located targets and the sensors' priors. */
   readonly chiSquare: number;
   readonly degreesOfFreedom: number;
+  readonly movedSensors: readonly number[];
+  readonly isNoiseUnderstated: boolean;
 }
 
 export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
@@ -77,12 +80,14 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
       diagnosis.rigid?.coverSag(estimate.sensors, sensorCovariances, sensor);
   }
   return {
-    means: { targets: means, sensors: estimate.sensors },
+    means: { targets: means, sensors: copyOf(estimate.sensors) },
     covariances: { targets: covariances, sensors: sensorCovariances },
     statuses,
     probability,
     alternatives,
     chiSquare: Math.max(0, chiSquare),
     degreesOfFreedom: degrees,
+    movedSensors: findMovedSensors(tree),
+    isNoiseUnderstated: isNoiseUnderstated(tree, (target) => statuses[target] === 'poor_fit'),
   };
 }

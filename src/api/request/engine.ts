@@ -1,0 +1,70 @@
+// The engine and its options. What an engine cannot honour is refused, never ignored.
+import { type Engine, type EngineOptions, SPECIAL_OPTIONS, type Unsupported } from '../../engines/engine.ts';
+import { DEFAULT_ENGINE, type EngineName, ENGINES } from '../../engines/index.ts';
+import { Faults } from '../errors.ts';
+import type { Scene } from './read.ts';
+
+type NamedEngine = Engine & { readonly name: EngineName };
+
+export interface EngineChoice {
+  readonly engine: NamedEngine;
+  readonly options: EngineOptions;
+}
+
+const ALL_ENGINES: readonly NamedEngine[] = Object.values(ENGINES);
+
+export function chooseEngine(scene: Scene): EngineChoice {
+  const { problem, request } = scene;
+  const asked = request.engine ?? {};
+  const engine: NamedEngine = ENGINES[asked.name ?? DEFAULT_ENGINE];
+  const faults = new Faults();
+  const refuse = (pointer: string, reason: string, canHonour: (other: Engine) => boolean): void => {
+    const others = ALL_ENGINES.filter(canHonour).map(({ name }) => `\`${name}\``);
+    faults.add(
+      pointer,
+      `cannot be honoured by the \`${engine.name}\` engine, which ${reason}; use ${others.join(' or ')}`,
+    );
+  };
+
+  for (const option of SPECIAL_OPTIONS) {
+    const hasOption = (other: Engine) => other.specialOptions.includes(option);
+    if (asked[option] !== undefined && !hasOption(engine))
+      refuse(`/engine/${option}`, `has no option \`${option}\``, hasOption);
+  }
+  const hasParticles = (other: Engine) => other.specialOptions.includes('particles');
+  const particlesAt = request.include?.indexOf('particles') ?? -1;
+  if (particlesAt >= 0 && !hasParticles(engine))
+    refuse(`/include/${particlesAt}`, 'has no particles', hasParticles);
+  const unsupported = engine.findUnsupported?.(problem);
+  if (unsupported)
+    refuse(pointerTo(scene, unsupported), unsupported.reason, (other) => !other.findUnsupported?.(problem));
+  faults.throwIfAny();
+
+  const defaults = engine.defaults(problem);
+  const options: EngineOptions = {
+    maxIterations: asked.maxIterations ?? defaults.maxIterations,
+    tolerance: asked.tolerance ?? defaults.tolerance,
+    covariance: asked.covariance ?? defaults.covariance,
+    particles: asked.particles ?? defaults.particles,
+    psoIterations: asked.psoIterations ?? defaults.psoIterations,
+    seed: asked.seed ?? defaults.seed,
+  };
+  return { engine, options };
+}
+
+function pointerTo({ request, problem, sensors }: Scene, { part, index, aspect }: Unsupported): string {
+  if (part === 'link') {
+    const measurement = problem.links.measurement[index];
+    const isInherited =
+      aspect === 'kind' && request.measurements[measurement].kind === undefined && request.rangeKind;
+    return isInherited ? '/rangeKind' : `/measurements/${measurement}/${aspect}`;
+  }
+  const field = (part === 'target' ? request.targets?.[index] : sensors[index])?.covariance
+    ? 'covariance'
+    : 'sigma';
+  if (part === 'target') return `/targets/${index}/${field}`;
+  const receiverCount = request.receivers.length;
+  return index < receiverCount
+    ? `/receivers/${index}/${field}`
+    : `/transmitters/${index - receiverCount}/${field}`;
+}

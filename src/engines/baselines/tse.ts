@@ -1,0 +1,167 @@
+// Two-step estimation (Shen, Molisch and Salmi, 2012), which trusts the receivers. With the transmitter
+// at the origin and R = |x|, a path ρ to the receiver s gives s·x − ρR = (|s|² − ρ²)/2.
+// Step one, the first iteration, solves these for x and R by weighted least squares. Step two imposes
+// R = |x| under step one's information. It is solved by Gauss-Newton and not by squaring the
+// coordinates, which would lose their signs and fail near an axis.
+// Direct ranges take the same two steps with R = |x|²/2 about the first receiver, and 1 in place of ρ.
+import { clear, distance, dot, floats } from '../../math/arrays.ts';
+import { factorCholesky, solveLower, solveUpper } from '../../math/cholesky.ts';
+import { addOuter, applyRoot, applyRootTransposed, guardedRoot, quadraticForm } from '../../math/sym3.ts';
+import { pathMetres, PRIOR, type Problem } from '../../model/problem.ts';
+import type { Engine, Outset, Unsupported } from '../engine.ts';
+import { negligibleInformation } from '../target/objective.ts';
+import { baselineDefaults, baselineWork, type Estimator, iterateBaseline } from './baseline.ts';
+import { stepDownhill } from './line-search.ts';
+
+export const tse = {
+  name: 'tse',
+  description: 'a baseline: two-step least squares that trusts the sensors',
+  specialOptions: [],
+  defaults: baselineDefaults,
+  findUnsupported,
+  work: baselineWork,
+  iterate: (outset, options) => iterateBaseline(outset, options, new TwoSteps(outset), 2),
+} as const satisfies Engine;
+
+function findUnsupported({ targets, links }: Problem): Unsupported | undefined {
+  const index = targets.given.indexOf(PRIOR);
+  if (index >= 0)
+    return { part: 'target', index, aspect: 'prior', reason: 'has no place for a prior on a target' };
+  const isDirect = (link: number) => links.transmitter[link] === links.receiver[link];
+  for (let link = 0; link < links.count; link++) {
+    const first = links.first[links.target[link]];
+    if (isDirect(link) !== isDirect(first)) {
+      return {
+        part: 'link',
+        index: link,
+        aspect: 'kind',
+        reason: 'cannot mix direct ranges and echoes for one target',
+      };
+    }
+    if (!isDirect(link) && links.transmitter[link] !== links.transmitter[first]) {
+      return {
+        part: 'link',
+        index: link,
+        aspect: 'transmitter',
+        reason: 'needs one transmitter for each target',
+      };
+    }
+  }
+  return undefined;
+}
+
+/** An equation's numbers: s, the factor of R, the right side, and the weight. */
+const [BY_R, RIGHT, WEIGHT, EQUATION_SIZE] = [3, 4, 5, 6];
+
+class TwoSteps implements Estimator {
+  readonly weight: Float64Array;
+  private readonly problem: Problem;
+  private readonly points: Float64Array;
+  private readonly equations: Float64Array;
+  private readonly offset = floats(3);
+  private readonly information = floats(6);
+  private readonly pull = floats(3);
+  private readonly root = floats(6);
+
+  constructor({ tree }: Outset) {
+    this.problem = tree.problem;
+    this.weight = tree.problem.links.weight;
+    this.points = tree.estimate.targets;
+    const { links, sensors } = tree.problem;
+    this.equations = floats(EQUATION_SIZE * links.count);
+    for (let link = 0, at = 0; link < links.count; link++, at += EQUATION_SIZE) {
+      const target = links.target[link];
+      const receiverAt = 3 * links.receiver[link];
+      const { originAt, isDirect } = this.frameOf(target);
+      const rho = pathMetres(links, link, sensors.position) / (isDirect ? 2 : 1);
+      for (let i = 0; i < 3; i++)
+        this.equations[at + i] = sensors.position[receiverAt + i] - sensors.position[originAt + i];
+      this.equations[at + BY_R] = isDirect ? -1 : -rho;
+      this.equations[at + RIGHT] = (dot(this.equations, at, this.equations, at, 3) - rho * rho) / 2;
+      // A range's error enters times the target's distance from the receiver, taken from the start.
+      const lever = distance(this.points, 3 * target, sensors.position, receiverAt);
+      this.equations[at + WEIGHT] = links.weight[link] / (lever * lever + 1 / links.weight[link]);
+    }
+  }
+
+  step(target: number, iteration: number): number {
+    const { offset, information, root } = this;
+    const cost = (point: Float64Array) => this.linearise(target, point, 0);
+    if (iteration === 1) {
+      if (!this.solveUnconstrained(target)) return 0;
+    } else {
+      this.linearise(target, this.points, 3 * target);
+      guardedRoot(information, 0, this.problem.dim, negligibleInformation(this.problem, target), root, 0);
+      offset.set(this.pull);
+      applyRoot(root, 0, offset, 0);
+      applyRootTransposed(root, 0, offset, 0);
+    }
+    // Step one is often far out in its weakest direction, so it too is taken only as far as it helps.
+    if (!stepDownhill(cost, this.points, 3 * target, offset)) return 0;
+    return Math.max(0, quadraticForm(information, 0, offset[0], offset[1], offset[2]));
+  }
+
+  private frameOf(target: number) {
+    const { first, transmitter, receiver } = this.problem.links;
+    return {
+      originAt: 3 * transmitter[first[target]],
+      isDirect: transmitter[first[target]] === receiver[first[target]],
+    };
+  }
+
+  /** Step one, as an offset from the present point. False with too few ranges or sensors in a plane. */
+  private solveUnconstrained(target: number): boolean {
+    const { dim, links, sensors } = this.problem;
+    const { equations } = this;
+    const size = dim + 1;
+    const normal = floats(size * size);
+    const solution = floats(size);
+    for (
+      let link = links.first[target], at = EQUATION_SIZE * link;
+      link < links.first[target + 1];
+      link++, at += EQUATION_SIZE
+    ) {
+      for (let i = 0; i < size; i++) {
+        const weighted = equations[at + WEIGHT] * equations[at + (i < dim ? i : BY_R)];
+        solution[i] += weighted * equations[at + RIGHT];
+        for (let j = 0; j <= i; j++) normal[i * size + j] += weighted * equations[at + (j < dim ? j : BY_R)];
+      }
+    }
+    if (!factorCholesky(normal, size)) return false;
+    solveLower(normal, size, solution);
+    solveUpper(normal, size, solution);
+    const { originAt } = this.frameOf(target);
+    for (let i = 0; i < dim; i++)
+      this.offset[i] = sensors.position[originAt + i] + solution[i] - this.points[3 * target + i];
+    return true;
+  }
+
+  /** Step two's cost at a point, with its information and pull. */
+  private linearise(target: number, points: Float64Array, pointAt: number): number {
+    const { links, sensors } = this.problem;
+    const { equations, information, pull } = this;
+    const { originAt, isDirect } = this.frameOf(target);
+    const [x, y, z] = [0, 1, 2].map((i) => points[pointAt + i] - sensors.position[originAt + i]);
+    const length = Math.sqrt(x * x + y * y + z * z);
+    const R = isDirect ? (length * length) / 2 : length;
+    const slope = isDirect ? 1 : length > 0 ? 1 / length : 0;
+    clear(information, 0, 6);
+    clear(pull, 0, 3);
+    let cost = 0;
+    for (
+      let link = links.first[target], at = EQUATION_SIZE * link;
+      link < links.first[target + 1];
+      link++, at += EQUATION_SIZE
+    ) {
+      const byR = equations[at + BY_R];
+      const weight = equations[at + WEIGHT];
+      const residual =
+        equations[at + RIGHT] - equations[at] * x - equations[at + 1] * y - equations[at + 2] * z - byR * R;
+      const gradient = [x, y, z].map((value, i) => equations[at + i] + byR * slope * value);
+      addOuter(information, 0, weight, gradient[0], gradient[1], gradient[2]);
+      for (let i = 0; i < 3; i++) pull[i] += weight * residual * gradient[i];
+      cost += weight * residual * residual;
+    }
+    return cost;
+  }
+}

@@ -1,0 +1,82 @@
+// The joint optimum, by the gaussian engine: start, iterate, diagnose, and again if the diagnosis says so.
+import { copy, copyOf, integers } from '../math/arrays.ts';
+import { LinkRows } from '../model/link-rows.ts';
+import type { Problem } from '../model/problem.ts';
+import { ClusterTree } from './cluster/tree.ts';
+import { conclude } from './diagnosis/conclude.ts';
+import { Diagnosis } from './diagnosis/diagnosis.ts';
+import type { Belief, EngineOptions } from './engine.ts';
+import { initialEstimate } from './estimate.ts';
+import { gaussian } from './gaussian.ts';
+import type { Snapshot, Solution, SolveHooks } from './solution.ts';
+import { findStart, type Start } from './start/start.ts';
+
+/** How often the diagnosis may send the engine back to work. */
+const MAX_ROUNDS = 16;
+
+export interface Optimum {
+  readonly solution: Solution;
+  readonly start: Start;
+  readonly diagnosis: Diagnosis;
+}
+
+export function findOptimum(
+  problem: Problem,
+  options: EngineOptions,
+  { observe, checkpoint }: SolveHooks,
+): Optimum {
+  const rows = new LinkRows(problem, checkpoint);
+  const start = findStart(problem, rows);
+  const estimate = initialEstimate(problem, start.mean);
+  const tree = new ClusterTree(problem, rows, estimate, integers(problem.targets.count));
+  const diagnosis = new Diagnosis(tree, start);
+  const priors = { targets: start.covariance, sensors: problem.sensors.covariance };
+  observe?.({ iteration: 0, change: 0, means: estimate, covariances: priors });
+
+  let iteration = 0;
+  for (let round = 1; ; round++) {
+    tree.isExact = false;
+    for (const belief of gaussian.iterate({ tree }, options)) {
+      checkpoint?.();
+      const { change, stop } = belief;
+      const hasTimeLeft = ++iteration < options.maxIterations;
+      const snapshot = observe && takeSnapshot(tree, start, belief, iteration);
+      if (stop === undefined && hasTimeLeft) {
+        if (snapshot) observe(snapshot);
+        continue;
+      }
+      if (diagnosis.examine(hasTimeLeft && round < MAX_ROUNDS)) {
+        if (snapshot) observe(snapshot);
+        break;
+      }
+      const conclusion = conclude(tree, diagnosis);
+      observe?.({ iteration, change, means: conclusion.means, covariances: conclusion.covariances });
+      const termination = stop ?? 'max_iterations';
+      return {
+        solution: { ...conclusion, iterations: iteration, termination, change, tree },
+        start,
+        diagnosis,
+      };
+    }
+  }
+}
+
+/** A target that is not taking part shows its starting covariance. */
+function takeSnapshot(
+  { estimate, members }: ClusterTree,
+  start: Start,
+  belief: Belief,
+  iteration: number,
+): Snapshot {
+  const believed = belief.covariances();
+  const targets = copyOf(believed.targets);
+  for (let target = 0; target < members.length; target++) {
+    if (members[target] === 0) copy(start.covariance, 6 * target, targets, 6 * target, 6);
+  }
+  return {
+    iteration,
+    change: belief.change,
+    means: { targets: copyOf(estimate.targets), sensors: copyOf(estimate.sensors) },
+    covariances: { targets, sensors: copyOf(believed.sensors) },
+  };
+}

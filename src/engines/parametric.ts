@@ -1,0 +1,263 @@
+// Algorithm 2 of Wu, Yuan, Wang and Kuang, with the messages of their Appendix 1: loopy Gaussian belief
+// propagation, each axis on its own. Names follow the paper's: x is a target's coordinate, a is a
+// receiver's, σ² the noise, A and B the direction cosines from the receiver and from the transmitter.
+//
+// Departures, each needed for it to work: it begins at the shared start, since the paper gives no first
+// linearisation point; a message from a variable includes its prior; and coordinates are taken from each
+// link's transmitter, which the paper fixes at the origin.
+import { distance, floats } from '../math/arrays.ts';
+import { PACKED } from '../math/sym3.ts';
+import { pathMetres, PRIOR, type Problem } from '../model/problem.ts';
+import { RANGE_KINDS } from '../model/ranges/index.ts';
+import {
+  type Belief,
+  type Engine,
+  type EngineOptions,
+  findUncertainTransmitter,
+  type Outset,
+  SPECIAL_DEFAULTS,
+  type Unsupported,
+} from './engine.ts';
+
+/** It creeps along the scene's free turn, so it gets many iterations: as many as take about a second. */
+const MOST_ITERATIONS = 50_000;
+const LEAST_ITERATIONS = 100;
+const LINK_UPDATES = 2e7;
+const WORK_PER_LINK = 60;
+const EXCESS = RANGE_KINDS.indexOf('excess');
+/** Stands for a variance of zero or infinity, as a share of the noise or its inverse. */
+const TINY = 1e-30;
+
+export const parametric = {
+  name: 'parametric',
+  description: "the paper's Algorithm 2: loopy Gaussian belief propagation, one axis at a time",
+  specialOptions: ['covariance'],
+  defaults: ({ links }) => ({
+    ...SPECIAL_DEFAULTS,
+    maxIterations: Math.max(
+      LEAST_ITERATIONS,
+      Math.min(MOST_ITERATIONS, Math.floor(LINK_UPDATES / links.count)),
+    ),
+    tolerance: 1e-4,
+  }),
+  findUnsupported,
+  isOverconfident: () => true,
+  work: ({ links, targets, sensors }, { maxIterations }) =>
+    (WORK_PER_LINK * links.count + 10 * (targets.count + sensors.count)) * maxIterations,
+  iterate,
+} as const satisfies Engine;
+
+function findUnsupported(problem: Problem): Unsupported | undefined {
+  const { links, sensors, targets, cluster } = problem;
+  for (const [part, { count, covariance }] of [
+    ['sensor', sensors],
+    ['target', targets],
+  ] as const) {
+    for (let index = 0; index < count; index++) {
+      if (
+        covariance[6 * index + 1] === 0 &&
+        covariance[6 * index + 2] === 0 &&
+        covariance[6 * index + 4] === 0
+      )
+        continue;
+      return { part, index, aspect: 'prior', reason: 'takes the axes as independent' };
+    }
+  }
+  const index = links.model.findIndex((model, link) => model === EXCESS && cluster.receiverSlot[link] >= 0);
+  if (index < 0) return findUncertainTransmitter(problem);
+  return {
+    part: 'link',
+    index,
+    aspect: 'kind',
+    reason: 'has no message for a baseline that moves with its receiver',
+  };
+}
+
+/** One Gaussian a coordinate, as a precision and a precision times the mean, so that products are sums. */
+class Gaussians {
+  readonly precision: Float64Array;
+  readonly weightedMean: Float64Array;
+
+  constructor(count: number) {
+    this.precision = floats(3 * count);
+    this.weightedMean = floats(3 * count);
+  }
+
+  multiply(at: number, mean: number, variance: number): void {
+    this.precision[at] += 1 / variance;
+    this.weightedMean[at] += mean / variance;
+  }
+
+  set(at: number, mean: number, variance: number): void {
+    this.precision[at] = 1 / variance;
+    this.weightedMean[at] = mean / variance;
+  }
+
+  assign(other: Gaussians): void {
+    this.precision.set(other.precision);
+    this.weightedMean.set(other.weightedMean);
+  }
+}
+
+/** The targets, or the sensors. */
+class Variables {
+  readonly means: Float64Array;
+  readonly covariances: Float64Array;
+  /** The nodes that are estimated. */
+  readonly free: number[] = [];
+  readonly prior: Gaussians;
+  /** The product of the prior and the last iteration's messages, and the one being gathered. */
+  belief: Gaussians;
+  next: Gaussians;
+  /** The last message from each link. */
+  readonly fromLink: Gaussians;
+
+  constructor(means: Float64Array, covariances: Float64Array, linkCount: number) {
+    this.means = means;
+    this.covariances = covariances;
+    [this.prior, this.belief, this.next] = [0, 1, 2].map(() => new Gaussians(means.length / 3));
+    this.fromLink = new Gaussians(linkCount);
+  }
+
+  /** The beliefs become the gathered products. Returns the largest move, in standard deviations. */
+  update(dim: number): number {
+    [this.belief, this.next] = [this.next, this.belief];
+    this.next.assign(this.prior);
+    const { precision, weightedMean } = this.belief;
+    let squaredChange = 0;
+    for (const node of this.free) {
+      let squaredMove = 0;
+      for (let at = 3 * node; at < 3 * node + dim; at++) {
+        if (precision[at] === 0) continue;
+        const mean = weightedMean[at] / precision[at];
+        const move = mean - this.means[at];
+        // A coordinate held by an exact prior moves only by rounding.
+        if (Math.abs(move) > 1e-14 * Math.abs(mean)) squaredMove += move * move * precision[at];
+        this.means[at] = mean;
+      }
+      squaredChange = Math.max(squaredChange, squaredMove);
+    }
+    return Math.sqrt(squaredChange);
+  }
+
+  writeCovariances(dim: number): Float64Array {
+    for (const node of this.free) {
+      for (let axis = 0; axis < dim; axis++) {
+        const precision = this.belief.precision[3 * node + axis];
+        for (let other = 0; other < dim; other++) {
+          this.covariances[6 * node + PACKED[3 * axis + other]] =
+            other === axis && precision > 0 ? 1 / precision : 0;
+        }
+      }
+    }
+    return this.covariances;
+  }
+}
+
+function* iterate(
+  { tree, covariances }: Outset,
+  { tolerance }: EngineOptions,
+): Generator<Belief, void, void> {
+  const { problem, estimate, members } = tree;
+  const { dim, links, sensors, cluster } = problem;
+  const targets = new Variables(estimate.targets, covariances.targets, links.count);
+  const receivers = new Variables(estimate.sensors, covariances.sensors, links.count);
+  for (let target = 0; target < members.length; target++) {
+    if (members[target] === 0) continue;
+    targets.free.push(target);
+    for (let axis = 0; axis < dim && problem.targets.given[target] === PRIOR; axis++) {
+      const variance = 1 / problem.priorInformation[6 * target + PACKED[4 * axis]];
+      targets.prior.set(3 * target + axis, problem.targets.position[3 * target + axis], variance);
+    }
+  }
+  for (let sensor = 0; sensor < sensors.count; sensor++) {
+    if (cluster.sensorColumn[sensor] < 0) continue;
+    receivers.free.push(sensor);
+    for (let axis = 0; axis < dim; axis++) {
+      const variance = sensors.covariance[6 * sensor + PACKED[4 * axis]];
+      if (variance > TINY)
+        receivers.prior.set(3 * sensor + axis, sensors.position[3 * sensor + axis], variance);
+    }
+  }
+  for (const side of [targets, receivers])
+    for (const product of [side.belief, side.next]) product.assign(side.prior);
+  // Receivers on `excess` links are exact, so their paths are fixed.
+  const paths = links.rangeMetres.map((_, link) => pathMetres(links, link, sensors.position));
+  const ownCovariances = () => ({
+    targets: targets.writeCovariances(dim),
+    sensors: receivers.writeCovariances(dim),
+  });
+
+  for (;;) {
+    for (let link = 0; link < links.count; link++) {
+      if (members[links.target[link]] === 1) sendMessages(problem, link, paths[link], targets, receivers);
+    }
+    const change = Math.max(targets.update(dim), receivers.update(dim));
+    yield { change, stop: change <= tolerance ? 'tolerance' : undefined, covariances: ownCovariances };
+  }
+}
+
+/** Appendix 1, for one factor and every axis. */
+function sendMessages(
+  { dim, links }: Problem,
+  link: number,
+  path: number,
+  targets: Variables,
+  receivers: Variables,
+): void {
+  const i = 3 * links.target[link];
+  const m = 3 * links.receiver[link];
+  const t = 3 * links.transmitter[link];
+  const noise = 1 / links.weight[link];
+  const isDirect = t === m;
+  const R = isDirect ? path / 2 : path;
+  const dReceiver = distance(targets.means, i, receivers.means, m);
+  const dTransmitter = isDirect ? 0 : distance(targets.means, i, receivers.means, t);
+
+  for (let axis = 0; axis < dim; axis++) {
+    const x = i + axis;
+    const a = m + axis;
+    const edge = 3 * link + axis;
+    const origin = receivers.means[t + axis];
+    const A = dReceiver > 0 ? (targets.means[x] - receivers.means[a]) / dReceiver : 0;
+    const B = dTransmitter > 0 ? (targets.means[x] - origin) / dTransmitter : 0;
+    // Where the range puts x as seen from the transmitter, and how far it puts x from a.
+    const fromTransmitter = origin + B * (R - dReceiver);
+    const fromReceiver = A * (R - dTransmitter);
+
+    // Variable to factor: the belief divided by this factor's last message.
+    const isFree = receivers.prior.precision[a] > 0;
+    const precisionA = Math.max(
+      receivers.belief.precision[a] - receivers.fromLink.precision[edge],
+      receivers.prior.precision[a],
+    );
+    const varianceA = isFree ? 1 / precisionA : 0;
+    const meanA = isFree
+      ? (receivers.belief.weightedMean[a] - receivers.fromLink.weightedMean[edge]) * varianceA
+      : receivers.means[a];
+    const precisionX = targets.belief.precision[x] - targets.fromLink.precision[edge];
+    const isInformed = precisionX > 1e-12 * targets.belief.precision[x];
+    const varianceX = isInformed ? 1 / precisionX : noise / TINY;
+    const meanX = isInformed
+      ? (targets.belief.weightedMean[x] - targets.fromLink.weightedMean[edge]) * varianceX
+      : targets.means[x];
+
+    // Factor to x, and to a. A direct range has no leg from a transmitter, and keeps only the other term.
+    const meanToX = isDirect
+      ? meanA + fromReceiver
+      : (noise * (meanA + fromReceiver) + (noise + varianceA) * fromTransmitter) / (2 * noise + varianceA);
+    const varianceToX = isDirect
+      ? noise + varianceA
+      : (noise * (noise + varianceA)) / (2 * noise + varianceA);
+    targets.fromLink.set(edge, meanToX, varianceToX);
+    targets.next.multiply(x, meanToX, varianceToX);
+    if (!isFree) continue;
+    const meanToA =
+      (isDirect ? meanX : (varianceX * fromTransmitter + noise * meanX) / (noise + varianceX)) - fromReceiver;
+    const varianceToA = isDirect
+      ? noise + varianceX
+      : (noise * (2 * varianceX + noise)) / (varianceX + noise);
+    receivers.fromLink.set(edge, meanToA, varianceToA);
+    receivers.next.multiply(a, meanToA, varianceToA);
+  }
+}

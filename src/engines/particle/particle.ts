@@ -1,0 +1,146 @@
+// Algorithm 1 of Wu, Yuan, Wang and Kuang: loopy belief propagation with particle messages.
+//
+// The main departure: the paper weights the particles that its swarm has moved as if they were samples,
+// which collapses the covariance. Here the swarm only finds the peaks. Particles are drawn afresh from a
+// proposal about those, and weighted by prior × messages ÷ proposal.
+import { distance } from '../../math/arrays.ts';
+import { Random } from '../../math/random.ts';
+import { PRIOR } from '../../model/problem.ts';
+import {
+  type Belief,
+  type Engine,
+  type EngineOptions,
+  expectedIterations,
+  findUncertainTransmitter,
+  type Gaussian,
+  type Outset,
+  SPECIAL_DEFAULTS,
+  SPECIAL_OPTIONS,
+} from '../engine.ts';
+import { createScratch, type Edge, Factor } from './factor.ts';
+import { ParticleNode } from './node.ts';
+import { findPeak } from './swarm.ts';
+
+/** Each draw's tables serve this many rounds of messages. */
+const SWEEPS = 5;
+/** Draws count towards the estimate once every proposal is this efficient, or after the last of these. */
+const [LEAST_BURN_IN, MOST_BURN_IN] = [2, 12];
+const SETTLED_EFFICIENCY = 0.15;
+const LEAST_PARTICLES_PER_MODE = 4;
+/** 256 MB. Tables beyond this are worked out again in every sweep. */
+const MAX_TABLE_ENTRIES = 64e6;
+const WORK_PER_PAIR = 8;
+const WORK_PER_SWARM_MOVE = 60;
+const USUAL_ITERATIONS = 12;
+const DEFAULT_TOLERANCE = 0.1;
+
+export const particle = {
+  name: 'particle',
+  description: "the paper's Algorithm 1: loopy belief propagation with particle messages and a swarm step",
+  specialOptions: SPECIAL_OPTIONS,
+  defaults: () => ({ ...SPECIAL_DEFAULTS, maxIterations: 40, tolerance: DEFAULT_TOLERANCE }),
+  findUnsupported: findUncertainTransmitter,
+  isOverconfident: ({ cluster, targets }) => cluster.size > 0 && targets.count > 1,
+  work({ links, targets }, options) {
+    const { particles, psoIterations } = options;
+    const perLink = particles * (WORK_PER_PAIR * particles + WORK_PER_SWARM_MOVE * (psoIterations + SWEEPS));
+    return (
+      Math.max(links.count, targets.count) *
+      perLink *
+      expectedIterations(options, USUAL_ITERATIONS, DEFAULT_TOLERANCE)
+    );
+  },
+  iterate,
+} as const satisfies Engine;
+
+function* iterate(outset: Outset, options: EngineOptions): Generator<Belief, void, void> {
+  const random = new Random(options.seed);
+  const { targets, sensors, factors, edges } = buildGraph(outset, options.particles);
+  const scratch = createScratch(options.particles, outset.tree.rows.checkpoint);
+  const nodes = [...edges.keys()];
+  const covariances = () => outset.covariances;
+  const clouds = () => ({
+    targets: targets.map((node) => node?.cloud()),
+    sensors: sensors.map((node) => node?.cloud()),
+  });
+  let isBurningIn = true;
+
+  for (let iteration = 1, averaged = 0; ; iteration++) {
+    for (const [node, own] of edges) {
+      scratch.checkpoint();
+      // Once the weights have found the belief they centre the proposal better than a peak does.
+      if (isBurningIn && options.psoIterations > 0) centreOnPeaks(node, own, options.psoIterations, random);
+      node.draw(random);
+    }
+    for (const factor of factors) factor.begin();
+    for (let sweep = 0; sweep < SWEEPS; sweep++) for (const factor of factors) factor.sweep(scratch);
+    if (!isBurningIn) averaged++;
+    const change = nodes.reduce((most, node) => Math.max(most, node.refit(1 / Math.max(1, averaged))), 0);
+    for (const factor of factors) factor.end(scratch);
+
+    const isEfficient = nodes.every(({ efficiency }) => efficiency > SETTLED_EFFICIENCY);
+    if (iteration >= (isEfficient ? LEAST_BURN_IN : MOST_BURN_IN)) isBurningIn = false;
+    yield {
+      change,
+      stop: averaged > 1 && change <= options.tolerance ? 'tolerance' : undefined,
+      covariances,
+      clouds,
+    };
+  }
+}
+
+function centreOnPeaks(node: ParticleNode, edges: readonly Edge[], iterations: number, random: Random): void {
+  const score = (points: Float64Array, at: number): number => {
+    let sum = node.logPrior(points, at);
+    for (const edge of edges) sum += edge.factor.approximateLogMessage(edge, points, at);
+    return sum;
+  };
+  node.draw(random);
+  for (const { proposal, first, end } of node.components) {
+    const peak = findPeak(score, node.positions.subarray(3 * first, 3 * end), iterations, random);
+    // A swarm that ran over to another mode must not take this one's particles with it.
+    const away = (from: Gaussian) => distance(peak, 0, from.mean, 0);
+    if (node.components.every((other) => away(other.proposal) >= away(proposal))) proposal.mean.set(peak);
+  }
+}
+
+/** A node for each located target and uncertain receiver. Its estimate is a view of the outset's arrays. */
+function buildGraph({ tree, covariances, alternatives }: Outset, count: number) {
+  const { problem, estimate, members } = tree;
+  const { dim, links, cluster } = problem;
+  const view = (means: Float64Array, packed: Float64Array, node: number): Gaussian => ({
+    mean: means.subarray(3 * node, 3 * node + 3),
+    covariance: packed.subarray(6 * node, 6 * node + 6),
+  });
+  const targets = Array.from(members, (_, target) => {
+    if (problem.surplus[target] < 0) return undefined;
+    const modes = [view(estimate.targets, covariances.targets, target), ...(alternatives.get(target) ?? [])];
+    const { given, position, covariance } = problem.targets;
+    const prior = given[target] === PRIOR ? view(position, covariance, target) : undefined;
+    return new ParticleNode(dim, count, modes.slice(0, Math.floor(count / LEAST_PARTICLES_PER_MODE)), prior);
+  });
+  const sensors = Array.from(cluster.sensorColumn, (column, sensor) => {
+    const prior = view(problem.sensors.position, problem.sensors.covariance, sensor);
+    return column < 0
+      ? undefined
+      : new ParticleNode(dim, count, [view(estimate.sensors, covariances.sensors, sensor)], prior);
+  });
+
+  const edges = new Map(
+    [...targets, ...sensors].filter((node) => node !== undefined).map((node) => [node, [] as Edge[]]),
+  );
+  const factors: Factor[] = [];
+  let spareEntries = MAX_TABLE_ENTRIES;
+  for (let link = 0; link < links.count; link++) {
+    const target = targets[links.target[link]];
+    const receiver = sensors[links.receiver[link]];
+    if (!target) continue;
+    const table =
+      receiver && (spareEntries -= count * count) >= 0 ? new Float32Array(count * count) : undefined;
+    const factor = new Factor(problem, link, target, receiver, members[links.target[link]] === 1, table);
+    factors.push(factor);
+    edges.get(target)?.push(factor.atTarget);
+    if (receiver && factor.pulls) edges.get(receiver)?.push(factor.atReceiver);
+  }
+  return { targets, sensors, factors, edges };
+}
