@@ -19,13 +19,17 @@ export type LimitName = keyof typeof LIMITS;
 export type Limits = Readonly<Record<LimitName, number>>;
 
 export function mapLimits<Value>(
-  map: (limit: (typeof LIMITS)[LimitName]) => Value,
+  map: (limit: (typeof LIMITS)[LimitName], name: LimitName) => Value,
 ): Record<LimitName, Value> {
-  const entries = Object.entries(LIMITS).map(([name, limit]) => [name, map(limit)]);
+  const entries = Object.entries(LIMITS).map(([name, limit]) => [name, map(limit, name as LimitName)]);
   return Object.fromEntries(entries) as Record<LimitName, Value>;
 }
 
 export const DEFAULT_LIMITS: Limits = mapLimits((limit) => limit.default);
+
+export function withDefaults(limits: Partial<Limits> | undefined): Limits {
+  return limits ? mapLimits((limit, name) => limits[name] ?? limit.default) : DEFAULT_LIMITS;
+}
 
 /** Refuses with 413 if `count` is past the limit. */
 export function enforce(limits: Limits, name: LimitName, count: number, pointer: string): void {

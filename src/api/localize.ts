@@ -1,7 +1,7 @@
 import { gaussian } from '../engines/gaussian.ts';
 import type { Snapshot } from '../engines/solution.ts';
 import { solve } from '../engines/solve.ts';
-import { DEFAULT_LIMITS, enforce, type Limits } from './limits.ts';
+import { enforce, type Limits, withDefaults } from './limits.ts';
 import { chooseEngine, type EngineChoice } from './request/engine.ts';
 import { readRequest, type Scene } from './request/read.ts';
 import { writeIteration, writeResult } from './result/write.ts';
@@ -20,9 +20,7 @@ export interface LocalizeOptions {
  * @throws ProblemError if the request is not valid (400) or is past a limit (413).
  */
 export function localize(request: LocalizeRequest, options?: LocalizeOptions): LocalizeResult {
-  const limits = options?.limits ? { ...DEFAULT_LIMITS, ...options.limits } : DEFAULT_LIMITS;
-  const onIteration = options?.onIteration;
-  return runJob(planJob(request, limits), { onIteration });
+  return runJob(planJob(request, withDefaults(options?.limits)), { onIteration: options?.onIteration });
 }
 
 /** A checked request whose cost is known. */

@@ -32,7 +32,7 @@ export const gaussian = {
   description:
     'Gaussian belief propagation with the uncertain sensors as one node, which makes every marginal exact',
   specialOptions: [],
-  defaults: () => ({ ...SPECIAL_DEFAULTS, maxIterations: 100, tolerance: 0.01 }),
+  defaults: () => ({ ...SPECIAL_DEFAULTS, maxIterations: 200, tolerance: 0.01 }),
 
   work(problem, options) {
     let perIteration = WORK_PER_LINK * problem.links.count + problem.cluster.size ** 3 / 6;

@@ -13,6 +13,8 @@ import { findStart, type Start } from './start/start.ts';
 
 /** How often the diagnosis may send the engine back to work. */
 const MAX_ROUNDS = 16;
+/** A crowd can keep the engine from ever settling, so one is looked for by this iteration. */
+const SLOW_ITERATIONS = 10;
 
 export interface Optimum {
   readonly solution: Solution;
@@ -43,6 +45,7 @@ export function findOptimum(
       const snapshot = observe && takeSnapshot(tree, start, belief, iteration);
       if (stop === undefined && hasTimeLeft) {
         if (snapshot) observe(snapshot);
+        if (iteration === SLOW_ITERATIONS && diagnosis.thinCrowds()) break;
         continue;
       }
       if (diagnosis.examine(hasTimeLeft && round < MAX_ROUNDS)) {

@@ -16,7 +16,7 @@ import { negligibleInformation } from '../target/objective.ts';
 export const baselineDefaults = (): EngineOptions => ({
   ...SPECIAL_DEFAULTS,
   covariance: 'belief',
-  maxIterations: 100,
+  maxIterations: 200,
   tolerance: 0.01,
 });
 

@@ -1,7 +1,7 @@
 // The final word on every node, from the last diagnosis.
 import { addOuter } from '../../math/sym3.ts';
 import { copy, copyOf, floats } from '../../math/arrays.ts';
-import { columnCount, degreesOfFreedom } from '../../model/problem.ts';
+import { degreesOfFreedom } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import type { Covariances, Positions } from '../estimate.ts';
 import { findMovedSensors, isNoiseUnderstated } from './alarms.ts';
@@ -71,13 +71,12 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
         addOuter(covariances, 6 * target, 1, x, y, z);
       }
     }
-    if (columnCount(problem, target) > 0) diagnosis.rigid?.coverSag(means, covariances, target);
+    diagnosis.groups?.ofTarget(target)?.coverSag(means, covariances, target);
     statuses.push(isPoorFit(problem, target, ownChiSquare) ? 'poor_fit' : status);
   }
   const sensorCovariances = copyOf(marginals.sensors);
   for (let sensor = 0; sensor < problem.sensors.count; sensor++) {
-    if (problem.cluster.sensorColumn[sensor] >= 0)
-      diagnosis.rigid?.coverSag(estimate.sensors, sensorCovariances, sensor);
+    diagnosis.groups?.ofSensor(sensor)?.coverSag(estimate.sensors, sensorCovariances, sensor);
   }
   return {
     means: { targets: means, sensors: copyOf(estimate.sensors) },

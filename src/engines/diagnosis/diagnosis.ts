@@ -4,10 +4,11 @@ import { trace } from '../../math/sym3.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import { copyEstimate, initialEstimate } from '../estimate.ts';
 import type { Start } from '../start/start.ts';
+import { findCrowded } from './crowding.ts';
 import { Membership } from './membership.ts';
 import type { Mode } from './modes.ts';
 import { type Review, Reviewer } from './review.ts';
-import { RigidMotion } from './rigid-motion.ts';
+import { RigidGroups } from './rigid-groups.ts';
 import { type Screening, screenMember } from './screen.ts';
 
 /** A second solution at least this probable is an alternative. */
@@ -18,8 +19,12 @@ const CLEAR_LEAD = 16;
 const SAFE_LEAD = 25;
 /** In χ². Noise takes solutions this far apart for one another about once in a thousand times. */
 const CLEAR_SEPARATION = 36;
-const MANY_CONTESTED = 10;
-const CONTESTED_SHARE = 0.1;
+/**
+ * Once this share of the targets have a close rival, and more than a few, all such are kept out. With
+ * many, so are those of weak geometry: mirror images too close to tell apart.
+ */
+const [FEW_SHARE, FEW_CLOSE, MANY_CLOSE] = [0.1, 1, 10];
+const LUCKY_RIVAL_PROBABILITY = 0.02;
 /** A target spread over this share of its reach has no bearing from the sensors to linearise about. */
 const DIFFUSE_SHARE = 0.25;
 /** In χ². A member is moved to a solution that fits this much better than where it is. */
@@ -30,14 +35,14 @@ export class Diagnosis implements Screening {
   readonly isBent: Int32Array;
   readonly shapeWeight: Float64Array;
   /** As of the last `examine`. */
-  rigid: RigidMotion | undefined;
+  groups: RigidGroups | undefined;
   /** Of the targets that needed a closer look. */
   readonly reviews = new Map<number, Review>();
   private readonly tree: ClusterTree;
   private readonly start: Start;
   private readonly membership: Membership;
   private reviewer: Reviewer | undefined;
-  private isContested = false;
+  private mostClose = 0;
 
   /** Chooses the first members, from the start alone. */
   constructor(tree: ClusterTree, start: Start) {
@@ -64,28 +69,59 @@ export class Diagnosis implements Screening {
     const { tree, membership, chiSquare } = this;
     const { members, problem } = tree;
     if (!tree.isExact) tree.inward(false);
-    const rigid = (this.rigid = new RigidMotion(problem, tree.estimate));
+    const groups = (this.groups = new RigidGroups(problem, tree.estimate));
+    if (mayChange && this.thinCrowds(groups)) return true;
     for (let target = 0; target < members.length; target++) {
-      if (members[target] === 1) screenMember(tree, rigid, target, this);
+      if (members[target] === 1) screenMember(tree, groups.ofTarget(target), target, this);
     }
     if (mayChange && membership.withdrawMisfits(chiSquare, tree.priorCost)) return this.restart();
 
+    // Reviews are costly, so those that may well change the membership go first.
     this.reviews.clear();
-    for (let target = 0; target < members.length; target++) {
-      if (problem.surplus[target] < 0) continue;
-      const isPlain =
-        members[target] === 1 && this.start.lead[target] > SAFE_LEAD && this.isBent[target] === 0;
-      if (isPlain) continue;
-      const review = (this.reviewer ??= new Reviewer(tree)).review(target, rigid);
-      this.reviews.set(target, review);
-      if (members[target] === 0) chiSquare[target] = review.modes[0].chiSquare;
-    }
-    if (!mayChange) return false;
-    if (this.applyReviews()) return true;
+    const hasRival = (target: number) => this.start.lead[target] <= SAFE_LEAD;
+    this.review(groups, (target) => (members[target] === 1 ? hasRival(target) : membership.mayJoin(target)));
+    if (mayChange && this.applyReviews()) return true;
     const misfits = membership.coupled.filter(
       (target) => members[target] === 0 && membership.isMisfit(target, chiSquare[target]),
     );
-    return membership.beginTrial(misfits, chiSquare) && this.restart();
+    if (mayChange && membership.beginTrial(misfits, chiSquare)) return this.restart();
+    this.review(groups, (target) => members[target] === 0 || this.isBent[target] === 1);
+    if (mayChange && this.applyReviews()) return true;
+    this.doubtTheLucky();
+    return false;
+  }
+
+  private review(groups: RigidGroups, isChosen: (target: number) => boolean): void {
+    const { problem, members } = this.tree;
+    for (let target = 0; target < members.length; target++) {
+      if (problem.surplus[target] < 0 || !isChosen(target) || this.reviews.has(target)) continue;
+      const review = (this.reviewer ??= new Reviewer(this.tree)).review(target, groups.ofTarget(target));
+      this.reviews.set(target, review);
+      if (members[target] === 0) this.chiSquare[target] = review.modes[0].chiSquare;
+    }
+  }
+
+  /**
+   * Where most targets are ambiguous, the odd one that seems sure owes that to the errors of the sensors'
+   * stated positions, which the ambiguous ones were not allowed to correct. Its rival is kept on show.
+   */
+  private doubtTheLucky(): void {
+    const { coupled } = this.membership;
+    const reviews = coupled.flatMap((target) => this.reviews.get(target) ?? []);
+    if (2 * reviews.filter(({ modes }) => isAmbiguous(modes)).length <= coupled.length) return;
+    for (const { modes, separation } of reviews) {
+      if (separation >= CLEAR_SEPARATION || isAmbiguous(modes)) continue;
+      modes[0].probability -= LUCKY_RIVAL_PROBABILITY - modes[1].probability;
+      modes[1].probability = LUCKY_RIVAL_PROBABILITY;
+    }
+  }
+
+  /** Keeps out those that only crowd a spot. It needs no settled estimate. True if the engine must run again. */
+  thinCrowds(groups = new RigidGroups(this.tree.problem, this.tree.estimate)): boolean {
+    const { tree, membership } = this;
+    const crowded = findCrowded(tree, groups, this.start, membership.coupled);
+    for (const target of crowded) membership.bar(target);
+    return crowded.length > 0 && this.restart();
   }
 
   /** Withdraws the members that turned out unsound, or else admits the sound. True if anything changed. */
@@ -96,15 +132,16 @@ export class Diagnosis implements Screening {
       const review = this.reviews.get(target);
       return review ? [{ target, ...review }] : [];
     });
-    // Many targets let in because their noise happened to favour one solution would bend the sensors
-    // towards those solutions, and so let in more. Among many, only the geometry may decide.
-    const isByGeometry = ({ modes, separation }: Review) => !modes[0].isWeak && separation > CLEAR_SEPARATION;
-    const contested = reviewed.filter((review) => !isByGeometry(review)).length;
-    this.isContested ||= contested > Math.max(MANY_CONTESTED, CONTESTED_SHARE * membership.coupled.length);
+    // Targets let in because their noise happened to favour one solution would bend the sensors towards
+    // those solutions, and so let in more. Where that could spread, only the geometry may decide.
+    const isClose = ({ separation }: Review) => separation < CLEAR_SEPARATION;
+    const close = reviewed.filter(isClose).length;
+    this.mostClose = Math.max(this.mostClose, close > FEW_SHARE * membership.coupled.length ? close : 0);
     const isSound = (review: Review & { target: number }) =>
       !isAmbiguous(review.modes) &&
       !this.isDiffuse(review.target, review.modes[0].covariance, 0) &&
-      (!this.isContested || isByGeometry(review));
+      !(this.mostClose > FEW_CLOSE && isClose(review)) &&
+      !(this.mostClose > MANY_CLOSE && review.modes[0].isWeak);
 
     const leaving = reviewed.filter(
       (review) =>

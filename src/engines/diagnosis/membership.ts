@@ -39,17 +39,26 @@ export class Membership {
     return isImprobable(chiSquare / scale, testedDegrees(this.problem, target), level);
   }
 
+  mayJoin(target: number): boolean {
+    return (this.withdrawals.get(target) ?? 0) < MAX_WITHDRAWALS;
+  }
+
   /** Admits those of the candidates that fit, if they are worth another run. True if it did. */
   admit(candidates: number[], chiSquare: Float64Array): boolean {
     const joining = candidates.filter(
-      (target) =>
-        (this.withdrawals.get(target) ?? 0) < MAX_WITHDRAWALS && !this.isMisfit(target, chiSquare[target]),
+      (target) => this.mayJoin(target) && !this.isMisfit(target, chiSquare[target]),
     );
     const worthwhile = this.admissions < FREE_ADMISSIONS ? 0 : WORTHWHILE_SHARE * this.voters().length;
     if (joining.length <= worthwhile) return false;
     this.admissions++;
     for (const target of joining) this.members[target] = 1;
     return true;
+  }
+
+  /** Withdraws a target for good. */
+  bar(target: number): void {
+    this.members[target] = 0;
+    this.withdrawals.set(target, Infinity);
   }
 
   withdraw(target: number): void {

@@ -39,13 +39,13 @@ export class Reviewer {
     this.locator = new Locator(problem, rows, this.sensorPositions);
   }
 
-  review(target: number, rigid: RigidMotion): Review {
+  review(target: number, motion: RigidMotion | undefined): Review {
     const { tree, sensorPositions } = this;
     const { problem, rows } = tree;
     const cavity = cavityOf(tree, target);
     // A target with a prior of its own does not move with the scene.
-    const movesWithScene = cavity.size > 0 && problem.targets.given[target] !== PRIOR;
-    if (movesWithScene) rigid.removeFrom(cavity, tree.estimate.sensors);
+    const rigid = problem.targets.given[target] === PRIOR ? undefined : motion;
+    rigid?.removeFrom(cavity, tree.estimate.sensors);
     this.adopt(cavity);
     const rough = this.locator.locate(target, this.sensorVariance);
     const objective =
@@ -58,7 +58,7 @@ export class Reviewer {
     // Where the noise is many orders below the sensors' uncertainty, rounding can defeat the exact objective.
     const isExact = minima.lowestChiSquare >= 0 && minima.count > 0;
     const modes = isExact ? weighModes(objective, minima) : weighModes(this.locator.objective, rough);
-    if (movesWithScene) for (const { mean, covariance } of modes) rigid.addTo(mean, 0, covariance);
+    for (const { mean, covariance } of modes) rigid?.addTo(mean, 0, covariance);
     return { modes, separation: this.separation(target, modes, cavity) };
   }
 

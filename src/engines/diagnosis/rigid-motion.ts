@@ -1,10 +1,10 @@
 // Shifting or turning the whole scene changes no range, so only the priors resist it. Every covariance
 // is therefore a sum of two parts: one for that rigid motion, A F⁻¹ Aᵀ with F = Σ Aᵀ (prior)⁻¹ A, and one
 // for the scene's shape. A target's geometry is judged by the shape alone.
-import { clear, copy, copyOf, floats, integers } from '../../math/arrays.ts';
+import { clear, copy, copyOf, floats } from '../../math/arrays.ts';
 import { factorCholesky, solveUpper } from '../../math/cholesky.ts';
 import { addOuter, IDENTITY, inverseRoot, sandwich, trace, traceOfProduct } from '../../math/sym3.ts';
-import { PRIOR, type Problem } from '../../model/problem.ts';
+import type { Problem } from '../../model/problem.ts';
 import { type Cavity, subtractOuter } from '../cluster/cavity.ts';
 import type { Positions } from '../estimate.ts';
 
@@ -25,6 +25,12 @@ const sag = new Float64Array(6);
 const moves = new Float64Array(18);
 const UNIT_MOTIONS = Float64Array.from({ length: 36 }, (_, i) => +(i % 7 === 0));
 
+export interface RigidGroup {
+  /** Uncertain and exact alike. */
+  readonly sensors: Set<number>;
+  readonly targetsWithPriors: number[];
+}
+
 export class RigidMotion {
   /** Independent motions of one standard deviation each, six numbers apiece. */
   private readonly motions = floats(36);
@@ -33,10 +39,9 @@ export class RigidMotion {
   private turnVariance = 0;
   private readonly problem: Problem;
 
-  constructor(problem: Problem, means: Positions) {
+  constructor(problem: Problem, means: Positions, group: RigidGroup) {
     this.problem = problem;
-    if (problem.cluster.size === 0) return;
-    const information = this.gatherPriors(means);
+    const information = this.gatherPriors(means, group);
     if (this.findMotions(information, 0) && this.turnVariance < MAX_TURN_VARIANCE) return;
     this.findMotions(information, 1 / MAX_TURN_VARIANCE);
   }
@@ -112,17 +117,13 @@ export class RigidMotion {
   }
 
   /** F. It is taken about an exact sensor if there is one, which then rules out shifts without rounding. */
-  private gatherPriors(means: Positions): Float64Array {
-    const { dim, sensors, targets, links, cluster, priorInformation } = this.problem;
+  private gatherPriors(means: Positions, group: RigidGroup): Float64Array {
+    const { dim, sensors, cluster, priorInformation } = this.problem;
     const size = FREEDOMS[dim].length;
     const information = floats(size * size);
-    const isLinked = integers(sensors.count);
-    for (let link = 0; link < links.count; link++)
-      isLinked[links.receiver[link]] = isLinked[links.transmitter[link]] = 1;
     let exactVariance = 0;
     let pivot = -1;
-    for (let sensor = 0; sensor < sensors.count; sensor++) {
-      if (isLinked[sensor] === 0) continue;
+    for (const sensor of group.sensors) {
       exactVariance = Math.max(exactVariance, EXACT_VARIANCE_SHARE * trace(sensors.covariance, 6 * sensor));
       if (cluster.sensorColumn[sensor] < 0) pivot = sensor;
     }
@@ -130,15 +131,13 @@ export class RigidMotion {
     for (let axis = 0; axis < dim && pivot >= 0; axis++)
       information[(size + 1) * axis] = 1e20 / exactVariance;
 
-    for (let sensor = 0; sensor < sensors.count; sensor++) {
-      if (isLinked[sensor] === 0) continue;
+    for (const sensor of group.sensors) {
       const isRegular = inverseRoot(sensors.covariance, 6 * sensor, dim, 0, root, 0);
       if (!isRegular && !inverseRoot(sensors.covariance, 6 * sensor, dim, exactVariance, root, 0)) continue;
       sandwich(root, 0, IDENTITY, packed, 0);
       this.addPrior(means.sensors, sensor, packed, 0, information);
     }
-    for (let target = 0; target < targets.count; target++) {
-      if (targets.given[target] !== PRIOR || links.first[target] === links.first[target + 1]) continue;
+    for (const target of group.targetsWithPriors) {
       this.addPrior(means.targets, target, priorInformation, 6 * target, information);
     }
     return information;

@@ -31,14 +31,19 @@ const withScene = new Float64Array(6);
 const inShape = new Float64Array(6);
 const probe = new Float64Array(3);
 
-export function screenMember(tree: ClusterTree, rigid: RigidMotion, target: number, out: Screening): void {
+export function screenMember(
+  tree: ClusterTree,
+  rigid: RigidMotion | undefined,
+  target: number,
+  out: Screening,
+): void {
   const { problem, rows, estimate, messages } = tree;
   const marginals = tree.marginals();
   const { weight } = problem.links;
   const { values } = rows;
   const isCoupled = columnCount(problem, target) > 0;
   clear(withScene, 0, 6);
-  if (isCoupled) rigid.addTo(estimate.targets, 3 * target, withScene);
+  rigid?.addTo(estimate.targets, 3 * target, withScene);
   for (let i = 0; i < 6; i++) inShape[i] = marginals.targets[6 * target + i] - withScene[i];
 
   let leverage = -marginals.absorbed[target];

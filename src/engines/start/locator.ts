@@ -2,7 +2,7 @@ import { distance, floats, integers } from '../../math/arrays.ts';
 import { isImprobable } from '../../math/chi-square.ts';
 import { trace } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
-import { degreesOfFreedom, NO_POSITION, PRIOR, type Problem } from '../../model/problem.ts';
+import { degreesOfFreedom, NO_POSITION, pathMetres, PRIOR, type Problem } from '../../model/problem.ts';
 import { RANGE_MODELS } from '../../model/ranges/index.ts';
 import { FixedSensors } from '../target/fixed-sensors.ts';
 import { Minima } from '../target/minima.ts';
@@ -49,13 +49,13 @@ export class Locator {
     for (let i = 0; i < closedForm.count; i++)
       minima.descendFrom(objective, closedForm.points, 3 * i, TOLERANCE);
 
-    const blurMetres = Math.min(
-      closedForm.count > 0 ? closedForm.blurMetres : Infinity,
-      given[target] === PRIOR ? Math.sqrt(trace(covariance, 6 * target)) : Infinity,
-    );
+    const blurMetres = closedForm.count > 0 ? closedForm.blurMetres : Infinity;
+    const priorMetres = given[target] === PRIOR ? Math.sqrt(trace(covariance, 6 * target)) : Infinity;
+    const clearMetres =
+      minima.count > 0 ? this.nearestSensorMetres(target, minima.list[0].point) / CLEARANCE : 0;
     const trusted =
-      minima.count > 0 &&
-      CLEARANCE * blurMetres < this.nearestSensorMetres(target, minima.list[0].point) &&
+      (blurMetres < clearMetres ||
+        (priorMetres < clearMetres && CLEARANCE * priorMetres < this.thinnestEllipseMetres(target))) &&
       !isImprobable(minima.lowestChiSquare, Math.max(1, degreesOfFreedom(problem, target)), SUSPECT_P_VALUE);
     if (!trusted) search(objective, minima, TOLERANCE);
     return minima;
@@ -83,6 +83,23 @@ export class Locator {
     for (let link = first[target]; link < first[target + 1]; link++) {
       linksAtSensor[receiver[link]] = linksAtSensor[transmitter[link]] = 0;
     }
+  }
+
+  /** The least semi-minor axis. Near a baseline, a prior can take in both sides of a range's ellipse. */
+  private thinnestEllipseMetres(target: number): number {
+    const { problem, sensorPositions } = this.objective;
+    const { links } = problem;
+    let least = Infinity;
+    for (let link = links.first[target]; link < links.first[target + 1]; link++) {
+      const baseline = distance(
+        sensorPositions,
+        3 * links.receiver[link],
+        sensorPositions,
+        3 * links.transmitter[link],
+      );
+      least = Math.min(least, pathMetres(links, link, sensorPositions) ** 2 - baseline ** 2);
+    }
+    return Math.sqrt(Math.max(0, least)) / 2;
   }
 
   private nearestSensorMetres(target: number, point: Float64Array): number {

@@ -1,0 +1,87 @@
+// Noise scatters the fixes of a target that stands still, and the linearised ranges take that scatter
+// for views from many sides. Hundreds of such fixes then seem to pin down the sensors' bearings, and
+// the optimum moves the sensors to suit the noise. The remedy is to let only a few in each spot pull.
+import { floats } from '../../math/arrays.ts';
+import { IDENTITY, sandwich, trace, traceOfProduct } from '../../math/sym3.ts';
+import { TARGET_RECEIVER, TARGET_TRANSMITTER } from '../../model/ranges/range-model.ts';
+import type { ClusterTree } from '../cluster/tree.ts';
+import type { Start } from '../start/start.ts';
+import type { RigidGroups } from './rigid-groups.ts';
+
+const LEAST_CROWD = 25;
+const SAMPLE_SIZE = 100;
+/** A sensor may owe this share of what is known of its bearing to the scatter. */
+const TOLERATED_SHARE = 0.4;
+/** A spot is a cube this many of a typical target's standard deviations wide. */
+const SPOT_SIGMAS = 6;
+const MEMBERS_PER_SPOT = 3;
+
+const alone = new Float64Array(6);
+const rigid = new Float64Array(6);
+
+/** The members that should stop pulling on the sensors: none, unless their scatter has begun to mislead. */
+export function findCrowded(
+  tree: ClusterTree,
+  groups: RigidGroups,
+  start: Start,
+  coupled: readonly number[],
+): number[] {
+  if (coupled.length < LEAST_CROWD) return [];
+  const members = coupled.filter((target) => tree.members[target] === 1);
+  const stride = Math.ceil(members.length / SAMPLE_SIZE);
+  const sample = members.filter((_, index) => index % stride === 0);
+  const shares = floats(tree.problem.sensors.count);
+  const sigmas = sample
+    .map((target) => addScatterShares(tree, groups, target, stride, shares))
+    .sort((a, b) => a - b);
+  if (shares.every((share) => share < TOLERATED_SHARE)) return [];
+
+  const spotMetres = SPOT_SIGMAS * sigmas[sigmas.length >> 1];
+  const counts = new Map<string, number>();
+  return members.filter((target) => {
+    const spot = [0, 1, 2]
+      .map((i) => Math.round((start.mean[3 * target + i] - start.mean[3 * members[0] + i]) / spotMetres))
+      .join();
+    const count = (counts.get(spot) ?? 0) + 1;
+    counts.set(spot, count);
+    return count > MEMBERS_PER_SPOT;
+  });
+}
+
+/**
+ * A scatter Σ across a leg of length d turns it by √Σ/d, which looks like the information wΣ/d² on the
+ * sensor's place across that leg. Adds that times the sensor's variance there, and returns the target's sigma.
+ */
+function addScatterShares(
+  tree: ClusterTree,
+  groups: RigidGroups,
+  target: number,
+  times: number,
+  shares: Float64Array,
+): number {
+  const { problem, rows, estimate } = tree;
+  const { links, dim } = problem;
+  const { sensors } = tree.marginals();
+  sandwich(tree.messages.root, 6 * target, IDENTITY, alone, 0);
+  rows.predict(target, estimate.targets, 3 * target, estimate.sensors);
+  const unabsorbed = Math.max(0, 1 - dim / (rows.end - rows.first));
+  for (let link = rows.first; link < rows.end; link++) {
+    rows.bend(link);
+    for (const leg of [TARGET_RECEIVER, TARGET_TRANSMITTER]) {
+      const sensor = leg === TARGET_RECEIVER ? links.receiver[link] : links.transmitter[link];
+      const motion = groups.ofSensor(sensor);
+      if (!motion) continue;
+      rigid.fill(0);
+      motion.addTo(estimate.sensors, 3 * sensor, rigid);
+      const across =
+        traceOfProduct(rows.curvature, leg, sensors, 6 * sensor) -
+        traceOfProduct(rows.curvature, leg, rigid, 0);
+      const share =
+        (unabsorbed * links.weight[link] * traceOfProduct(rows.curvature, leg, alone, 0) * across) /
+        (dim - 1) ** 2;
+      // One target beside a sensor is no crowd.
+      shares[sensor] += times * Math.min(share, 1 / (times * LEAST_CROWD));
+    }
+  }
+  return Math.sqrt(trace(alone, 0));
+}

@@ -1,0 +1,65 @@
+import { integers } from '../../math/arrays.ts';
+import { columnCount, PRIOR, type Problem } from '../../model/problem.ts';
+import type { Positions } from '../estimate.ts';
+import { type RigidGroup, RigidMotion } from './rigid-motion.ts';
+
+/**
+ * The parts of a scene that can move apart from each other: uncertain sensors joined by located targets.
+ * An exact sensor joins nothing, so two sites can turn separately about one exact transmitter.
+ */
+export class RigidGroups {
+  private readonly problem: Problem;
+  private readonly parent: Int32Array;
+  private readonly motions = new Map<number, RigidMotion>();
+
+  constructor(problem: Problem, means: Positions) {
+    const { dim, cluster, links, targets } = problem;
+    this.problem = problem;
+    this.parent = integers(cluster.size);
+    for (let column = 0; column < cluster.size; column++) this.parent[column] = column;
+    const isCoupled = (target: number) => problem.surplus[target] >= 0 && columnCount(problem, target) > 0;
+    for (let target = 0; target < targets.count; target++) {
+      if (!isCoupled(target)) continue;
+      const root = this.rootOfTarget(target);
+      for (let i = cluster.first[target]; i < cluster.first[target + 1]; i += dim)
+        this.parent[this.rootOf(cluster.columns[i])] = root;
+    }
+
+    const groups = new Map<number, RigidGroup>();
+    const lastRoot = integers(problem.sensors.count).fill(-1);
+    for (let target = 0; target < targets.count; target++) {
+      if (!isCoupled(target)) continue;
+      const root = this.rootOfTarget(target);
+      const group = groups.get(root) ?? { sensors: new Set(), targetsWithPriors: [] };
+      groups.set(root, group);
+      if (targets.given[target] === PRIOR) group.targetsWithPriors.push(target);
+      for (let end = 2 * links.first[target]; end < 2 * links.first[target + 1]; end++) {
+        const sensor = end & 1 ? links.transmitter[end >> 1] : links.receiver[end >> 1];
+        if (lastRoot[sensor] !== root) group.sensors.add(sensor);
+        lastRoot[sensor] = root;
+      }
+    }
+    for (const [root, group] of groups) this.motions.set(root, new RigidMotion(problem, means, group));
+  }
+
+  /** Undefined for a located target whose sensors are all exact. */
+  ofTarget(target: number): RigidMotion | undefined {
+    return columnCount(this.problem, target) > 0 ? this.motions.get(this.rootOfTarget(target)) : undefined;
+  }
+
+  ofSensor(sensor: number): RigidMotion | undefined {
+    const column = this.problem.cluster.sensorColumn[sensor];
+    return column >= 0 ? this.motions.get(this.rootOf(column)) : undefined;
+  }
+
+  private rootOfTarget(target: number): number {
+    const { columns, first } = this.problem.cluster;
+    return this.rootOf(columns[first[target]]);
+  }
+
+  private rootOf(column: number): number {
+    const { parent } = this;
+    while (parent[column] !== column) column = parent[column] = parent[parent[column]];
+    return column;
+  }
+}
