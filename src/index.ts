@@ -1,6 +1,15 @@
+export { bound, boundMap } from './api/bound.ts';
 export { ProblemError } from './api/errors.ts';
-export type { Limits } from './api/limits.ts';
+export type { LimitOptions, Limits } from './api/limits.ts';
 export { localize, type LocalizeOptions } from './api/localize.ts';
+export type {
+  BoundMapRequest,
+  BoundMapResult,
+  BoundRequest,
+  BoundResult,
+  SimulateRequest,
+  Simulation,
+} from './api/schemas/analysis.ts';
 export type { ClientFrame, ServerFrame } from './api/schemas/frames.ts';
 export type { FieldError, ProblemDetails } from './api/schemas/problem.ts';
 export type { LocalizeRequest, Measurement, Sensor, Target } from './api/schemas/request.ts';
@@ -13,3 +22,4 @@ export type {
   TargetResult,
   Warning,
 } from './api/schemas/result.ts';
+export { simulate } from './api/simulate.ts';

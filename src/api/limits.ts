@@ -7,6 +7,7 @@ export const LIMITS = {
   sensors: { setting: 'MAX_SENSORS', counts: 'sensors', default: 20_000 },
   uncertainSensors: { setting: 'MAX_UNCERTAIN_SENSORS', counts: 'uncertain sensors', default: 500 },
   batchRequests: { setting: 'MAX_BATCH_REQUESTS', counts: 'requests in a batch', default: 1000 },
+  mapPoints: { setting: 'MAX_MAP_POINTS', counts: 'points in a map', default: 250_000 },
   work: { setting: 'MAX_WORK', counts: 'units of work (about one multiplication each)', default: 2e10 },
   historyBeliefs: {
     setting: 'MAX_HISTORY_BELIEFS',
@@ -17,6 +18,11 @@ export const LIMITS = {
 
 export type LimitName = keyof typeof LIMITS;
 export type Limits = Readonly<Record<LimitName, number>>;
+
+export interface LimitOptions {
+  /** In place of the default limits, which are the service's. */
+  readonly limits?: Partial<Limits>;
+}
 
 export function mapLimits<Value>(
   map: (limit: (typeof LIMITS)[LimitName], name: LimitName) => Value,

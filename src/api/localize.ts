@@ -1,18 +1,16 @@
 import { gaussian } from '../engines/gaussian.ts';
 import type { Snapshot } from '../engines/solution.ts';
 import { solve } from '../engines/solve.ts';
-import { enforce, type Limits, withDefaults } from './limits.ts';
+import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
 import { chooseEngine, type EngineChoice } from './request/engine.ts';
 import { readRequest, type Scene } from './request/read.ts';
 import { writeIteration, writeResult } from './result/write.ts';
 import type { LocalizeRequest } from './schemas/request.ts';
 import type { Iteration, LocalizeResult } from './schemas/result.ts';
 
-export interface LocalizeOptions {
+export interface LocalizeOptions extends LimitOptions {
   /** Called with each iteration's belief while the solve runs. It may throw to stop the solve. */
   readonly onIteration?: (iteration: Iteration) => void;
-  /** In place of the default limits, which are the service's. */
-  readonly limits?: Partial<Limits>;
 }
 
 /**

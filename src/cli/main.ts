@@ -4,7 +4,7 @@ import { ProblemError } from '../api/errors.ts';
 import { SettingError } from '../runtime/settings.ts';
 import { VERSION } from '../runtime/version.ts';
 import { CommandError, EXIT_FAILED, EXIT_USAGE } from './exit.ts';
-import { solve } from './solve.ts';
+import { bound, simulate, solve } from './files.ts';
 
 const program = new Command('echofix')
   .description('Locate targets and refine sensors from multistatic ranges.')
@@ -35,7 +35,22 @@ program
   .command('solve')
   .description('solve one request and print the result as JSON')
   .argument('<file>', 'the body of a POST /localize; - for standard input')
-  .action((file: string) => solve(file, process.env));
+  .action(solve);
+
+program
+  .command('bound')
+  .description('print the Cramér-Rao bound of a true scene')
+  .argument('<file>', 'the body of a POST /bound; - for standard input')
+  .option('--map', 'the bound over a grid: the file is the body of a POST /bound/map')
+  .action(bound);
+
+program
+  .command('simulate')
+  .description('print a noisy request drawn from a true scene, and its truth')
+  .argument('<file>', 'the body of a POST /simulate; - for standard input')
+  .option('--seed <integer>', "in place of the file's seed")
+  .option('--request-only', 'print only the request, ready for `echofix solve -`')
+  .action(simulate);
 
 // `echofix solve … | head` is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

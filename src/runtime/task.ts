@@ -1,5 +1,6 @@
 // A request's way from bytes to bytes. It is the same on the main thread and in a worker.
 import { z } from 'zod';
+import { ANALYSES, type AnalysisName } from '../api/analyses.ts';
 import { ProblemError } from '../api/errors.ts';
 import { parseJson, stringifyJson } from '../api/json.ts';
 import { enforce, type Limits } from '../api/limits.ts';
@@ -12,7 +13,7 @@ import { validator } from '../api/validate.ts';
 import type { Status } from '../engines/diagnosis/conclude.ts';
 
 export interface Task {
-  readonly kind: 'localize' | 'batch';
+  readonly kind: 'localize' | 'batch' | AnalysisName;
   /** JSON, not yet parsed: bytes cross to a worker far faster than objects do. */
   readonly body: Uint8Array;
   /** Asks for iteration frames, with this id. */
@@ -41,11 +42,15 @@ export type Outcome =
 const validateBatch = validator(batchRequestSchema.extend({ requests: z.array(z.unknown()) }));
 
 export function runTask(task: Task, limits: Limits, hooks: TaskHooks): Outcome {
-  return orRefusal(() => {
+  return orRefusal((): Outcome => {
     const input = parseJson(task.body);
-    return task.kind === 'batch'
-      ? runBatch(input, limits, hooks)
-      : runPlanned(planJob(input, limits), task, hooks);
+    if (task.kind === 'localize') return runPlanned(planJob(input, limits), task, hooks);
+    if (task.kind === 'batch') return runBatch(input, limits, hooks);
+    return {
+      type: 'result',
+      json: toBytes(ANALYSES[task.kind](input, limits, hooks.checkpoint)),
+      solves: [],
+    };
   });
 }
 

@@ -10,9 +10,9 @@ import type { Settings } from '../runtime/settings.ts';
 import { registerDocuments } from './documents/openapi.ts';
 import { handleError, handleUnknownRoute } from './problems.ts';
 import { requestIdOf, trackRequest } from './request-log.ts';
-import { registerLocalize } from './routes/localize.ts';
 import { registerOperations } from './routes/operations.ts';
 import { registerSockets } from './routes/sockets.ts';
+import { registerSolving } from './routes/solving.ts';
 import { Service } from './service.ts';
 import { closeSockets } from './sockets/outbox.ts';
 
@@ -81,7 +81,7 @@ export async function buildApp(settings: Settings, options: AppOptions = {}): Pr
     },
   });
   await registerDocuments(app);
-  registerLocalize(app, service);
+  registerSolving(app, service);
   registerSockets(app, service);
   registerOperations(app, service);
   return app;

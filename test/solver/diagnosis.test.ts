@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { localize } from '../../src/index.ts';
 import { chiSquareTail } from '../../src/math/chi-square.ts';
 import { Random } from '../../src/math/random.ts';
+import { ellipseHolds } from '../support/experiments.ts';
 import { DenseProblem, squaredSigmas } from '../support/reference.ts';
 import { paperRequest, readCase } from '../support/requests.ts';
 import {
@@ -224,7 +225,77 @@ describe('a fault common to all targets', () => {
   });
 });
 
+describe('scenes with more to them', () => {
+  const coverage = (runs) => {
+    const held = runs.flatMap(({ result, truth }) =>
+      truth.targets.map((point, i) => ellipseHolds(result.targets[i], point)),
+    );
+    return held.filter(Boolean).length / held.length;
+  };
+
+  it('does no worse with hundreds of fixes of a parked target than with one', () => {
+    const random = new Random(61);
+    const runs = times(30, () => {
+      const { request, truth } = paperScene(random, { targets: times(300, () => [30, 40]) });
+      return { truth, result: localize(request) };
+    });
+    expect(coverage(runs)).toBeGreaterThan(0.88);
+    const errors = runs.flatMap(({ result, truth }) =>
+      result.receivers.map(({ mean }, i) => apart(mean, truth.receivers[i]) ** 2),
+    );
+    expect(errors.reduce((sum, error) => sum + error) / errors.length).toBeLessThan(18);
+  });
+
+  it('solves a site as it would alone, beside another site and a stray range', () => {
+    const random = new Random(62);
+    const [near, far] = times(2, () => paperScene(random, { noise: 0.001 }).request);
+    const other = (id) => `other ${id}`;
+    const request = {
+      ...near,
+      receivers: [
+        ...near.receivers,
+        ...far.receivers.map((r) => ({ ...r, id: other(r.id) })),
+        { id: 'exact', position: [100, 0] },
+      ],
+      measurements: [
+        ...near.measurements,
+        ...far.measurements.map((m) => ({ ...m, target: other(m.target), receiver: other(m.receiver) })),
+        { target: 'stray', receiver: 'exact', range: 150 },
+      ],
+    };
+    const together = localize(request).targets;
+    localize(near).targets.forEach(({ status, ellipse }, i) => {
+      expect(together[i].status).toBe(status);
+      expect(together[i].ellipse.semiMinor / ellipse.semiMinor).toBeCloseTo(1, 2);
+    });
+  });
+});
+
 describe('ambiguous', () => {
+  it('finds both sides of a thin ellipse that a prior takes in', () => {
+    const [target] = localize({
+      receivers: [{ id: 'r', position: [62.9, 96.6] }],
+      targets: [{ id: 't', position: [23.3, 33.7], sigma: 10 }],
+      measurements: [{ target: 't', receiver: 'r', range: 116.1, sigma: 0.3 }],
+    }).targets;
+    expect(target.status).toBe('ambiguous');
+    expect(target.probability).toBeLessThan(0.6);
+  });
+
+  it('is not sure of a side by luck when uncertain receivers truly lie in a plane', () => {
+    const random = new Random(45);
+    const receivers = times(6, (index) => [80 * Math.cos(index), 80 * Math.sin(index), 0]);
+    const statuses = times(60, () => {
+      const targets = times(20, () => [
+        random.between(-50, 50),
+        random.between(-50, 50),
+        random.between(20, 60),
+      ]);
+      return statusesOf(localize(draw(random, { receivers, targets, noise: 0.1, receiverSigma: 1 }).request));
+    });
+    expect(statuses.flat().filter((status) => status === 'ok').length).toBeLessThan(2);
+  });
+
   it('does not drag the receivers', () => {
     const receivers = [
       [-50, 0],

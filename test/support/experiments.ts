@@ -22,11 +22,11 @@ export function ellipseHolds({ mean, ellipse }, point) {
 const average = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** For targets and for receivers: mean squared error, the bound, and the ellipses' coverage. */
-export function accuracyOnPaperScene(changes, trials, seed) {
+export function accuracyOnPaperScene(changes, trials, seed, engine = {}) {
   const random = new Random(seed);
   const runs = Array.from({ length: trials }, () => {
     const { request, truth } = paperScene(random, changes);
-    return { request, truth, result: localize(request) };
+    return { request, truth, result: localize({ ...request, engine }) };
   });
   const { request, truth } = runs[0];
   const bound = new DenseProblem(request, truth).beliefs();

@@ -2,7 +2,7 @@
 import { floats, integers } from '../../math/arrays.ts';
 import { trace } from '../../math/sym3.ts';
 import { buildProblem } from '../../model/build-problem.ts';
-import { HINT, PRIOR, type Problem, type Targets } from '../../model/problem.ts';
+import { HINT, type Measurements, PRIOR, type Problem, type Targets } from '../../model/problem.ts';
 import { Faults } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
 import {
@@ -30,10 +30,21 @@ const validate = validator(localizeRequestSchema);
 
 /** Throws a ProblemError: 400 if the request is not valid, 413 if it is past a limit. */
 export function readRequest(input: unknown, limits: Limits): Scene {
+  enforceListLengths(input, limits);
+  return buildScene(validate(input), limits);
+}
+
+/** Before anything else is checked, so that a refusal is quick. */
+export function enforceListLengths(input: unknown, limits: Limits): void {
   enforce(limits, 'measurements', lengthOf(input, 'measurements'), '/measurements');
   enforce(limits, 'targets', lengthOf(input, 'targets'), '/targets');
   enforce(limits, 'sensors', lengthOf(input, 'receivers') + lengthOf(input, 'transmitters'), '/receivers');
-  const request = validate(input);
+}
+
+type WriteRanges = (targets: Float64Array, sensors: Float64Array, measurements: Measurements) => void;
+
+/** For a request of the right shape. `writeRanges` replaces its ranges. */
+export function buildScene(request: LocalizeRequest, limits: Limits, writeRanges?: WriteRanges): Scene {
   const faults = new Faults();
   const frame = centreOn(request.receivers);
   const { receivers, targets = [] } = request;
@@ -56,6 +67,7 @@ export function readRequest(input: unknown, limits: Limits): Scene {
     if (trace(sensors.covariance, 6 * sensor) > 0) uncertain++;
   enforce(limits, 'uncertainSensors', uncertain, '/receivers');
   enforce(limits, 'targets', nodes.targets.size, '/measurements');
+  writeRanges?.(listed.position, sensors.position, measurements);
   return {
     dim: frame.dim,
     origin: frame.origin,

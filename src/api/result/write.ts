@@ -2,6 +2,7 @@
 import type { Snapshot, Solution } from '../../engines/solution.ts';
 import { chiSquareTail } from '../../math/chi-square.ts';
 import type { Scene } from '../request/read.ts';
+import { withMeta } from '../schemas/common.ts';
 import type { Iteration, LocalizeResult, SensorResult, TargetResult } from '../schemas/result.ts';
 import { addCloud, ellipseOf, sensorBelief, targetBelief } from './beliefs.ts';
 import { listResiduals } from './residuals.ts';
@@ -38,8 +39,7 @@ export function writeResult(
     warnings: listWarnings(scene, solution),
   };
   if (request.include?.includes('residuals')) result.residuals = listResiduals(scene.problem, solution);
-  if (request.meta !== undefined) result.meta = request.meta;
-  return result;
+  return withMeta(result, request.meta);
 }
 
 export function writeIteration(
@@ -87,9 +87,7 @@ function writeTarget(scene: Scene, solution: Solution, target: number): TargetRe
       })) ?? [],
   };
   addCloud(result, scene, solution.clouds?.targets[target]);
-  const meta = scene.request.targets?.[target]?.meta;
-  if (meta !== undefined) result.meta = meta;
-  return result;
+  return withMeta(result, scene.request.targets?.[target]?.meta);
 }
 
 function writeSensor(scene: Scene, solution: Solution, sensor: number): SensorResult {
@@ -97,6 +95,5 @@ function writeSensor(scene: Scene, solution: Solution, sensor: number): SensorRe
   const { mean, covariance } = sensorBelief(scene, sensor, solution.means, solution.covariances);
   const result: SensorResult = { id: String(id), mean, covariance, ellipse: ellipseOf(covariance) };
   addCloud(result, scene, solution.clouds?.sensors[sensor]);
-  if (meta !== undefined) result.meta = meta;
-  return result;
+  return withMeta(result, meta);
 }

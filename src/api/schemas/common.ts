@@ -12,3 +12,9 @@ export const inputId = z.union([z.string(), z.int()], {
 });
 
 export const meta = z.unknown().optional();
+
+/** Adds a `meta` only if there is one, so that a result has no key that JSON would drop. */
+export function withMeta<Value extends object>(value: Value & { meta?: unknown }, given: unknown): Value {
+  if (given !== undefined) value.meta = given;
+  return value;
+}

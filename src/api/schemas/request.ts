@@ -170,6 +170,8 @@ export const localizeRequestSchema = z
   })
   .describe('Ranges, and what is known of the sensors that measured them.');
 
+export { measurement as measurementSchema, position as positionSchema, target as targetSchema };
+
 export const batchRequestSchema = z.strictObject({
   requests: z
     .array(localizeRequestSchema)

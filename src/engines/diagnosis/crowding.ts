@@ -11,7 +11,7 @@ import type { RigidGroups } from './rigid-groups.ts';
 const LEAST_CROWD = 25;
 const SAMPLE_SIZE = 100;
 /** A sensor may owe this share of what is known of its bearing to the scatter. */
-const TOLERATED_SHARE = 0.4;
+const TOLERATED_SHARE = 0.18;
 /** A spot is a cube this many of a typical target's standard deviations wide. */
 const SPOT_SIGMAS = 6;
 const MEMBERS_PER_SPOT = 3;

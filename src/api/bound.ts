@@ -1,0 +1,134 @@
+import { boundAlone, computeBound } from '../analysis/bound.ts';
+import { gaussian } from '../engines/gaussian.ts';
+import { floats } from '../math/arrays.ts';
+import { Faults } from './errors.ts';
+import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
+import { enforceListLengths, type Scene } from './request/read.ts';
+import { readTrueScene } from './request/true-scene.ts';
+import { sensorBelief, targetBelief } from './result/beliefs.ts';
+import {
+  type BoundMapRequest,
+  boundMapRequestSchema,
+  type BoundMapResult,
+  type BoundRequest,
+  boundRequestSchema,
+  type BoundResult,
+  DEFAULT_GRID_SIZE,
+} from './schemas/analysis.ts';
+import { withMeta } from './schemas/common.ts';
+import { validator } from './validate.ts';
+
+const validateBound = validator(boundRequestSchema);
+const validateMap = validator(boundMapRequestSchema);
+
+const MESSAGES = {
+  underdetermined:
+    'These targets have too few distinct ranges for a point, and so no bound. Add links or a prior.',
+  singular:
+    "To first order the ranges say nothing of one direction of these targets, so they have no bound. They lie on a baseline, or in the sensors' line or plane: move a sensor out of it.",
+} as const;
+
+/** The Bayesian Cramér-Rao bound of a true scene, as `POST /bound` gives it. Throws as `localize` does. */
+export function bound(request: BoundRequest, options?: LimitOptions): BoundResult {
+  return runBound(request, withDefaults(options?.limits));
+}
+
+/** The bound of one target over a grid, as `POST /bound/map` gives it. Throws as `localize` does. */
+export function boundMap(request: BoundMapRequest, options?: LimitOptions): BoundMapResult {
+  return runBoundMap(request, withDefaults(options?.limits));
+}
+
+export function runBound(input: unknown, limits: Limits, checkpoint?: () => void): BoundResult {
+  enforceListLengths(input, limits);
+  const scene = readTrueScene(validateBound(input), limits);
+  const { problem, request, targetIds } = scene;
+  enforce(limits, 'work', gaussian.work(problem, { ...gaussian.defaults(), maxIterations: 2 }), '');
+  const { statuses, covariances } = computeBound(problem, checkpoint);
+  const means = { targets: problem.targets.position, sensors: problem.sensors.position };
+  const sized = ({ covariance }: { covariance: number[][] }) => ({
+    covariance,
+    rmse: Math.sqrt(covariance.reduce((sum, row, axis) => sum + row[axis], 0)),
+  });
+
+  const targets = statuses.map((status, target) => {
+    const size =
+      status === 'ok'
+        ? sized(targetBelief(scene, target, means.targets, covariances.targets, target))
+        : { covariance: null, rmse: null };
+    return withMeta({ id: targetIds[target], status, ...size }, request.targets?.[target].meta);
+  });
+  const sensors = scene.sensors.map(({ id, meta }, sensor) =>
+    withMeta({ id: String(id), ...sized(sensorBelief(scene, sensor, means, covariances)) }, meta),
+  );
+  const warnings = (['underdetermined', 'singular'] as const)
+    .map((code) => ({
+      code,
+      message: MESSAGES[code],
+      ids: targetIds.filter((_, target) => statuses[target] === code),
+    }))
+    .filter(({ ids }) => ids.length > 0);
+  const receivers = sensors.splice(0, request.receivers.length);
+  return withMeta({ targets, receivers, transmitters: sensors, warnings }, request.meta);
+}
+
+export function runBoundMap(input: unknown, limits: Limits, checkpoint?: () => void): BoundMapResult {
+  enforceListLengths(input, limits);
+  const { grid = {}, ...layout } = validateMap(input);
+  const scene = readTrueScene(
+    { ...layout, targets: [{ id: '', position: layout.receivers[0].position }] },
+    limits,
+  );
+  const { problem, origin } = scene;
+  const [x, y] = readGrid(scene, grid, limits);
+  const { count } = problem.links;
+  const batch = Math.min(count, 2 * problem.cluster.size);
+  const workPerPoint =
+    count *
+    (200 + 10 * problem.cluster.size + batch ** 2 / 6 + (count > batch ? problem.cluster.size ** 2 : 0));
+  enforce(limits, 'work', x.length * y.length * workPerPoint, '/grid/size');
+
+  const rmseAt = boundAlone(problem, checkpoint);
+  const point = floats(3);
+  point[2] = (grid.z ?? 0) - origin[2];
+  const rmse = y.map((northing) =>
+    x.map((easting) => {
+      point[0] = easting - origin[0];
+      point[1] = northing - origin[1];
+      return rmseAt(point);
+    }),
+  );
+  return withMeta({ x, y, ...(grid.z !== undefined && { z: grid.z }), rmse }, layout.meta);
+}
+
+/** The grid's x and its y. */
+function readGrid(
+  { dim, sensors, problem }: Scene,
+  grid: NonNullable<BoundMapRequest['grid']>,
+  limits: Limits,
+): number[][] {
+  const linked = new Set([...problem.links.receiver, ...problem.links.transmitter]);
+  const spans = [0, 1].map((axis) => {
+    const values = [...linked].map((sensor) => sensors[sensor].position[axis]).sort((a, b) => a - b);
+    return { low: values[0] ?? 0, high: values.at(-1) ?? 0 };
+  });
+  const halfWidth = Math.max(...spans.map(({ low, high }) => high - low)) || 1;
+  const min = grid.min ?? spans.map(({ low, high }) => (low + high) / 2 - halfWidth);
+  const max = grid.max ?? spans.map(({ low, high }) => (low + high) / 2 + halfWidth);
+  const { size = [DEFAULT_GRID_SIZE, DEFAULT_GRID_SIZE] } = grid;
+
+  const faults = new Faults();
+  if (dim === 3 && grid.z === undefined)
+    faults.add('/grid/z', "is required, as the layout is 3-D: the target's height");
+  if (dim === 2 && grid.z !== undefined) faults.add('/grid/z', 'has no meaning, as the layout is 2-D');
+  if (min.some((low, axis) => low >= max[axis])) {
+    faults.add(
+      grid.max ? '/grid/max' : '/grid/min',
+      `must leave [${min.join(', ')}] below [${max.join(', ')}] on both axes`,
+    );
+  }
+  faults.throwIfAny();
+  enforce(limits, 'mapPoints', size[0] * size[1], '/grid/size');
+  return size.map((count, axis) =>
+    Array.from({ length: count }, (_, i) => min[axis] + ((max[axis] - min[axis]) * i) / (count - 1)),
+  );
+}

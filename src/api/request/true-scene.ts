@@ -1,0 +1,44 @@
+import { writeTrueRanges } from '../../analysis/truth.ts';
+import { RANGE_KINDS, RANGE_MODELS } from '../../model/ranges/index.ts';
+import { Faults, quote } from '../errors.ts';
+import { enforce, type Limits } from '../limits.ts';
+import type { BoundRequest } from '../schemas/analysis.ts';
+import type { Measurement } from '../schemas/request.ts';
+import { buildScene, type Scene } from './read.ts';
+
+/** A true scene as the request that would observe it, with ranges free of noise in its problem. */
+export function readTrueScene(truth: BoundRequest, limits: Limits): Scene {
+  const faults = new Faults();
+  const known = new Set(truth.targets.map(({ id }) => String(id)));
+  truth.measurements?.forEach(({ target }, index) => {
+    if (known.has(String(target))) return;
+    faults.add(
+      `/measurements/${index}/target`,
+      `is ${quote(String(target))}, which is not the id of any of \`targets\``,
+    );
+  });
+  if (!truth.measurements && truth.rangeSigma === undefined) {
+    faults.add('/rangeSigma', 'is required, unless `measurements` lists the links with their noise');
+  }
+  faults.throwIfAny();
+  const measurements =
+    truth.measurements?.map((link) => ({ ...link, range: 0, toa: undefined })) ?? everyLink(truth, limits);
+  return buildScene({ ...truth, measurements }, limits, writeTrueRanges);
+}
+
+function everyLink(
+  { targets, receivers, transmitters, rangeKind }: BoundRequest,
+  limits: Limits,
+): Measurement[] {
+  const { usesTransmitter } = RANGE_MODELS[rangeKind ? RANGE_KINDS.indexOf(rangeKind) : 0];
+  const senders =
+    usesTransmitter && transmitters && transmitters.length !== 1
+      ? transmitters.map(({ id }) => ({ transmitter: id }))
+      : [{}];
+  enforce(limits, 'measurements', targets.length * senders.length * receivers.length, '/targets');
+  return targets.flatMap((target) =>
+    senders.flatMap((sender) =>
+      receivers.map((receiver) => ({ target: target.id, ...sender, receiver: receiver.id, range: 0 })),
+    ),
+  );
+}

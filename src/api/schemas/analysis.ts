@@ -1,0 +1,160 @@
+// The bodies of /bound, /bound/map and /simulate.
+import { z } from 'zod';
+import { BOUND_STATUSES } from '../../analysis/bound.ts';
+import { meta, metres } from './common.ts';
+import { localizeRequestSchema, measurementSchema, positionSchema, targetSchema } from './request.ts';
+
+export const DEFAULT_GRID_SIZE = 64;
+export const DEFAULT_SEED = 0;
+
+const { receivers, transmitters, rangeSigma, rangeKind, propagationSpeed } = localizeRequestSchema.shape;
+
+const layout = {
+  receivers: receivers.describe(
+    'The receivers, at their true positions. `sigma` or `covariance` says how well each is known.',
+  ),
+  transmitters,
+  rangeKind,
+  meta: localizeRequestSchema.shape.meta,
+};
+
+const trueTarget = targetSchema
+  .extend({
+    position: positionSchema.describe(
+      'The true position, in metres. `sigma` or `covariance` gives it a prior.',
+    ),
+  })
+  .describe('A target at its true position.');
+
+const link = measurementSchema
+  .extend({
+    target: measurementSchema.shape.target.describe('The id of one of `targets`.'),
+    range: metres
+      .optional()
+      .describe('Not needed and not used: the true positions give the range. Default: none.'),
+    toa: z.number().optional().describe('Not needed and not used. Default: none.'),
+  })
+  .describe('One link that is measured.');
+
+export const boundRequestSchema = z
+  .strictObject({
+    ...layout,
+    targets: z.array(trueTarget).describe('The targets.'),
+    measurements: z
+      .array(link)
+      .optional()
+      .describe('The links. Default: every target by every transmitter and receiver, once.'),
+    rangeSigma,
+    propagationSpeed,
+  })
+  .describe('A true scene.');
+
+export const simulateRequestSchema = boundRequestSchema
+  .extend({
+    seed: z.int().optional().describe(`The same seed gives the same draw. Default: ${DEFAULT_SEED}.`),
+  })
+  .describe('A true scene, and a seed for its noise.');
+
+const corner = z.array(metres).length(2, 'must be [x, y], in metres').optional();
+const AROUND = 'Default: that of a square about the sensors, twice as wide as they are spread.';
+
+const grid = z.strictObject({
+  min: corner.describe(`The lower corner, [x, y], in metres. ${AROUND}`),
+  max: corner.describe(`The upper corner, [x, y], in metres. ${AROUND}`),
+  size: z
+    .array(z.int().min(2))
+    .length(2, 'must be [columns, rows]')
+    .optional()
+    .describe(`Points along x and along y, corners included. Default: ${DEFAULT_GRID_SIZE} each.`),
+  z: metres
+    .optional()
+    .describe("The target's height, in metres. No default: a 3-D layout needs it, and a 2-D one has none."),
+});
+
+export const boundMapRequestSchema = z
+  .strictObject({
+    ...layout,
+    rangeSigma: rangeSigma.unwrap().describe('The noise of every range, in metres.'),
+    grid: grid.optional().describe('Where to put the target. Default: the default of each field.'),
+  })
+  .describe('A layout of sensors, and a grid of places for one target that all of them hear.');
+
+const id = z.string().describe('As in the request.');
+const returnedMeta = meta.describe('As in the request, if it had one.');
+const covariance = z.array(z.array(z.number()));
+const sensorBound = z.object({
+  id,
+  covariance: covariance.describe('The bound, in square metres.'),
+  rmse: z.number().describe('The root of its trace, in metres.'),
+  meta: returnedMeta,
+});
+
+export const boundResultSchema = z
+  .object({
+    targets: z
+      .array(
+        z.object({
+          id,
+          status: z
+            .enum(BOUND_STATUSES)
+            .describe(
+              '`underdetermined`: too few distinct ranges. `singular`: they say nothing of one direction.',
+            ),
+          covariance: covariance
+            .nullable()
+            .describe('The bound, in square metres. Null unless `status` is `ok`.'),
+          rmse: z.number().nullable().describe('The root of its trace, in metres. Null where that is.'),
+          meta: returnedMeta,
+        }),
+      )
+      .describe('In request order.'),
+    receivers: z.array(sensorBound).describe('In request order.'),
+    transmitters: z.array(sensorBound).describe('In request order.'),
+    warnings: z
+      .array(
+        z.object({
+          code: z
+            .enum(BOUND_STATUSES.filter((status) => status !== 'ok'))
+            .describe('A status that some target has.'),
+          message: z.string().describe('What to do about it.'),
+          ids: z.array(z.string()).describe('The targets that have it.'),
+        }),
+      )
+      .describe('One for each status other than `ok`.'),
+    meta: returnedMeta,
+  })
+  .describe('The Bayesian Cramér-Rao bound of every node.');
+
+export const boundMapResultSchema = z
+  .object({
+    x: z.array(z.number()).describe("The columns' x, in metres."),
+    y: z.array(z.number()).describe("The rows' y, in metres."),
+    z: z.number().optional().describe('The height, in metres, of a 3-D map.'),
+    rmse: z
+      .array(z.array(z.number().nullable()))
+      .describe(
+        '`rmse[row][column]`: the root of the trace of the bound there, in metres. Null where there is no bound.',
+      ),
+    meta: returnedMeta,
+  })
+  .describe('How accurate a layout can be, place by place.');
+
+const truePositions = z
+  .array(z.object({ id, position: z.array(z.number()).describe('In metres.') }))
+  .describe('In request order.');
+
+export const simulationSchema = z
+  .object({
+    request: localizeRequestSchema,
+    truth: z
+      .object({ targets: truePositions, receivers: truePositions, transmitters: truePositions })
+      .describe('Where everything really was.'),
+  })
+  .describe('One noisy observation of a true scene, ready for /localize, and its truth.');
+
+export type BoundRequest = z.infer<typeof boundRequestSchema>;
+export type BoundResult = z.infer<typeof boundResultSchema>;
+export type BoundMapRequest = z.infer<typeof boundMapRequestSchema>;
+export type BoundMapResult = z.infer<typeof boundMapResultSchema>;
+export type SimulateRequest = z.infer<typeof simulateRequestSchema>;
+export type Simulation = z.infer<typeof simulationSchema>;
