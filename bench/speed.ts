@@ -23,6 +23,12 @@ const SCENES = [
     draws: 50,
     make: (random) => paperScene(random, { targets: scatteredTargets(30) }),
   },
+  ...[['parametric', 2], ['particle', 100], ['tse'], ['ekf']].map(([engine, targetMs]) => ({
+    name: `the paper's scene, ${engine}`,
+    draws: 30,
+    targetMs,
+    make: (random) => ({ request: { ...paperScene(random).request, engine: { name: engine } } }),
+  })),
   { name: '100 × 10', draws: 20, make: (random) => ringScene(random, 100, 10) },
   { name: '1,000 × 20', draws: 10, targetMs: 50, make: (random) => ringScene(random, 1000, 20) },
   { name: '1,000 × 20, 3-D', draws: 5, make: (random) => ringScene(random, 1000, 20, { dim: 3 }) },
