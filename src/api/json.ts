@@ -1,8 +1,11 @@
 // JSON as people really save it: UTF-8 with or without a byte-order mark, UTF-16, any line ending.
 // Integers beyond 2^53 (a timestamp in nanoseconds) travel as BigInt, so a `meta` keeps every digit.
 import { ProblemError } from './errors.ts';
+import { DEFAULT_LIMITS, enforce, type Limits } from './limits.ts';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
+export const [QUOTE, BACKSLASH, COMMA, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] =
+  new TextEncoder().encode('"\\,{}[]');
 const MAY_HAVE_LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 /** Stands for a BigInt inside a string while JSON.parse or JSON.stringify runs. No input can guess it. */
@@ -11,8 +14,9 @@ const MARKED_BIGINT = new RegExp(`"${BIGINT_MARK}(-?\\d+)"`, 'g');
 /** A longer integer fits in no `meta`, and converting it would take long. */
 const MAX_INTEGER_DIGITS = 4096;
 
-export function parseJson(bytes: Uint8Array): unknown {
+export function parseJson(bytes: Uint8Array, limits = DEFAULT_LIMITS): unknown {
   const text = decode(bytes);
+  enforceShape(text, limits);
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -33,7 +37,7 @@ export function stringifyJson(value: unknown, indent?: number): string {
 }
 
 /** JSON begins with an ASCII character, so a zero among the first two bytes gives UTF-16 away without a mark. */
-export function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
+function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
   if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] > 0 && bytes[1] === 0)) return 'utf-16le';
   if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] > 0)) return 'utf-16be';
   return 'utf-8';
@@ -55,6 +59,27 @@ function decode(bytes: Uint8Array): string {
       `it is not valid ${encoding.toUpperCase()} at ${where}; save it as UTF-8, not in a legacy code page`,
     );
   }
+}
+
+/** JSON.parse cannot be stopped, and `[[],[],…]` takes twenty times its size in memory. So count first. */
+function enforceShape(text: string, limits: Limits): void {
+  let depth = 0;
+  let deepest = 0;
+  let values = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === QUOTE) {
+      for (at++; at < text.length && text.charCodeAt(at) !== QUOTE; at++)
+        if (text.charCodeAt(at) === BACKSLASH) at++;
+    } else if (code === COMMA) values++;
+    else if (code === CLOSE_OBJECT || code === CLOSE_ARRAY) depth--;
+    else if (code === OPEN_OBJECT || code === OPEN_ARRAY) {
+      values++;
+      deepest = Math.max(deepest, ++depth);
+    }
+  }
+  enforce(limits, 'jsonDepth', deepest, '');
+  enforce(limits, 'jsonValues', values, '');
 }
 
 function parseKeepingDigits(text: string): unknown {

@@ -8,12 +8,10 @@ export const LIMITS = {
   uncertainSensors: { setting: 'MAX_UNCERTAIN_SENSORS', counts: 'uncertain sensors', default: 500 },
   batchRequests: { setting: 'MAX_BATCH_REQUESTS', counts: 'requests in a batch', default: 1000 },
   mapPoints: { setting: 'MAX_MAP_POINTS', counts: 'points in a map', default: 250_000 },
+  jsonDepth: { setting: 'MAX_JSON_DEPTH', counts: 'levels of JSON nesting', default: 128 },
+  jsonValues: { setting: 'MAX_JSON_VALUES', counts: 'JSON values', default: 8e6 },
   work: { setting: 'MAX_WORK', counts: 'units of work (about one multiplication each)', default: 2e10 },
-  historyBeliefs: {
-    setting: 'MAX_HISTORY_BELIEFS',
-    counts: 'beliefs in `history` (nodes × iterations × any particles)',
-    default: 1e6,
-  },
+  resultBytes: { setting: 'MAX_RESULT_BYTES', counts: 'bytes of result (estimated)', default: 256 * 2 ** 20 },
 } as const;
 
 export type LimitName = keyof typeof LIMITS;

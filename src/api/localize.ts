@@ -4,6 +4,7 @@ import { solve } from '../engines/solve.ts';
 import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
 import { chooseEngine, type EngineChoice } from './request/engine.ts';
 import { readRequest, type Scene } from './request/read.ts';
+import { beliefBytes } from './result/size.ts';
 import { writeIteration, writeResult } from './result/write.ts';
 import type { LocalizeRequest } from './schemas/request.ts';
 import type { Iteration, LocalizeResult } from './schemas/result.ts';
@@ -40,6 +41,11 @@ export function planJob(request: unknown, limits: Limits): Job {
   const diagnosisWork = engine === gaussian ? 0 : gaussian.work(scene.problem, gaussian.defaults());
   const work = engine.work(scene.problem, options) + diagnosisWork;
   enforce(limits, 'work', work, '/engine');
+  // With no tolerance, a history is sure to have every iteration; otherwise it is measured as it grows.
+  const frames = scene.request.include?.includes('history')
+    ? 1 + (options.tolerance === 0 ? options.maxIterations : 1)
+    : 0;
+  enforce(limits, 'resultBytes', (1 + frames) * beliefBytes(scene, options.particles), '/include');
   return { scene, engine, options, limits, work };
 }
 
@@ -49,10 +55,9 @@ export function runJob(
 ): LocalizeResult {
   const beganMs = performance.now();
   const history: Iteration[] | undefined = scene.request.include?.includes('history') ? [] : undefined;
+  const frameBytes = history ? beliefBytes(scene, options.particles) : 0;
   const observe = (snapshot: Snapshot): void => {
-    const perNode = scene.request.include?.includes('particles') ? options.particles : 1;
-    const nodeCount = (scene.targetIds.length + scene.sensors.length) * perNode;
-    if (history) enforce(limits, 'historyBeliefs', (history.length + 1) * nodeCount, '/include');
+    if (history) enforce(limits, 'resultBytes', (history.length + 2) * frameBytes, '/include');
     const iteration = writeIteration(scene, snapshot);
     history?.push(iteration);
     onIteration?.(iteration);

@@ -1,13 +1,16 @@
 import { drawObservation } from '../analysis/simulate.ts';
-import { type LimitOptions, type Limits, withDefaults } from './limits.ts';
+import { ProblemError } from './errors.ts';
+import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
 import { enforceListLengths } from './request/read.ts';
 import { readTrueScene } from './request/true-scene.ts';
+import { measurementBytes } from './result/size.ts';
 import {
   DEFAULT_SEED,
   type SimulateRequest,
   simulateRequestSchema,
   type Simulation,
 } from './schemas/analysis.ts';
+import { MAX_METRES } from './schemas/common.ts';
 import type { Measurement, Sensor, Target } from './schemas/request.ts';
 import { validator } from './validate.ts';
 
@@ -22,6 +25,7 @@ export function runSimulate(input: unknown, limits: Limits): Simulation {
   enforceListLengths(input, limits);
   const { seed = DEFAULT_SEED, ...truth } = validate(input);
   const scene = readTrueScene(truth, limits);
+  enforce(limits, 'resultBytes', measurementBytes(scene), '/targets');
   const { sensorErrors, targetErrors, rangesMetres } = drawObservation(scene.problem, seed);
   const reported = (node: Sensor, errors: Float64Array, index: number): Sensor => ({
     ...node,
@@ -39,6 +43,14 @@ export function runSimulate(input: unknown, limits: Limits): Simulation {
   });
   const receiverCount = truth.receivers.length;
   const sensors = scene.sensors.map((sensor, index) => reported(sensor, sensorErrors, index));
+  const isTooLarge = (metres = 0) => Math.abs(metres) > MAX_METRES;
+  if (
+    rangesMetres.some(isTooLarge) ||
+    [...sensors, ...targets].some(({ position }) => position?.some(isTooLarge))
+  ) {
+    const detail = `gives ranges or positions beyond ${MAX_METRES} m, which no request may have`;
+    throw new ProblemError(400, `The scene ${detail}.`, [{ pointer: '', detail }]);
+  }
   const truly = (nodes: readonly Sensor[]) =>
     nodes.map(({ id, position }) => ({ id: String(id), position: [...position] }));
   return {

@@ -35,7 +35,7 @@ export function simulate(
 
 async function answer(file: string, run: (input: unknown, limits: Limits) => unknown): Promise<void> {
   const limits = readLimits(process.env);
-  const output = run(parseJson(await readInput(file)), limits);
+  const output = run(parseJson(await readInput(file), limits), limits);
   process.stdout.write(`${stringifyJson(output, process.stdout.isTTY ? 2 : undefined)}\n`);
 }
 

@@ -7,33 +7,45 @@ export interface Frame {
 
 export type FrameListener = (frame: Frame) => void;
 
-/** Carries frames from solves to those who watch them. */
+export interface Subscription {
+  /** Resolves once frames published from now on will arrive, or it is clear that some may not. */
+  readonly ready: Promise<void>;
+  readonly end: () => void;
+}
+
+/** Carries frames from solves to those who watch them. No method rejects, or waits for long. */
 export interface Channels {
-  /** Whether a solve that starts now should stream its iterations. */
-  isWatched(channel: string): boolean;
-  /** Never waits for a listener. */
+  /** The channels with a listener in this process. */
+  readonly names: Pick<ReadonlySet<string>, 'has' | 'size'>;
+  /** Whether a solve that starts now should stream. */
+  isWatched(channel: string): Promise<boolean>;
   publish(channel: string, frame: Frame): void;
-  /** Returns the function that unsubscribes. */
-  subscribe(channel: string, listener: FrameListener): () => void;
+  subscribe(channel: string, listener: FrameListener): Subscription;
+  close(): void;
 }
 
 /** Channels within one process. */
 export class LocalChannels implements Channels {
-  private readonly listeners = new Map<string, Set<FrameListener>>();
+  readonly names = new Map<string, Set<FrameListener>>();
 
-  isWatched(channel: string): boolean {
-    return this.listeners.has(channel);
+  isWatched(channel: string): Promise<boolean> {
+    return Promise.resolve(this.names.has(channel));
   }
 
   publish(channel: string, frame: Frame): void {
-    for (const listener of this.listeners.get(channel) ?? []) listener(frame);
+    for (const listener of this.names.get(channel) ?? []) listener(frame);
   }
 
-  subscribe(channel: string, listener: FrameListener): () => void {
-    const listeners = this.listeners.get(channel) ?? new Set();
-    this.listeners.set(channel, listeners.add(listener));
-    return () => {
-      if (listeners.delete(listener) && listeners.size === 0) this.listeners.delete(channel);
+  subscribe(channel: string, listener: FrameListener): Subscription {
+    const listeners = this.names.get(channel) ?? new Set();
+    this.names.set(channel, listeners.add(listener));
+    const end = () => {
+      if (listeners.delete(listener) && listeners.size === 0) this.names.delete(channel);
     };
+    return { ready: Promise.resolve(), end };
+  }
+
+  close(): void {
+    this.names.clear();
   }
 }

@@ -1,64 +1,71 @@
-import { parseJson } from '../api/json.ts';
-import type { Limits } from '../api/limits.ts';
-import { planJob } from '../api/localize.ts';
-import { finished, Pool, type PoolSettings, type Running } from './pool.ts';
-import { orRefusal, type Outcome, runPlanned, type Task } from './task.ts';
+// Three lanes, so that heavy solves never starve small ones: on the spot, an express thread, and the pool.
+// Size does not show a hard geometry, so a task that outgrows a lane begins again in the next.
+import { Pool } from './pool.ts';
+import { after, finished, type Running } from './running.ts';
+import type { Settings } from './settings.ts';
+import { type Allowance, type Outcome, runTask, type SendFrame, type Task } from './task.ts';
 
 /** A trip to a worker costs about as much as a solve of this size, which takes well under a millisecond. */
 const TINY_BODY_BYTES = 8 * 1024;
-const TINY_WORK = 80_000;
+const TINY: Allowance = { work: 80_000, ms: 2 };
+const EXPRESS_BODY_BYTES = 256 * 1024;
+const EXPRESS: Allowance = { work: 1e8, ms: 250 };
 
-/** Size does not show a hard geometry. A tiny solve that outlasts both of these moves to the pool. */
-const TINY_CHECKPOINTS = 10;
-const TINY_MS = 2;
-
-class NotSoTiny extends Error {}
-
-type SendFrame = (json: Uint8Array) => void;
-
-/** Runs a tiny solve on the spot, and everything else on the pool. */
 export class Solver {
+  private readonly settings: Settings;
   private readonly pool: Pool;
-  private readonly limits: Limits;
+  /** Used only while every thread of the pool is busy. */
+  private readonly express: Pool;
 
-  constructor(settings: PoolSettings) {
-    this.pool = new Pool(settings);
-    this.limits = settings.limits;
+  constructor(settings: Settings) {
+    this.settings = settings;
+    this.pool = new Pool(settings, settings.workers);
+    this.express = new Pool(settings, 1, EXPRESS);
+  }
+
+  /** Tasks that are on a thread or waiting for one. */
+  get held(): number {
+    return this.pool.held + this.express.held;
+  }
+
+  /** Why a body of this size would be refused, known before it is read. A small one may find another lane. */
+  findRefusal(bytes: number): Outcome | undefined {
+    return bytes > EXPRESS_BODY_BYTES ? this.pool.findRefusal(bytes) : undefined;
   }
 
   /** `sendFrame` gets the iteration frames if the task has a `streamId`, possibly before this returns. */
   start(task: Task, sendFrame: SendFrame): Running {
+    // A solve that begins again goes the same way, so its first frames are those already sent.
     let sent = 0;
-    try {
-      const outcome = this.runIfTiny(task, (json) => {
-        sent++;
+    const sendNewFrames = (): SendFrame => {
+      let made = 0;
+      return (json) => {
+        if (++made <= sent) return;
+        sent = made;
         sendFrame(json);
-      });
-      if (outcome) return finished(outcome);
-    } catch (error) {
-      if (!(error instanceof NotSoTiny))
-        return { outcome: Promise.reject(error as Error), cancel: () => undefined };
-    }
-    // The worker starts afresh and goes the same way, so its first frames are those already sent.
-    return this.pool.run(task, (json) => {
-      if (--sent < 0) sendFrame(json);
-    });
-  }
-
-  close(): Promise<void> {
-    return this.pool.close();
-  }
-
-  private runIfTiny(task: Task, sendFrame: SendFrame): Outcome | undefined {
-    if (task.kind !== 'localize' || task.body.length > TINY_BODY_BYTES) return undefined;
-    const deadlineMs = performance.now() + TINY_MS;
-    let checkpoints = 0;
-    const checkpoint = (): void => {
-      if (++checkpoints > TINY_CHECKPOINTS && performance.now() > deadlineMs) throw new NotSoTiny();
+      };
     };
-    return orRefusal(() => {
-      const job = planJob(parseJson(task.body), this.limits);
-      return job.work <= TINY_WORK ? runPlanned(job, task, { sendFrame, checkpoint }) : undefined;
-    });
+    let work = 0;
+    if (task.kind === 'localize' && task.body.length <= TINY_BODY_BYTES) {
+      const outcome = runTask(task, this.settings.limits, { sendFrame: sendNewFrames() }, TINY);
+      if (outcome.type !== 'outgrown') return finished(outcome);
+      work = outcome.work;
+    }
+    const inPool = () => this.pool.run(task, sendNewFrames());
+    if (this.pool.hasIdleThread || work > EXPRESS.work || task.body.length > EXPRESS_BODY_BYTES)
+      return inPool();
+
+    const quick = this.express.run(task, sendNewFrames());
+    const whole = after(quick.outcome, (outcome) =>
+      outcome.type === 'outgrown' ? inPool() : finished(outcome),
+    );
+    return {
+      outcome: whole.outcome,
+      stop: (ending) => [quick, whole].forEach((running) => running.stop(ending)),
+    };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.pool.close(), this.express.close()]);
   }
 }

@@ -20,8 +20,16 @@ export interface Task {
   readonly streamId?: SolveId | undefined;
 }
 
+export type SendFrame = (json: Uint8Array) => void;
+
+/** The most that a quick lane spends on a task. */
+export interface Allowance {
+  readonly work: number;
+  readonly ms: number;
+}
+
 export interface TaskHooks {
-  readonly sendFrame: (json: Uint8Array) => void;
+  readonly sendFrame: SendFrame;
   readonly checkpoint?: () => void;
 }
 
@@ -35,26 +43,62 @@ export interface SolveReport {
 
 export type Outcome =
   | { readonly type: 'result'; readonly json: Uint8Array; readonly solves: SolveReport[] }
-  | { readonly type: 'error'; readonly problem: ProblemDetails }
-  | { readonly type: 'cancelled' };
+  | {
+      readonly type: 'error';
+      readonly problem: ProblemDetails;
+      readonly retryAfterSeconds?: number | undefined;
+    }
+  | { readonly type: 'cancelled' }
+  /** Past its allowance; only the solver sees this. `work` is 0 if it is not known. */
+  | { readonly type: 'outgrown'; readonly work: number };
 
 // The requests themselves are checked one by one, so that a bad one spoils no other.
 const validateBatch = validator(batchRequestSchema.extend({ requests: z.array(z.unknown()) }));
 
-export function runTask(task: Task, limits: Limits, hooks: TaskHooks): Outcome {
-  return orRefusal((): Outcome => {
-    const input = parseJson(task.body);
-    if (task.kind === 'localize') return runPlanned(planJob(input, limits), task, hooks);
-    if (task.kind === 'batch') return runBatch(input, limits, hooks);
-    return {
-      type: 'result',
-      json: toBytes(ANALYSES[task.kind](input, limits, hooks.checkpoint)),
-      solves: [],
-    };
-  });
+/** The clock is not consulted for this many checkpoints, so that code not yet compiled gets its chance. */
+const FREE_CHECKPOINTS = 10;
+
+class OutOfTime extends Error {}
+
+export function runTask(
+  task: Task,
+  limits: Limits,
+  { sendFrame, checkpoint }: TaskHooks,
+  allowance?: Allowance,
+): Outcome {
+  const deadlineMs = performance.now() + (allowance?.ms ?? Infinity);
+  let checkpoints = 0;
+  const hooks = {
+    sendFrame,
+    checkpoint(): void {
+      checkpoint?.();
+      if (allowance && ++checkpoints > FREE_CHECKPOINTS && performance.now() > deadlineMs)
+        throw new OutOfTime();
+    },
+  } satisfies TaskHooks;
+  let work = 0;
+  try {
+    return orRefusal((): Outcome => {
+      const input = parseJson(task.body, limits);
+      if (task.kind === 'batch') return runBatch(input, limits, hooks);
+      if (task.kind !== 'localize') {
+        return {
+          type: 'result',
+          json: toBytes(ANALYSES[task.kind](input, limits, () => hooks.checkpoint())),
+          solves: [],
+        };
+      }
+      const job = planJob(input, limits);
+      work = job.work;
+      return allowance && work > allowance.work ? { type: 'outgrown', work } : runPlanned(job, task, hooks);
+    });
+  } catch (error) {
+    if (error instanceof OutOfTime) return { type: 'outgrown', work };
+    throw error;
+  }
 }
 
-export function runPlanned(job: Job, { streamId }: Pick<Task, 'streamId'>, hooks: TaskHooks): Outcome {
+function runPlanned(job: Job, { streamId }: Pick<Task, 'streamId'>, hooks: TaskHooks): Outcome {
   const result = runJob(job, {
     checkpoint: hooks.checkpoint,
     onIteration:
@@ -76,11 +120,13 @@ function runBatch(input: unknown, limits: Limits, hooks: TaskHooks): Outcome {
   enforce(limits, 'batchRequests', lengthOf(input, 'requests'), '/requests');
   const parts: Uint8Array[] = [Buffer.from('{"results":[')];
   const solves: SolveReport[] = [];
+  let bytes = 0;
   validateBatch(input).requests.forEach((request, index) => {
     const outcome = orRefusal(() => runPlanned(planJob(request, limits), {}, hooks));
     if (index > 0) parts.push(Buffer.from(','));
     if (outcome.type === 'error') parts.push(toBytes({ error: outcome.problem }));
     if (outcome.type !== 'result') return;
+    enforce(limits, 'resultBytes', (bytes += outcome.json.length), '/requests');
     parts.push(Buffer.from('{"result":'), outcome.json, Buffer.from('}'));
     solves.push(...outcome.solves);
   });
@@ -98,8 +144,8 @@ export function orRefusal<Value>(run: () => Value): Value | Outcome {
   }
 }
 
-export function refusal(status: number, detail: string): Outcome {
-  return { type: 'error', problem: new ProblemError(status, detail).problem };
+export function refusal(status: number, detail: string, retryAfterSeconds?: number): Outcome {
+  return { type: 'error', problem: new ProblemError(status, detail).problem, retryAfterSeconds };
 }
 
 export function toBytes(value: unknown): Uint8Array {

@@ -5,8 +5,8 @@ import { serializerCompiler } from 'fastify-type-provider-zod';
 import { type DestinationStream, pino } from 'pino';
 import { z } from 'zod';
 import { validator } from '../api/validate.ts';
-import { type Channels, LocalChannels } from '../runtime/channels.ts';
 import type { Settings } from '../runtime/settings.ts';
+import { registerAccess, SUBPROTOCOL } from './access.ts';
 import { registerDocuments } from './documents/openapi.ts';
 import { handleError, handleUnknownRoute } from './problems.ts';
 import { requestIdOf, trackRequest } from './request-log.ts';
@@ -14,14 +14,14 @@ import { registerOperations } from './routes/operations.ts';
 import { registerSockets } from './routes/sockets.ts';
 import { registerSolving } from './routes/solving.ts';
 import { Service } from './service.ts';
-import { closeSockets } from './sockets/outbox.ts';
+import { closeSockets } from './sockets/lifetime.ts';
 
+const FLUSH_MS = 2000;
 const JSON_TYPES = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 
 export interface AppOptions {
   /** Where log lines go in place of standard output. */
   readonly logStream?: DestinationStream;
-  readonly channels?: Channels;
 }
 
 /** Java's client and `curl --http2` offer an upgrade to HTTP/2, for which Node would drop the body. */
@@ -41,15 +41,20 @@ class UpgradesOnlyToWebSocket extends IncomingMessage {
 
 /** The whole service, not yet listening. */
 export async function buildApp(settings: Settings, options: AppOptions = {}): Promise<FastifyInstance> {
-  const service = new Service(settings, options.channels ?? new LocalChannels());
   const logger: FastifyBaseLogger = pino({ level: settings.logLevel }, options.logStream);
+  const service = new Service(settings, logger);
   const app = Fastify({
     loggerInstance: logger,
+    // This also bounds the hook that drains the solves.
+    pluginTimeout: 0,
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: requestIdOf,
     bodyLimit: settings.maxBodyBytes,
+    requestTimeout: settings.solveTimeoutMs,
+    trustProxy: settings.trustProxy,
+    rewriteUrl: ({ url = '/' }) => withoutBasePath(url, settings.basePath),
     return503OnClosing: false,
-    http: { IncomingMessage: UpgradesOnlyToWebSocket },
+    http: { IncomingMessage: UpgradesOnlyToWebSocket, connectionsCheckingInterval: 1000 },
     frameworkErrors: (error, request, reply) => {
       trackRequest(service.metrics, request, reply);
       handleError(settings, error, request, reply);
@@ -72,19 +77,34 @@ export async function buildApp(settings: Settings, options: AppOptions = {}): Pr
   app.addHook('onClose', () => service.close());
 
   await app.register(fastifyWebsocket, {
-    options: { maxPayload: settings.maxBodyBytes, allowSynchronousEvents: false },
+    options: {
+      maxPayload: settings.maxBodyBytes,
+      allowSynchronousEvents: false,
+      // Never the first offered, as `ws` would choose: that may be the key.
+      handleProtocols: (offered) => offered.has(SUBPROTOCOL) && SUBPROTOCOL,
+    },
     // `ws` has already closed the socket with the fitting code.
     errorHandler: (error, _socket, request) => request.log.debug({ err: error }, 'socket failed'),
     async preClose() {
       await service.drain();
       await closeSockets(app.websocketServer.clients);
+      // Answers on their way out get a moment; a client that has stalled holds up nothing.
+      setTimeout(() => app.server.closeAllConnections(), FLUSH_MS).unref();
     },
   });
-  await registerDocuments(app);
-  registerSolving(app, service);
-  registerSockets(app, service);
+  const access = await registerAccess(app, settings);
+  await registerDocuments(app, settings.basePath);
+  registerSolving(app, service, access);
+  registerSockets(app, service, access);
   registerOperations(app, service);
   return app;
+}
+
+/** Routes answer with the prefix and without, so a gateway may strip it or not, and probes need not know it. */
+function withoutBasePath(url: string, basePath: string): string {
+  if (!basePath || !url.startsWith(basePath)) return url;
+  const rest = url.slice(basePath.length);
+  return rest.startsWith('/') ? rest : rest === '' || rest.startsWith('?') ? `/${rest}` : url;
 }
 
 function checkWith(validate: (value: unknown) => unknown) {

@@ -11,7 +11,7 @@ const SECONDS_BUCKETS = [
 const SOCKET_ROUTES = ['/ws/localize', '/ws/watch'] as const;
 export type SocketRoute = (typeof SOCKET_ROUTES)[number];
 
-export function createMetrics() {
+export function createMetrics(countHeld: () => number, hasRedis: boolean) {
   const registry = new Registry();
   const registers = [registry];
   collectDefaultMetrics({ register: registry });
@@ -65,6 +65,20 @@ export function createMetrics() {
     registers,
   });
 
+  new Gauge({
+    name: 'echofix_pool_tasks',
+    help: 'Solves that are on a worker thread or waiting for one.',
+    registers,
+    collect() {
+      this.set(countHeld());
+    },
+  });
+  const redisConnected = new Gauge({
+    name: 'echofix_redis_connected',
+    help: '1 while channels reach the other replicas.',
+    registers: hasRedis ? registers : [],
+  });
+
   // A series that starts at zero has a rate from its first event.
   for (const engine of ENGINE_NAMES)
     for (const histogram of [solveSeconds, iterations]) histogram.zero({ engine });
@@ -85,6 +99,7 @@ export function createMetrics() {
       requestSeconds.observe({ route }, seconds);
     },
     countSockets: (route: SocketRoute, change: 1 | -1) => openSockets.inc({ route }, change),
+    setRedisConnected: (isConnected: boolean) => redisConnected.set(+isConnected),
     countDroppedFrame: (route: SocketRoute) => droppedFrames.inc({ route }),
   };
 }

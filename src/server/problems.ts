@@ -10,8 +10,12 @@ export const INTERNAL_FAULT = 'echofix failed, through no fault of the request. 
 
 const RETRY_AFTER_SECONDS = 1;
 
-export function sendProblem(reply: FastifyReply, problem: ProblemDetails): FastifyReply {
-  if (problem.status === 503) reply.header('retry-after', RETRY_AFTER_SECONDS);
+export function sendProblem(
+  reply: FastifyReply,
+  problem: ProblemDetails,
+  retryAfterSeconds = RETRY_AFTER_SECONDS,
+): FastifyReply {
+  if (problem.status === 503 || problem.status === 429) reply.header('retry-after', retryAfterSeconds);
   return reply.code(problem.status).type(PROBLEM_JSON).send(JSON.stringify(problem));
 }
 

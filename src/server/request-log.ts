@@ -19,6 +19,7 @@ export function requestIdOf({ headers }: IncomingMessage): string {
 export function trackRequest(metrics: Metrics, request: FastifyRequest, reply: FastifyReply): void {
   const beganMs = performance.now();
   reply.header(REQUEST_ID_HEADER, request.id);
+  const { ip } = request;
   let isRecorded = false;
   const record = (status: number): void => {
     if (isRecorded) return;
@@ -27,7 +28,10 @@ export function trackRequest(metrics: Metrics, request: FastifyRequest, reply: F
     const { method } = request;
     metrics.countRequest(method, request.routeOptions.url ?? 'unmatched', status, durationMs / 1000);
     const path = request.url.split('?', 1)[0].slice(0, MAX_LOGGED_PATH);
-    request.log.info({ method, path, status, durationMs: Math.round(durationMs * 1000) / 1000 }, 'request');
+    request.log.info(
+      { ip, method, path, status, durationMs: Math.round(durationMs * 1000) / 1000 },
+      'request',
+    );
   };
   reply.raw.once('finish', () => record(reply.statusCode));
   reply.raw.once('close', () => record(CLIENT_LEFT));

@@ -1,12 +1,13 @@
 import type { FastifyBaseLogger } from 'fastify';
 import type { SolveId } from '../api/schemas/frames.ts';
-import type { Channels, FrameListener } from '../runtime/channels.ts';
+import { type Channels, type FrameListener, LocalChannels } from '../runtime/channels.ts';
 import { lastFrame } from '../runtime/frames.ts';
-import { finished, type Running } from '../runtime/pool.ts';
+import { RedisChannels } from '../runtime/redis-channels.ts';
+import { after, finished, type Running } from '../runtime/running.ts';
 import type { Settings } from '../runtime/settings.ts';
 import { Solver } from '../runtime/solver.ts';
 import { type Outcome, refusal, type Task } from '../runtime/task.ts';
-import { createMetrics } from './metrics.ts';
+import { createMetrics, type Metrics } from './metrics.ts';
 import { INTERNAL_FAULT, SHUTTING_DOWN } from './problems.ts';
 
 export interface Submission {
@@ -14,70 +15,110 @@ export interface Submission {
   readonly body: Uint8Array;
   readonly id: SolveId;
   readonly log: FastifyBaseLogger;
+  /** How long ago it began to arrive. */
+  readonly ageMs: number;
   /** Whose watchers see the solve. */
   readonly channel?: string | undefined;
   /** The client's own socket, which gets every frame. */
   readonly client?: FrameListener;
+  /** Resolves to a refusal if the client may not solve now. */
+  readonly permit?: Promise<Outcome | undefined> | undefined;
 }
 
 /** What the routes share: every solve, by HTTP or by socket, goes through `submit`. */
 export class Service {
   readonly settings: Settings;
   readonly channels: Channels;
-  readonly metrics = createMetrics();
+  readonly metrics: Metrics;
   private readonly solver: Solver;
-  private readonly underWay = new Set<Promise<Outcome>>();
+  private readonly underWay = new Set<Running>();
   private isDraining = false;
 
-  constructor(settings: Settings, channels: Channels) {
+  constructor(settings: Settings, log: FastifyBaseLogger) {
     this.settings = settings;
-    this.channels = channels;
     this.solver = new Solver(settings);
+    const metrics = (this.metrics = createMetrics(() => this.solver.held, settings.redisUrl !== undefined));
+    this.channels = settings.redisUrl
+      ? new RedisChannels(settings.redisUrl, {
+          onDrop: () => metrics.countDroppedFrame('/ws/watch'),
+          onState(isConnected, reason) {
+            metrics.setRedisConnected(isConnected);
+            if (isConnected) log.info('connected to Redis');
+            else log.warn({ reason }, 'no connection to Redis: channels reach only this replica');
+          },
+        })
+      : new LocalChannels();
   }
 
   get isReady(): boolean {
     return !this.isDraining;
   }
 
+  /** Why a body of this size would be refused, known before it is read. */
+  findRefusal(bytes: number): Outcome | undefined {
+    return this.isDraining ? refusal(503, SHUTTING_DOWN) : this.solver.findRefusal(bytes);
+  }
+
   /** The outcome never rejects. */
-  submit({ kind, body, id, log, channel, client }: Submission): Running {
-    const { channels } = this;
-    const isWatched = () => channel !== undefined && channels.isWatched(channel);
+  submit({ kind, body, id, log, ageMs, channel, client, permit }: Submission): Running {
+    const { channels, settings, isDraining } = this;
+    let isWatched = false;
+    let hasStreamed = false;
     const send: FrameListener = (frame) => {
       client?.(frame);
-      if (channel !== undefined) channels.publish(channel, frame);
+      // A watcher that joins during a solve still gets its result.
+      if (channel !== undefined && (isWatched || frame.isLast)) channels.publish(channel, frame);
     };
-    let hasStreamed = false;
-    const running = this.isDraining
-      ? finished(refusal(503, SHUTTING_DOWN))
-      : this.solver.start({ kind, body, streamId: client || isWatched() ? id : undefined }, (json) => {
-          hasStreamed = true;
-          send({ isLast: false, json });
-        });
+    const start = ([refused, watched]: [Outcome | undefined, boolean]): Running => {
+      if (refused ?? isDraining) return finished(refused ?? refusal(503, SHUTTING_DOWN));
+      isWatched = watched;
+      return this.solver.start({ kind, body, streamId: client || watched ? id : undefined }, (json) => {
+        hasStreamed = true;
+        send({ isLast: false, json });
+      });
+    };
+    const work = after(Promise.all([permit, channel !== undefined && channels.isWatched(channel)]), start);
+    const deadline = setTimeout(
+      () =>
+        work.stop(
+          refusal(
+            504,
+            `The solve did not finish within ${settings.solveTimeoutMs} ms (SOLVE_TIMEOUT_MS), waiting included.`,
+          ),
+        ),
+      Math.max(0, settings.solveTimeoutMs - ageMs),
+    );
 
     const end = (outcome: Outcome): Outcome => {
-      this.underWay.delete(ended);
+      clearTimeout(deadline);
+      this.underWay.delete(running);
       if (outcome.type === 'result') for (const solve of outcome.solves) this.metrics.countSolve(solve);
       // Watchers hear of a failure only if they saw the solve begin.
-      if (isWatched() && (hasStreamed || outcome.type === 'result')) send(lastFrame(id, outcome));
-      else client?.(lastFrame(id, outcome));
+      const isShown = channel !== undefined && (outcome.type === 'result' || (isWatched && hasStreamed));
+      (isShown ? send : client)?.(lastFrame(id, outcome));
       return outcome;
     };
-    const ended: Promise<Outcome> = running.outcome.then(end, (error: unknown) => {
+    const outcome = work.outcome.then(end, (error: unknown) => {
       log.error({ err: error }, 'solve failed');
       return end(refusal(500, INTERNAL_FAULT));
     });
-    this.underWay.add(ended);
-    return { outcome: ended, cancel: () => running.cancel() };
+    const running: Running = { outcome, stop: (ending) => work.stop(ending) };
+    this.underWay.add(running);
+    return running;
   }
 
-  /** Refuses new solves, and waits for those under way, each of which has its deadline. */
+  /** Refuses new solves, and gives those under way the grace period to finish. */
   async drain(): Promise<void> {
     this.isDraining = true;
-    await Promise.all(this.underWay);
+    const underWay = [...this.underWay];
+    const stopAll = () => underWay.forEach((running) => running.stop(refusal(503, SHUTTING_DOWN)));
+    const grace = setTimeout(stopAll, this.settings.shutdownGraceMs);
+    await Promise.all(underWay.map(({ outcome }) => outcome));
+    clearTimeout(grace);
   }
 
   close(): Promise<void> {
+    this.channels.close();
     return this.solver.close();
   }
 }

@@ -154,13 +154,29 @@ describe('413, naming the limit', () => {
     ['targets', 3, 'MAX_TARGETS'],
     ['sensors', 5, 'MAX_SENSORS'],
     ['uncertainSensors', 5, 'MAX_UNCERTAIN_SENSORS'],
-    ['historyBeliefs', 18, 'MAX_HISTORY_BELIEFS'],
   ])('%s', (limit, needed, setting) => {
-    const request = { ...paperRequest(), include: ['history'], engine: { maxIterations: 1 } };
+    const request = paperRequest();
     expect(localize(request, { limits: { [limit]: needed } }).targets).toHaveLength(3);
     expect(refusalOf(request, { limits: { [limit]: needed - 1 } })).toMatchObject({
       status: 413,
       detail: expect.stringContaining(setting),
+    });
+  });
+
+  it.each([
+    ['a history as it grows', { include: ['history'], engine: { name: 'parametric' } }],
+    [
+      'a history that is sure to be long',
+      { include: ['history'], engine: { tolerance: 0, maxIterations: 500 } },
+    ],
+    ['particles', { include: ['particles'], engine: { name: 'particle', particles: 500 } }],
+    ['long ids in every frame', { include: ['history'], targets: [{ id: 'x'.repeat(30_000) }] }],
+  ])('the size of the result: %s', (_, changes) => {
+    const options = { limits: { resultBytes: 100_000, targets: undefined } };
+    expect(localize({ ...paperRequest(), include: ['history'] }, options).history.length).toBeGreaterThan(3);
+    expect(refusalOf({ ...paperRequest(), ...changes }, options)).toMatchObject({
+      status: 413,
+      detail: expect.stringContaining('MAX_RESULT_BYTES'),
     });
   });
 

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { readSettings } from '../../src/runtime/settings.ts';
 
@@ -34,8 +35,26 @@ it.each([
   ['SOLVE_TIMEOUT_MS', '30s'],
   ['SOLVE_TIMEOUT_MS', '1e12'],
   ['MAX_TARGETS', '1.5'],
+  ['ALLOWED_ORIGINS', 'https://ops.example.org/'],
+  ['TRUST_PROXY', 'nginx'],
+  ['BASE_PATH', 'echofix'],
+  ['SECURITY_HEADERS', 'maybe'],
 ])('names %s when it is %s', (name, value) => {
-  expect(() => readSettings({ [name]: value })).toThrow(
-    new RegExp(`^${name} must be (a|one) .*, not "${value}"`),
-  );
+  expect(() => readSettings({ [name]: value })).toThrow(new RegExp(`^${name} must be .*, not "${value}"`));
+});
+
+it.each([
+  ['API_KEYS', 'secret with spaces'],
+  ['API_KEYS', ','],
+  ['REDIS_URL', 'http://user:secret@cache'],
+])('refuses a bad %s without repeating it', (name, value) => {
+  expect(() => readSettings({ [name]: value })).toThrow(new RegExp(`^${name} must be (?!.*secret)`));
+});
+
+it('has every setting in the manual', () => {
+  const asked = [];
+  readSettings(new Proxy({}, { get: (_, name) => void asked.push(name) }));
+  const manual = readFileSync(new URL('../../docs/operations.md', import.meta.url), 'utf8');
+  expect(asked.length).toBeGreaterThan(25);
+  expect(asked.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });

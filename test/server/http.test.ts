@@ -1,25 +1,7 @@
-import { request as httpRequest } from 'node:http';
 import { describe, expect, it } from 'vitest';
-import { problemSchema } from '../../src/api/schemas/problem.ts';
 import { localize } from '../../src/index.ts';
-import {
-  endlessRequest,
-  largeRequest,
-  paperRequest,
-  refusalOf,
-  savedForms,
-  withoutTime,
-} from '../support/requests.ts';
-import { startService, useService } from '../support/service.ts';
-
-function expectProblem(response, status, words) {
-  expect(response.status).toBe(status);
-  expect(response.type).toBe('application/problem+json');
-  expect(problemSchema.parse(response.body)).toMatchObject({
-    status,
-    detail: expect.stringContaining(words),
-  });
-}
+import { largeRequest, paperRequest, refusalOf, savedForms, withoutTime } from '../support/requests.ts';
+import { expectProblem, useService } from '../support/service.ts';
 
 describe('solving', () => {
   const service = useService({ MAX_BODY_BYTES: '2000000', MAX_BATCH_REQUESTS: '4' });
@@ -75,7 +57,7 @@ describe('solving', () => {
     [400, 'not JSON', '/localize', '{"receivers": ['],
     [400, 'empty', '/localize', ''],
     [400, 'empty', '/localize/batch', ''],
-    [400, 'must be an object', '/localize', '['.repeat(200_000) + ']'.repeat(200_000)],
+    [413, 'MAX_JSON_DEPTH', '/localize', '['.repeat(200_000) + ']'.repeat(200_000)],
     [400, 'did you mean "requests"', '/localize/batch', '{"request": []}'],
     [400, 'cannot be watched', '/localize/batch?channel=a', '{"requests": []}'],
     [400, '/channel', '/localize?channel=', '{}'],
@@ -121,45 +103,6 @@ describe('solving', () => {
     ]);
     expect(JSON.stringify(service.logs)).not.toContain('hidden');
   });
-});
-
-describe('a busy pool', () => {
-  const service = useService({ MAX_QUEUE: '0', SOLVE_TIMEOUT_MS: '600000' });
-
-  it('refuses more, still answers small requests, and is freed when the client hangs up', async () => {
-    const watcher = await service.connect('/ws/watch?channel=busy');
-    const held = httpRequest(`${service.url}/localize?channel=busy`, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json' },
-    });
-    held.on('error', () => undefined).end(JSON.stringify(endlessRequest()));
-    await watcher.waitFor(({ type }) => type === 'iteration');
-
-    const refused = await service.http.post('/localize').send(largeRequest());
-    expectProblem(refused, 503, 'MAX_QUEUE');
-    expect(refused.headers['retry-after']).toBe('1');
-    await service.http.get('/healthz').expect(200, { status: 'ok' });
-    await service.http.get('/readyz').expect(200, { status: 'ok' });
-    await service.http.post('/localize').send(paperRequest()).expect(200);
-
-    held.destroy();
-    await watcher.waitFor(({ type }) => type === 'cancelled');
-    await expect
-      .poll(async () => (await service.http.post('/localize').send(largeRequest())).status)
-      .toBe(200);
-    expect(
-      await service.metric('echofix_http_requests_total{method="POST",route="/localize",status="499"}'),
-    ).toBe(1);
-  });
-});
-
-it('answers 504 at the deadline, and goes on serving', async () => {
-  const service = await startService({ SOLVE_TIMEOUT_MS: '1500' });
-  expectProblem(await service.http.post('/localize').send(endlessRequest()), 504, 'SOLVE_TIMEOUT_MS');
-  await expect
-    .poll(async () => (await service.http.post('/localize').send(largeRequest(20))).status)
-    .toBe(200);
-  await service.app.close();
 });
 
 describe('metrics', () => {

@@ -6,8 +6,8 @@ import { vi } from 'vitest';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const FROM_SOURCE = [process.execPath, '--import', 'tsx', 'src/cli/main.ts'];
 
-export function launch([command, ...args], { env = {}, input = '', cwd = ROOT } = {}) {
-  const child = spawn(command, args, { cwd, env: { ...process.env, ...env } });
+export function launch([command, ...args], { env = {}, input = '', cwd = ROOT, ...user } = {}) {
+  const child = spawn(command, args, { cwd, ...user, env: { ...process.env, ...env } });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'])
     child[stream].setEncoding('utf8').on('data', (text) => (output[stream] += text));

@@ -1,8 +1,9 @@
 // The real app on a loopback port, and clients for it.
 import { once } from 'node:events';
 import supertest from 'supertest';
-import { afterAll, beforeAll, expect } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import WebSocket from 'ws';
+import { problemSchema } from '../../src/api/schemas/problem.ts';
 import { readSettings } from '../../src/runtime/settings.ts';
 import { buildApp } from '../../src/server/app.ts';
 
@@ -24,7 +25,7 @@ export async function startService(environment = {}) {
         .type(type)
         .serialize((same) => same)
         .send(body),
-    connect: (path) => connect(url.replace('http', 'ws') + path),
+    connect: (path, ...options) => connect(url + path, ...options),
     /** One sample's value, such as `echofix_targets_total{status="ok"}`. */
     async metric(series) {
       const line = (await http.get('/metrics')).text
@@ -35,6 +36,13 @@ export async function startService(environment = {}) {
   };
 }
 
+/** A service for one test. */
+export async function serviceFor(environment) {
+  const service = await startService(environment);
+  onTestFinished(() => service.app.close());
+  return service;
+}
+
 /** A service for all the tests of a file or a `describe`. */
 export function useService(environment) {
   const service = {};
@@ -43,8 +51,8 @@ export function useService(environment) {
   return service;
 }
 
-async function connect(url) {
-  const socket = new WebSocket(url);
+export async function connect(url, ...options) {
+  const socket = new WebSocket(url.replace('http', 'ws'), ...options);
   const frames = [];
   socket.on('message', (data, isBinary) => frames.push(isBinary ? { type: 'binary' } : JSON.parse(data)));
   const closed = new Promise((resolve) => socket.on('close', resolve));
@@ -61,4 +69,13 @@ async function connect(url) {
     send: (frame) => socket.send(JSON.stringify(frame)),
     lastFrame: (id) => waitFor((frame) => frame.id === id && frame.type !== 'iteration'),
   };
+}
+
+export function expectProblem(response, status, words) {
+  expect(response.status).toBe(status);
+  expect(response.type).toBe('application/problem+json');
+  expect(problemSchema.parse(response.body)).toMatchObject({
+    status,
+    detail: expect.stringContaining(words),
+  });
 }

@@ -10,8 +10,10 @@ import { completeSchema, INFO, namedSchemas } from './components.ts';
 
 const REFUSALS = {
   400: 'Not JSON, or not a valid request; `errors` points at the fields.',
+  401: 'The service has `API_KEYS`, and none of them was sent.',
   413: 'Past a limit, which `detail` names.',
   415: 'Not sent as `application/json`.',
+  429: 'Past `RATE_LIMIT_PER_MINUTE`; see `Retry-After`.',
   503: 'The queue is full, or the service is shutting down; see `Retry-After`.',
   504: 'Not finished within `SOLVE_TIMEOUT_MS`.',
 };
@@ -26,12 +28,18 @@ export function problemResponses(...statuses: (keyof typeof REFUSALS)[]) {
 }
 
 /** `/openapi.json`, `/asyncapi.json` and `/docs`. Only routes added after this are described. */
-export async function registerDocuments(app: FastifyInstance): Promise<void> {
+export async function registerDocuments(app: FastifyInstance, basePath: string): Promise<void> {
   const options = { schemaRegistry: namedSchemas(), zodToJsonConfig: { override: completeSchema } };
   const addComponents = createJsonSchemaTransformObject(options);
   await app.register(fastifySwagger, {
     openapi: {
       openapi: '3.1.0',
+      servers: [{ url: basePath || '/' }],
+      components: {
+        securitySchemes: {
+          apiKey: { type: 'http', scheme: 'bearer', description: 'One of `API_KEYS`, if that is set.' },
+        },
+      },
       info: {
         ...INFO,
         description:
@@ -42,7 +50,11 @@ export async function registerDocuments(app: FastifyInstance): Promise<void> {
     transform: createJsonSchemaTransform(options),
     transformObject: (document) => dropUnusedSchemas(addComponents(document)),
   });
-  await app.register(fastifySwaggerUi, { routePrefix: '/docs', theme: { title: 'echofix API' } });
+  await app.register(fastifySwaggerUi, {
+    routePrefix: '/docs',
+    indexPrefix: basePath,
+    theme: { title: 'echofix API' },
+  });
   app.get('/openapi.json', { schema: { hide: true } }, () => app.swagger());
   app.get('/asyncapi.json', { schema: { hide: true } }, () => asyncApiDocument());
 }

@@ -1,50 +1,80 @@
 import type { WebSocket } from '@fastify/websocket';
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { publishQuerySchema, watchQuerySchema } from '../../api/schemas/frames.ts';
+import { type Access, checkOrigin } from '../access.ts';
 import type { SocketRoute } from '../metrics.ts';
-import { refuse } from '../problems.ts';
+import { refuse, SHUTTING_DOWN } from '../problems.ts';
 import { UPGRADED } from '../request-log.ts';
 import type { Service } from '../service.ts';
+import { keepAlive } from '../sockets/lifetime.ts';
 import { Outbox } from '../sockets/outbox.ts';
 import { SolveSession } from '../sockets/solve-session.ts';
 
-export function registerSockets(app: FastifyInstance, service: Service): void {
+export function registerSockets(app: FastifyInstance, service: Service, access: Access): void {
   const { metrics, settings, channels } = service;
+  /** Sockets that are open, or on their way to it. */
+  let admitted = 0;
+
+  async function admit(request: FastifyRequest, reply: FastifyReply) {
+    if (!request.ws)
+      return refuse(
+        reply.header('upgrade', 'websocket'),
+        426,
+        'This is a WebSocket. Open it with a ws:// address.',
+      );
+    const connection = request.raw.socket;
+    if (connection.destroyed || !service.isReady) return refuse(reply, 503, SHUTTING_DOWN);
+    if (admitted >= settings.maxSockets)
+      return refuse(reply, 503, `${admitted} sockets are open, which is the limit (MAX_SOCKETS).`);
+    admitted++;
+    connection.once('close', () => admitted--);
+    if (request.routeOptions.url !== '/ws/watch') return undefined;
+
+    const { channel } = request.query as z.infer<typeof watchQuerySchema>;
+    if (!channels.names.has(channel) && channels.names.size >= settings.maxChannels) {
+      return refuse(
+        reply,
+        503,
+        `${channels.names.size} channels are watched, which is the limit (MAX_CHANNELS).`,
+      );
+    }
+    // Hold the channel open before the socket is, so that the client can post as soon as it has connected.
+    const hold = channels.subscribe(channel, () => undefined);
+    connection.once('close', hold.end);
+    return hold.ready;
+  }
 
   function addRoute<Query extends z.ZodObject>(
     url: SocketRoute,
     querystring: Query,
     serve: (socket: WebSocket, outbox: Outbox, query: z.infer<Query>, request: FastifyRequest) => void,
   ): void {
-    app.route({
-      method: 'GET',
-      url,
-      // OpenAPI cannot describe frames; the AsyncAPI document does.
+    // OpenAPI cannot describe frames; the AsyncAPI document does.
+    const options = {
       schema: { hide: true, querystring },
-      handler: (_request, reply) =>
-        refuse(
-          reply.header('upgrade', 'websocket'),
-          426,
-          `${url} is a WebSocket. Open it with a ws:// address.`,
-        ),
-      wsHandler(socket, request) {
-        request.raw.emit(UPGRADED);
-        metrics.countSockets(url, 1);
-        socket.once('close', () => metrics.countSockets(url, -1));
-        const outbox = new Outbox(socket, settings.socketBufferBytes, () => metrics.countDroppedFrame(url));
-        serve(socket, outbox, request.query as z.infer<Query>, request);
-      },
+      onRequest: [checkOrigin(settings), ...access.hooks],
+      preHandler: admit,
+    };
+    app.get(url, { ...options, websocket: true }, (socket, request) => {
+      request.raw.emit(UPGRADED);
+      metrics.countSockets(url, 1);
+      socket.once('close', () => metrics.countSockets(url, -1));
+      keepAlive(socket, settings.heartbeatMs);
+      const outbox = new Outbox(socket, settings.socketBufferBytes, () => metrics.countDroppedFrame(url));
+      serve(socket, outbox, request.query as z.infer<Query>, request);
     });
   }
 
-  addRoute('/ws/localize', publishQuerySchema, (socket, outbox, { channel }, { log }) => {
-    const session = new SolveSession(service, outbox.send, log, channel);
+  addRoute('/ws/localize', publishQuerySchema, (socket, outbox, { channel }, request) => {
+    const session = new SolveSession(service, { client: outbox.send, log: request.log, channel }, () =>
+      access.spend?.(request),
+    );
     socket.on('message', (data: Buffer) => session.receive(data));
     socket.once('close', () => session.cancelAll());
   });
 
   addRoute('/ws/watch', watchQuerySchema, (socket, outbox, { channel }) => {
-    socket.once('close', channels.subscribe(channel, outbox.send));
+    socket.once('close', channels.subscribe(channel, outbox.send).end);
   });
 }

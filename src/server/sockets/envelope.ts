@@ -1,10 +1,17 @@
 // Reads a client's frame without parsing its request, which may be large and belongs on a worker.
 import { ProblemError } from '../../api/errors.ts';
-import { parseJson } from '../../api/json.ts';
+import {
+  BACKSLASH,
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  parseJson,
+  QUOTE,
+} from '../../api/json.ts';
 
 const MAX_ENVELOPE_BYTES = 64 * 1024;
 const MAX_MEMBERS = 16;
-const [QUOTE, BACKSLASH, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('"\\{}[]');
 
 export interface Envelope {
   /** The frame, with each nested object or array replaced by `[n]`. */

@@ -1,11 +1,11 @@
 import type { WebSocket } from '@fastify/websocket';
 import type { FrameListener } from '../../runtime/channels.ts';
 
-const GOING_AWAY = 1001;
 const TRY_AGAIN_LATER = 1013;
 /** How long a reader may stay behind on results: a burst of large ones is no reason to close. */
 const CATCH_UP_MS = 1000;
-const CLOSE_HANDSHAKE_MS = 1000;
+/** What a waiting frame costs in memory beyond its text. */
+const FRAME_OVERHEAD_BYTES = 500;
 
 /** Sends frames in order and never waits. A reader that falls behind loses iterations, then the socket. */
 export class Outbox {
@@ -31,8 +31,8 @@ export class Outbox {
       else socket.send(json, { binary: false });
       return;
     }
-    this.waiting.push(json.length);
-    this.waitingBytes += json.length;
+    this.waiting.push(json.length + FRAME_OVERHEAD_BYTES);
+    this.waitingBytes += json.length + FRAME_OVERHEAD_BYTES;
     socket.send(json, { binary: false }, this.onSent);
     if (this.isBehind) {
       this.lastChance ??= setTimeout(
@@ -53,15 +53,4 @@ export class Outbox {
     clearTimeout(this.lastChance);
     this.lastChance = undefined;
   };
-}
-
-/** Says goodbye on every socket, and cuts off those that do not answer. */
-export async function closeSockets(sockets: Iterable<WebSocket>): Promise<void> {
-  const close = (socket: WebSocket) =>
-    new Promise<void>((resolve) => {
-      const cutOff = setTimeout(() => socket.terminate(), CLOSE_HANDSHAKE_MS);
-      socket.once('close', () => resolve(clearTimeout(cutOff)));
-      socket.close(GOING_AWAY, 'shutting down');
-    });
-  await Promise.all([...sockets].map(close));
 }

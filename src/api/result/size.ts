@@ -1,0 +1,29 @@
+// About how much JSON an answer will be, known before it is made.
+import type { Scene } from '../request/read.ts';
+
+/** A number and its comma. */
+const NUMBER_BYTES = 20;
+const KEYS_BYTES = 40;
+
+/** Of every node's belief, once: an iteration frame, or the bulk of a result. */
+export function beliefBytes({ dim, targetIds, sensors, request, problem }: Scene, particles: number): number {
+  let bytes = (targetIds.length + sensors.length) * (KEYS_BYTES + NUMBER_BYTES * dim * (dim + 1));
+  for (const id of targetIds) bytes += id.length;
+  for (const { id } of sensors) bytes += String(id).length;
+  if (!request.include?.includes('particles')) return bytes;
+  return bytes + (targetIds.length + problem.cluster.size / dim) * particles * NUMBER_BYTES * (dim + 1);
+}
+
+/** Of the measurements of a simulated request, each of which repeats its nodes' ids. */
+export function measurementBytes({ request }: Scene): number {
+  let bytes = 0;
+  for (const { target, receiver, transmitter = '' } of request.measurements) {
+    bytes +=
+      KEYS_BYTES +
+      NUMBER_BYTES +
+      String(target).length +
+      String(receiver).length +
+      String(transmitter).length;
+  }
+  return bytes;
+}

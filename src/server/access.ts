@@ -1,0 +1,108 @@
+// Who may solve and watch, and how often.
+import { createHash, timingSafeEqual } from 'node:crypto';
+import fastifyCors from '@fastify/cors';
+import fastifyHelmet from '@fastify/helmet';
+import fastifyRateLimit from '@fastify/rate-limit';
+import type { FastifyInstance, FastifyRequest, onRequestAsyncHookHandler } from 'fastify';
+import { quote } from '../api/errors.ts';
+import type { Settings } from '../runtime/settings.ts';
+import { type Outcome, refusal } from '../runtime/task.ts';
+import { refuse, sendProblem } from './problems.ts';
+
+/** A browser cannot set a socket's headers, but can offer subprotocols: this one, and its key after the prefix. */
+export const SUBPROTOCOL = 'echofix';
+const KEY_PROTOCOL_PREFIX = 'bearer.';
+
+export interface Access {
+  /** For the routes that solve or watch. */
+  readonly hooks: onRequestAsyncHookHandler[];
+  /** Counts one more solve against the rate limit, if there is one. */
+  readonly spend: ((request: FastifyRequest) => Promise<Outcome | undefined>) | undefined;
+}
+
+export async function registerAccess(app: FastifyInstance, settings: Settings): Promise<Access> {
+  const { apiKeys, allowedOrigins, securityHeaders, rateLimitPerMinute } = settings;
+  if (securityHeaders) {
+    // TLS is the gateway's affair. These four would break the pages, or be ignored noisily, over plain HTTP.
+    await app.register(fastifyHelmet, {
+      contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } },
+      strictTransportSecurity: false,
+      crossOriginOpenerPolicy: false,
+      originAgentCluster: false,
+    });
+  }
+  if (allowedOrigins.length > 0) {
+    const origin = allowedOrigins.includes('*') ? '*' : allowedOrigins;
+    await app.register(fastifyCors, {
+      origin,
+      exposedHeaders: ['x-request-id', 'retry-after'],
+      strictPreflight: false,
+    });
+  }
+
+  const digests = apiKeys.map(digestOf);
+  const hooks: onRequestAsyncHookHandler[] = [];
+  let spend: Access['spend'];
+  if (rateLimitPerMinute > 0) {
+    await app.register(fastifyRateLimit, { global: false });
+    const count = app.createRateLimit({
+      max: rateLimitPerMinute,
+      timeWindow: 60_000,
+      keyGenerator: (request) =>
+        ((index) => (index < 0 ? request.ip : `key ${index}`))(findKey(digests, request)),
+    });
+    const charge = (spend = async (request) => {
+      const tally = await count(request);
+      if (tally.isAllowed || !tally.isExceeded) return undefined;
+      const detail = `The limit is ${rateLimitPerMinute} requests a minute (RATE_LIMIT_PER_MINUTE). Try again in ${tally.ttlInSeconds} s.`;
+      return refusal(429, detail, tally.ttlInSeconds);
+    });
+    hooks.push(async (request, reply) => {
+      const refused = await charge(request);
+      return refused?.type === 'error'
+        ? sendProblem(reply, refused.problem, refused.retryAfterSeconds)
+        : undefined;
+    });
+  }
+  if (digests.length > 0) {
+    hooks.push(async (request, reply) => {
+      if (findKey(digests, request) >= 0) return undefined;
+      const detail =
+        'This service needs an API key, and no valid one was sent. Add the header Authorization: Bearer KEY.';
+      return refuse(reply.header('www-authenticate', 'Bearer realm="echofix"'), 401, detail);
+    });
+  }
+  return { hooks, spend };
+}
+
+/** CORS does not cover sockets: any page that the user has open could otherwise reach the service. */
+export function checkOrigin({ allowedOrigins }: Settings): onRequestAsyncHookHandler {
+  return async ({ headers: { origin }, host }, reply) => {
+    if (origin === undefined || allowedOrigins.includes('*') || allowedOrigins.includes(origin))
+      return undefined;
+    if (URL.parse(origin)?.host === host.toLowerCase()) return undefined;
+    return refuse(
+      reply,
+      403,
+      `Pages from ${quote(origin)} may not open sockets here. Add the origin to ALLOWED_ORIGINS.`,
+    );
+  };
+}
+
+function digestOf(key: string): Buffer {
+  return createHash('sha256').update(key).digest();
+}
+
+/** Which key the request presents, or −1. Digests have one length, and every one is compared. */
+function findKey(digests: readonly Buffer[], { headers }: FastifyRequest): number {
+  const offered = headers['sec-websocket-protocol']
+    ?.split(',')
+    .map((protocol) => protocol.trim())
+    .find((protocol) => protocol.startsWith(KEY_PROTOCOL_PREFIX));
+  const key = offered
+    ? Buffer.from(offered.slice(KEY_PROTOCOL_PREFIX.length), 'base64url').toString()
+    : /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1];
+  if (key === undefined) return -1;
+  const digest = digestOf(key);
+  return digests.reduce((found, known, index) => (timingSafeEqual(digest, known) ? index : found), -1);
+}
