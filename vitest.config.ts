@@ -7,9 +7,15 @@ export default defineConfig({
   test: {
     projects: [
       { test: { name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/system/**'], ...patience } },
-      // These need more than Node: curl, Python, and the built package.
+      // These need more than Node: the built package, and the programs that .ci/run installs.
       {
-        test: { name: 'system', include: ['test/system/**/*.test.ts'], fileParallelism: false, ...patience },
+        test: {
+          name: 'system',
+          include: ['test/system/**/*.test.ts'],
+          fileParallelism: false,
+          globalSetup: 'test/system/build.ts',
+          ...patience,
+        },
       },
     ],
   },

@@ -60,7 +60,7 @@ export function drawFigures(folder, results, timings, counts) {
         line('parametric', blue, cdf(engines.parametric, 'targets')),
         line('particle, 100, swarm', orange, cdf(engines.particle, 'targets'), DASHED),
         line('tse', red, cdf(engines.tse, 'targets')),
-        line('ekf', green, cdf(engines.ekf, 'targets'), DASHED),
+        line('ekf', 'black', cdf(engines.ekf, 'targets'), DOTTED),
       ],
     },
     {
@@ -78,7 +78,7 @@ export function drawFigures(folder, results, timings, counts) {
       x: ERROR,
       y: SHARE,
       lines: [
-        line(`particle, ${counts.particles}, no swarm`, 'black', cdf(manyParticles, 'targets')),
+        line(`particle, ${counts.particles}, no swarm`, green, cdf(manyParticles, 'targets')),
         line('particle, 100, swarm', orange, cdf(few('particle'), 'targets'), DASHED),
       ],
     },

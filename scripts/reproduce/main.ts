@@ -14,9 +14,9 @@ import { claimsTable, enginesTable } from './tables.ts';
 
 const FULL = {
   main: 1000,
-  sweep: 500,
+  sweep: 1000,
   byIteration: 200,
-  manyParticles: 40,
+  manyParticles: 30,
   particles: 2000,
   timingMs: 500,
   targetCounts: [3, 10, 30, 100, 300],
@@ -56,7 +56,16 @@ const bar = new cliProgress.SingleBar(
 );
 let taskCount = 0;
 
-async function run(scene, engine, trialCount, byIteration = false) {
+const started = new Map();
+
+/** Several figures share a point, which is run once. */
+function run(...experiment) {
+  const key = JSON.stringify(experiment);
+  if (!started.has(key)) started.set(key, runOnPool(...experiment));
+  return started.get(key);
+}
+
+async function runOnPool(scene, engine, trialCount, byIteration = false) {
   const size = engine.particles ? 1 : DRAWS_PER_TASK;
   const tasks = times(Math.ceil(trialCount / size), async (task) => {
     taskCount++;

@@ -11,7 +11,6 @@ const codeBlock = (beginning) =>
 
 let service;
 beforeAll(async () => {
-  expect((await run(['npm', 'run', 'build'])).code).toBe(0);
   service = await launchService(['dist/cli/main.js', 'serve']);
 });
 afterAll(async () => {

@@ -1,0 +1,64 @@
+# `docker compose up`: the service on port 8080, Grafana on 3000 and Prometheus on 9090.
+# All are on this machine only, unless ECHOFIX_BIND says otherwise for the service.
+x-replica: &replica
+  build: .
+  environment:
+    REDIS_URL: redis://redis:6379
+    # Only nginx can reach a replica, and it overwrites the forwarding headers.
+    TRUST_PROXY: loopback,uniquelocal
+    API_KEYS: ${API_KEYS:-}
+    ALLOWED_ORIGINS: ${ALLOWED_ORIGINS:-}
+    RATE_LIMIT_PER_MINUTE: ${RATE_LIMIT_PER_MINUTE:-}
+    BASE_PATH: ${BASE_PATH:-}
+    WORKERS: ${WORKERS:-2}
+  depends_on: [redis]
+  # Longer than SHUTDOWN_GRACE_MS.
+  stop_grace_period: 40s
+  restart: unless-stopped
+  read_only: true
+  cap_drop: [ALL]
+  security_opt: ['no-new-privileges:true']
+
+services:
+  echofix-1: *replica
+  echofix-2: *replica
+
+  nginx:
+    image: nginx:1.28-alpine
+    ports: ['${ECHOFIX_BIND:-127.0.0.1}:8080:8080']
+    volumes: ['./docker/nginx/nginx.conf:/etc/nginx/nginx.conf:ro']
+    depends_on:
+      echofix-1: { condition: service_healthy }
+      echofix-2: { condition: service_healthy }
+    stop_grace_period: 40s
+    restart: unless-stopped
+
+  redis:
+    image: redis:7.2-alpine
+    command: [redis-server, /etc/redis/redis.conf]
+    volumes: ['./docker/redis/redis.conf:/etc/redis/redis.conf:ro']
+    restart: unless-stopped
+
+  prometheus:
+    image: prom/prometheus:v2.53.0
+    ports: ['127.0.0.1:9090:9090']
+    volumes:
+      - ./docker/prometheus:/etc/prometheus:ro
+      - prometheus-data:/prometheus
+    restart: unless-stopped
+
+  grafana:
+    image: grafana/grafana:11.1.0
+    ports: ['127.0.0.1:3000:3000']
+    environment:
+      GF_AUTH_ANONYMOUS_ENABLED: 'true'
+      GF_AUTH_ANONYMOUS_ORG_ROLE: Viewer
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/provisioning/dashboards/echofix.json
+    volumes:
+      - ./docker/grafana/datasources:/etc/grafana/provisioning/datasources:ro
+      - ./docker/grafana/dashboards:/etc/grafana/provisioning/dashboards:ro
+    depends_on: [prometheus]
+    restart: unless-stopped
+
+volumes:
+  prometheus-data:
