@@ -31,6 +31,8 @@ export class Pool {
       minThreads: threadCount,
       maxThreads: threadCount,
       recordTiming: false,
+      // A thread that waits on Atomics never turns its event loop, and so never frees a task's port.
+      atomics: 'disabled',
       niceIncrement: allowance ? 0 : HEAVY_NICENESS,
       resourceLimits: { maxOldGenerationSizeMb: settings.workerMemoryMb },
       ...(extension === '.ts' && { execArgv: ['--import', 'tsx'] }),
