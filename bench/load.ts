@@ -157,7 +157,7 @@ async function soak(url) {
   report(
     `${MIXED_REQUESTS} mixed requests and ${MIXED_REQUESTS / 25} dropped sockets`,
     `${faults} faults; after the warm-up the live heap grew ${percent('live heap MiB')} and resident memory ${percent('resident MiB')}`,
-    faults === 0 && growth('live heap MiB') < 0.05 && growth('resident MiB') < 0.15,
+    faults === 0 && growth('live heap MiB') < 0.05 && growth('resident MiB') < 0.1,
   );
 }
 

@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { vi } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const FROM_SOURCE = [process.execPath, '--import', 'tsx', 'src/cli/main.ts'];
@@ -20,10 +19,10 @@ export const run = (command, options) => launch(command, options).exited;
 /** Starts a serving command on a free port. */
 export async function launchService(command, options = {}) {
   const service = launch(command, { ...options, env: { PORT: '0', WORKERS: '1', ...options.env } });
-  await vi.waitUntil(
-    () => service.output.stdout.includes('listening at') || service.child.exitCode !== null,
-    30_000,
-  );
+  await new Promise((resolve) => {
+    service.child.stdout.on('data', () => service.output.stdout.includes('listening at') && resolve());
+    service.exited.then(resolve);
+  });
   if (service.child.exitCode !== null) throw new Error(`The service did not start: ${service.output.stderr}`);
   return { ...service, url: /http:\/\/127\.0\.0\.1:\d+/.exec(service.output.stdout)[0] };
 }
