@@ -12,6 +12,8 @@ import type { Solution, SolveHooks } from './solution.ts';
 
 /** In squared standard deviations: further than this from the optimum is another place. */
 const ELSEWHERE = 16;
+/** The same for an engine that aims at the optimum, and whose covariance leaves out its own error. */
+const ASTRAY = 1;
 
 export function solve(problem: Problem, engine: Engine, options: EngineOptions, hooks: SolveHooks): Solution {
   if (engine === gaussian) return findOptimum(problem, options, hooks).solution;
@@ -31,7 +33,7 @@ export function solve(problem: Problem, engine: Engine, options: EngineOptions, 
     const isOwn = options.covariance === 'belief';
     return {
       ...optimum.solution,
-      ...report(optimum, belief, isOwn),
+      ...report(optimum, belief, isOwn, engine.specialOptions.includes('covariance') ? ASTRAY : ELSEWHERE),
       iterations: iteration,
       // Its diagnosis is no better than the optimum that it rests on.
       termination: optimum.solution.termination === 'tolerance' ? (stop ?? 'max_iterations') : 'stalled',
@@ -52,14 +54,18 @@ function returnToStart({ solution, start }: Optimum): Outset {
   for (let target = 0; target < members.length; target++) {
     if (problem.surplus[target] < 0) continue;
     const isPlain = members[target] === 1 && statuses[target] === 'ok';
-    if (isPlain && !isElsewhere(problem.dim, start.mean, means.targets, start.covariance, target)) continue;
+    if (
+      isPlain &&
+      squaredSigmas(problem.dim, start.mean, means.targets, start.covariance, target) <= ELSEWHERE
+    )
+      continue;
     copy(means.targets, 3 * target, estimate.targets, 3 * target, 3);
     copy(solution.covariances.targets, 6 * target, covariances.targets, 6 * target, 6);
   }
   return { tree, covariances, alternatives };
 }
 
-function report({ solution, diagnosis }: Optimum, belief: Belief, isOwn: boolean) {
+function report({ solution, diagnosis }: Optimum, belief: Belief, isOwn: boolean, strayLimit: number) {
   const { tree } = solution;
   const { problem, estimate, members } = tree;
   const own = belief.covariances();
@@ -75,7 +81,7 @@ function report({ solution, diagnosis }: Optimum, belief: Belief, isOwn: boolean
       copy(marginal.targets, 6 * target, own.targets, 6 * target, 6);
     for (let i = 6 * target; i < 6 * target + 6; i++)
       widest[i] = marginal.targets[i] + (isOwn ? own.targets[i] : 0);
-    if (isElsewhere(problem.dim, estimate.targets, solution.means.targets, widest, target))
+    if (squaredSigmas(problem.dim, estimate.targets, solution.means.targets, widest, target) > strayLimit)
       strays.push(target);
   }
   return { means: estimate, covariances: isOwn ? own : marginal, strays };
@@ -84,15 +90,15 @@ function report({ solution, diagnosis }: Optimum, belief: Belief, isOwn: boolean
 const root = new Float64Array(6);
 const offset = new Float64Array(3);
 
-function isElsewhere(
+function squaredSigmas(
   dim: Dimension,
   a: Float64Array,
   b: Float64Array,
   covariance: Float64Array,
   node: number,
-): boolean {
+): number {
   guardedRoot(covariance, 6 * node, dim, Number.MIN_VALUE, root, 0);
   for (let i = 0; i < 3; i++) offset[i] = a[3 * node + i] - b[3 * node + i];
   applyRoot(root, 0, offset, 0);
-  return offset[0] ** 2 + offset[1] ** 2 + offset[2] ** 2 > ELSEWHERE;
+  return offset[0] ** 2 + offset[1] ** 2 + offset[2] ** 2;
 }

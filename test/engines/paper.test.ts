@@ -4,7 +4,7 @@ import { Random } from '../../src/math/random.ts';
 import { accuracyOnPaperScene } from '../support/experiments.ts';
 import { meansOf, relativeDifference, squaredSigmas } from '../support/reference.ts';
 import { paperRequest, readCase, refusalOf, withoutTime } from '../support/requests.ts';
-import { apart, paperScene } from '../support/scenes.ts';
+import { apart, paperScene, times } from '../support/scenes.ts';
 
 const codesOf = (result) => result.warnings.map(({ code }) => code);
 
@@ -67,6 +67,19 @@ describe('parametric', () => {
     }
   });
 
+  it('settles on random layouts too, where the printed step would diverge', () => {
+    const random = new Random(8);
+    const point = () => [random.between(0, 100), random.between(0, 100)];
+    for (let trial = 0; trial < 40; trial++) {
+      const { request } = paperScene(random, {
+        receivers: times(5, point),
+        targets: [point(), point(), [200, 200]],
+      });
+      const codes = codesOf(localize({ ...request, engine: { name: 'parametric' } }));
+      expect(codes.filter((code) => code === 'off_optimum' || code === 'not_converged')).toEqual([]);
+    }
+  });
+
   it('warns that its own covariance is too small', () => {
     const result = localize({ ...paperRequest(), engine: { name: 'parametric', covariance: 'belief' } });
     expect(codesOf(result)).toEqual(['overconfident_covariance']);
@@ -105,6 +118,20 @@ describe('particle', () => {
         expect(relativeDifference(result[list][i].covariance, covariance)).toBeLessThan(0.15),
       );
     }
+  });
+
+  it('is near the optimum, or says that it is not, when the noise is too fine for its particles', () => {
+    const random = new Random(9);
+    const named = times(10, () => {
+      const { request } = paperScene(random, { noise: 0.01 });
+      const { targets, warnings } = solve(request);
+      const ids = warnings.find(({ code }) => code === 'off_optimum')?.ids ?? [];
+      localize(request).targets.forEach(({ id, mean }, i) =>
+        expect(ids.includes(id)).toBe(squaredSigmas(targets[i], mean) > 1),
+      );
+      return ids;
+    });
+    expect(named.flat().length).toBeGreaterThan(0);
   });
 
   it('keeps particles on both sides of a mirror, in every frame', () => {

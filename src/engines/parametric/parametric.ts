@@ -4,11 +4,13 @@
 //
 // Departures, each needed for it to work: it begins at the shared start, since the paper gives no first
 // linearisation point; a message from a variable includes its prior; and coordinates are taken from each
-// link's transmitter, which the paper fixes at the origin.
-import { distance, floats } from '../math/arrays.ts';
-import { PACKED } from '../math/sym3.ts';
-import { pathMetres, PRIOR, type Problem } from '../model/problem.ts';
-import { RANGE_KINDS } from '../model/ranges/index.ts';
+// link's transmitter, which the paper fixes at the origin. Also, the messages take a range's two legs as
+// independent. Where they point the same way that overshoots, and diverges; so once a target swings back
+// and forth, the linearisation points move only part of the way.
+import { distance } from '../../math/arrays.ts';
+import { PACKED } from '../../math/sym3.ts';
+import { pathMetres, PRIOR, type Problem } from '../../model/problem.ts';
+import { RANGE_KINDS } from '../../model/ranges/index.ts';
 import {
   type Belief,
   type Engine,
@@ -17,13 +19,15 @@ import {
   type Outset,
   SPECIAL_DEFAULTS,
   type Unsupported,
-} from './engine.ts';
+} from '../engine.ts';
+import { Variables } from './variables.ts';
 
 /** It creeps along the scene's free turn, so it gets many iterations: as many as take about a second. */
 const MOST_ITERATIONS = 50_000;
 const LEAST_ITERATIONS = 100;
 const LINK_UPDATES = 2e7;
 const WORK_PER_LINK = 60;
+const LEAST_SHARE = 1 / 16;
 const EXCESS = RANGE_KINDS.indexOf('excess');
 /** Stands for a variance of zero or infinity, as a share of the noise or its inverse. */
 const TINY = 1e-30;
@@ -73,87 +77,6 @@ function findUnsupported(problem: Problem): Unsupported | undefined {
   };
 }
 
-/** One Gaussian a coordinate, as a precision and a precision times the mean, so that products are sums. */
-class Gaussians {
-  readonly precision: Float64Array;
-  readonly weightedMean: Float64Array;
-
-  constructor(count: number) {
-    this.precision = floats(3 * count);
-    this.weightedMean = floats(3 * count);
-  }
-
-  multiply(at: number, mean: number, variance: number): void {
-    this.precision[at] += 1 / variance;
-    this.weightedMean[at] += mean / variance;
-  }
-
-  set(at: number, mean: number, variance: number): void {
-    this.precision[at] = 1 / variance;
-    this.weightedMean[at] = mean / variance;
-  }
-
-  assign(other: Gaussians): void {
-    this.precision.set(other.precision);
-    this.weightedMean.set(other.weightedMean);
-  }
-}
-
-/** The targets, or the sensors. */
-class Variables {
-  readonly means: Float64Array;
-  readonly covariances: Float64Array;
-  /** The nodes that are estimated. */
-  readonly free: number[] = [];
-  readonly prior: Gaussians;
-  /** The product of the prior and the last iteration's messages, and the one being gathered. */
-  belief: Gaussians;
-  next: Gaussians;
-  /** The last message from each link. */
-  readonly fromLink: Gaussians;
-
-  constructor(means: Float64Array, covariances: Float64Array, linkCount: number) {
-    this.means = means;
-    this.covariances = covariances;
-    [this.prior, this.belief, this.next] = [0, 1, 2].map(() => new Gaussians(means.length / 3));
-    this.fromLink = new Gaussians(linkCount);
-  }
-
-  /** The beliefs become the gathered products. Returns the largest move, in standard deviations. */
-  update(dim: number): number {
-    [this.belief, this.next] = [this.next, this.belief];
-    this.next.assign(this.prior);
-    const { precision, weightedMean } = this.belief;
-    let squaredChange = 0;
-    for (const node of this.free) {
-      let squaredMove = 0;
-      for (let at = 3 * node; at < 3 * node + dim; at++) {
-        if (precision[at] === 0) continue;
-        const mean = weightedMean[at] / precision[at];
-        const move = mean - this.means[at];
-        // A coordinate held by an exact prior moves only by rounding.
-        if (Math.abs(move) > 1e-14 * Math.abs(mean)) squaredMove += move * move * precision[at];
-        this.means[at] = mean;
-      }
-      squaredChange = Math.max(squaredChange, squaredMove);
-    }
-    return Math.sqrt(squaredChange);
-  }
-
-  writeCovariances(dim: number): Float64Array {
-    for (const node of this.free) {
-      for (let axis = 0; axis < dim; axis++) {
-        const precision = this.belief.precision[3 * node + axis];
-        for (let other = 0; other < dim; other++) {
-          this.covariances[6 * node + PACKED[3 * axis + other]] =
-            other === axis && precision > 0 ? 1 / precision : 0;
-        }
-      }
-    }
-    return this.covariances;
-  }
-}
-
 function* iterate(
   { tree, covariances }: Outset,
   { tolerance }: EngineOptions,
@@ -188,11 +111,16 @@ function* iterate(
     sensors: receivers.writeCovariances(dim),
   });
 
-  for (;;) {
+  for (let share = 1; ;) {
     for (let link = 0; link < links.count; link++) {
       if (members[links.target[link]] === 1) sendMessages(problem, link, paths[link], targets, receivers);
     }
-    const change = Math.max(targets.update(dim), receivers.update(dim));
+    const change = Math.max(targets.update(dim, share), receivers.update(dim, share));
+    if (targets.isSwinging) {
+      share = Math.max(share / 2, LEAST_SHARE);
+      targets.isSwinging = false;
+      targets.swings.fill(0);
+    }
     yield { change, stop: change <= tolerance ? 'tolerance' : undefined, covariances: ownCovariances };
   }
 }
