@@ -1,6 +1,7 @@
 import { boundAlone, computeBound } from '../analysis/bound.ts';
 import { gaussian } from '../engines/gaussian.ts';
 import { floats } from '../math/arrays.ts';
+import { trace } from '../math/sym3.ts';
 import { Faults } from './errors.ts';
 import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
 import { enforceListLengths, type Scene } from './request/read.ts';
@@ -20,6 +21,8 @@ import { validator } from './validate.ts';
 
 const validateBound = validator(boundRequestSchema);
 const validateMap = validator(boundMapRequestSchema);
+
+const MAX_SIGMA_RATIO = 3e6;
 
 const MESSAGES = {
   underdetermined:
@@ -43,6 +46,7 @@ export function runBound(input: unknown, limits: Limits, checkpoint?: () => void
   const scene = readTrueScene(validateBound(input), limits);
   const { problem, request, targetIds } = scene;
   enforce(limits, 'work', gaussian.work(problem, { ...gaussian.defaults(), maxIterations: 2 }), '');
+  refuseBeyondPrecision(scene);
   const { statuses, covariances } = computeBound(problem, checkpoint);
   const means = { targets: problem.targets.position, sensors: problem.sensors.position };
   const sized = ({ covariance }: { covariance: number[][] }) => ({
@@ -98,6 +102,24 @@ export function runBoundMap(input: unknown, limits: Limits, checkpoint?: () => v
     }),
   );
   return withMeta({ x, y, ...(grid.z !== undefined && { z: grid.z }), rmse }, layout.meta);
+}
+
+/** Beside the ranges' information, a prior that is too wide is lost in rounding, and the bound with it. */
+function refuseBeyondPrecision({ problem: { links, sensors }, request }: Scene): void {
+  const faults = new Faults();
+  const receiverCount = request.receivers.length;
+  for (let link = 0; link < links.count; link++) {
+    for (const sensor of [links.receiver[link], links.transmitter[link]]) {
+      if (trace(sensors.covariance, 6 * sensor) * links.weight[link] <= MAX_SIGMA_RATIO ** 2) continue;
+      const pointer =
+        sensor < receiverCount ? `/receivers/${sensor}` : `/transmitters/${sensor - receiverCount}`;
+      faults.add(
+        pointer,
+        `has a prior over ${MAX_SIGMA_RATIO} times the noise of its ranges, too wide for an exact bound`,
+      );
+      faults.throwIfAny();
+    }
+  }
 }
 
 /** The grid's x and its y. */

@@ -35,10 +35,19 @@ export function withDefaults(limits: Partial<Limits> | undefined): Limits {
   return limits ? mapLimits((limit, name) => limits[name] ?? limit.default) : DEFAULT_LIMITS;
 }
 
+export class LimitError extends ProblemError {
+  readonly limit: LimitName;
+
+  constructor(limit: LimitName, detail: string, pointer: string) {
+    super(413, `${detail}. Send less at a time, or raise the limit.`, [{ pointer, detail }]);
+    this.limit = limit;
+  }
+}
+
 /** Refuses with 413 if `count` is past the limit. */
 export function enforce(limits: Limits, name: LimitName, count: number, pointer: string): void {
   if (count <= limits[name]) return;
   const { setting, counts } = LIMITS[name];
   const detail = `${Math.ceil(count)} ${counts} are past the limit of ${limits[name]} (${setting})`;
-  throw new ProblemError(413, `${detail}. Send less at a time, or raise the limit.`, [{ pointer, detail }]);
+  throw new LimitError(name, detail, pointer);
 }

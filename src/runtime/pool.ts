@@ -60,8 +60,9 @@ export class Pool {
     if (refused) return finished(refused);
     const { allowance, settings } = this;
     const { port1: inbox, port2: port } = new MessageChannel();
-    const signals = new Int32Array(new SharedArrayBuffer(8));
+    const signals = new Int32Array(new SharedArrayBuffer(12));
     const abort = new AbortController();
+    const hadToWait = !this.hasIdleThread;
     let stop: Running['stop'] = () => undefined;
     let giveUp: NodeJS.Timeout | undefined;
 
@@ -76,7 +77,9 @@ export class Pool {
       stop = (ending = CANCELLED) =>
         end(() => {
           Atomics.store(signals, 0, 1);
-          giveUp = setTimeout(() => abort.abort(), STOP_GRACE_MS).unref();
+          const isWaiting = hadToWait && Atomics.load(signals, 2) === 0;
+          if (isWaiting) abort.abort();
+          else giveUp = setTimeout(() => abort.abort(), STOP_GRACE_MS).unref();
           resolve(ending);
         });
       inbox.on('message', (message: WorkerMessage) => {

@@ -7,9 +7,9 @@ import { type Allowance, type Outcome, runTask, type SendFrame, type Task } from
 
 /** A trip to a worker costs about as much as a solve of this size, which takes well under a millisecond. */
 const TINY_BODY_BYTES = 8 * 1024;
-const TINY: Allowance = { work: 80_000, ms: 2 };
+const TINY: Allowance = { work: 80_000, measurements: 200, ms: 2 };
 const EXPRESS_BODY_BYTES = 256 * 1024;
-const EXPRESS: Allowance = { work: 1e8, ms: 250 };
+const EXPRESS: Allowance = { work: 1e8, measurements: 5000, ms: 1000 };
 
 export class Solver {
   private readonly settings: Settings;

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { ANALYSES, type AnalysisName } from '../api/analyses.ts';
 import { ProblemError } from '../api/errors.ts';
 import { parseJson, stringifyJson } from '../api/json.ts';
-import { enforce, type Limits } from '../api/limits.ts';
+import { enforce, LimitError, type Limits } from '../api/limits.ts';
 import { type Job, planJob, runJob } from '../api/localize.ts';
 import { lengthOf } from '../api/request/read.ts';
 import type { SolveId } from '../api/schemas/frames.ts';
@@ -25,6 +25,7 @@ export type SendFrame = (json: Uint8Array) => void;
 /** The most that a quick lane spends on a task. */
 export interface Allowance {
   readonly work: number;
+  readonly measurements: number;
   readonly ms: number;
 }
 
@@ -58,7 +59,7 @@ const validateBatch = validator(batchRequestSchema.extend({ requests: z.array(z.
 /** The clock is not consulted for this many checkpoints, so that code not yet compiled gets its chance. */
 const FREE_CHECKPOINTS = 10;
 
-class OutOfTime extends Error {}
+class Outgrown extends Error {}
 
 export function runTask(
   task: Task,
@@ -73,27 +74,21 @@ export function runTask(
     checkpoint(): void {
       checkpoint?.();
       if (allowance && ++checkpoints > FREE_CHECKPOINTS && performance.now() > deadlineMs)
-        throw new OutOfTime();
+        throw new Outgrown();
     },
   } satisfies TaskHooks;
   let work = 0;
   try {
     return orRefusal((): Outcome => {
       const input = parseJson(task.body, limits);
-      if (task.kind === 'batch') return runBatch(input, limits, hooks);
-      if (task.kind !== 'localize') {
-        return {
-          type: 'result',
-          json: toBytes(ANALYSES[task.kind](input, limits, () => hooks.checkpoint())),
-          solves: [],
-        };
-      }
+      if (task.kind === 'batch') return runBatch(input, limits, hooks, allowance);
+      if (task.kind !== 'localize') return runAnalysis(task.kind, input, limits, hooks, allowance);
       const job = planJob(input, limits);
       work = job.work;
       return allowance && work > allowance.work ? { type: 'outgrown', work } : runPlanned(job, task, hooks);
     });
   } catch (error) {
-    if (error instanceof OutOfTime) return { type: 'outgrown', work };
+    if (error instanceof Outgrown) return { type: 'outgrown', work };
     throw error;
   }
 }
@@ -116,12 +111,38 @@ function runPlanned(job: Job, { streamId }: Pick<Task, 'streamId'>, hooks: TaskH
   };
 }
 
-function runBatch(input: unknown, limits: Limits, hooks: TaskHooks): Outcome {
+/** An analysis weighs itself against the limits before it begins, so lowering those asks whether it is light. */
+function runAnalysis(
+  name: AnalysisName,
+  input: unknown,
+  limits: Limits,
+  { checkpoint }: TaskHooks,
+  allowance?: Allowance,
+): Outcome {
+  const lowered = {
+    ...limits,
+    work: Math.min(limits.work, allowance?.work ?? Infinity),
+    measurements: Math.min(limits.measurements, allowance?.measurements ?? Infinity),
+  };
+  try {
+    return { type: 'result', json: toBytes(ANALYSES[name](input, lowered, checkpoint)), solves: [] };
+  } catch (error) {
+    throw error instanceof LimitError && lowered[error.limit] < limits[error.limit] ? new Outgrown() : error;
+  }
+}
+
+function runBatch(input: unknown, limits: Limits, hooks: TaskHooks, allowance?: Allowance): Outcome {
   enforce(limits, 'batchRequests', lengthOf(input, 'requests'), '/requests');
+  const { requests } = validateBatch(input);
+  let work = 0;
+  for (const request of allowance ? requests : []) {
+    orRefusal(() => (work += planJob(request, limits).work));
+    if (allowance && work > allowance.work) return { type: 'outgrown', work };
+  }
   const parts: Uint8Array[] = [Buffer.from('{"results":[')];
   const solves: SolveReport[] = [];
   let bytes = 0;
-  validateBatch(input).requests.forEach((request, index) => {
+  requests.forEach((request, index) => {
     const outcome = orRefusal(() => runPlanned(planJob(request, limits), {}, hooks));
     if (index > 0) parts.push(Buffer.from(','));
     if (outcome.type === 'error') parts.push(toBytes({ error: outcome.problem }));

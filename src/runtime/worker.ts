@@ -9,7 +9,8 @@ export interface WorkOrder {
   readonly allowance: Allowance | undefined;
   /** Takes the frames and then the outcome, which keeps them in order. */
   readonly port: MessagePort;
-  /** Shared memory. [0] is set to 1 to stop the task; [1] counts the frames that the main thread has taken. */
+  /** Shared memory. [0] is set to 1 to stop the task; [1] counts the frames that the main thread has taken;
+   * [2] is set to 1 once the task has begun. */
   readonly signals: Int32Array;
 }
 
@@ -34,6 +35,7 @@ export default function work({ task, limits, allowance, port, signals }: WorkOrd
     post({ type: 'frame', json });
   };
   try {
+    Atomics.store(signals, 2, 1);
     checkpoint();
     post(runTask(task, limits, { checkpoint, sendFrame }, allowance));
   } catch (error) {

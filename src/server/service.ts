@@ -1,3 +1,5 @@
+import type { ServerResponse } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyBaseLogger } from 'fastify';
 import type { SolveId } from '../api/schemas/frames.ts';
 import { type Channels, type FrameListener, LocalChannels } from '../runtime/channels.ts';
@@ -7,6 +9,7 @@ import { after, finished, type Running } from '../runtime/running.ts';
 import type { Settings } from '../runtime/settings.ts';
 import { Solver } from '../runtime/solver.ts';
 import { type Outcome, refusal, type Task } from '../runtime/task.ts';
+import { ByteBudget, SMALL_BYTES } from './byte-budget.ts';
 import { createMetrics, type Metrics } from './metrics.ts';
 import { INTERNAL_FAULT, SHUTTING_DOWN } from './problems.ts';
 
@@ -30,6 +33,10 @@ export class Service {
   readonly settings: Settings;
   readonly channels: Channels;
   readonly metrics: Metrics;
+  /** Bodies and frames still arriving, and answers not yet read. */
+  readonly arriving: ByteBudget;
+  readonly leaving: ByteBudget;
+  private readonly answers = new Map<ServerResponse, Promise<void>>();
   private readonly solver: Solver;
   private readonly underWay = new Set<Running>();
   private isDraining = false;
@@ -37,6 +44,8 @@ export class Service {
   constructor(settings: Settings, log: FastifyBaseLogger) {
     this.settings = settings;
     this.solver = new Solver(settings);
+    this.arriving = new ByteBudget(settings.maxQueueBytes);
+    this.leaving = new ByteBudget(settings.maxQueueBytes);
     const metrics = (this.metrics = createMetrics(() => this.solver.held, settings.redisUrl !== undefined));
     this.channels = settings.redisUrl
       ? new RedisChannels(settings.redisUrl, {
@@ -107,13 +116,34 @@ export class Service {
     return running;
   }
 
-  /** Refuses new solves, and gives those under way the grace period to finish. */
+  /** Accounts for a large answer until its client has read it, which it has one more deadline to do. */
+  holdAnswer(response: ServerResponse, bytes: number): boolean {
+    if (bytes <= SMALL_BYTES || response.destroyed) return true;
+    const claim = this.leaving.claim();
+    if (!claim.add(bytes)) {
+      claim.release();
+      return false;
+    }
+    const deadline = setTimeout(() => response.destroy(), this.settings.solveTimeoutMs);
+    const closed = new Promise<void>((resolve) => response.once('close', resolve)).then(() => {
+      clearTimeout(deadline);
+      claim.release();
+      this.answers.delete(response);
+    });
+    this.answers.set(response, closed);
+    return true;
+  }
+
+  /** Refuses new solves, and gives those under way the grace period to finish and be read. */
   async drain(): Promise<void> {
     this.isDraining = true;
-    const underWay = [...this.underWay];
-    const stopAll = () => underWay.forEach((running) => running.stop(refusal(503, SHUTTING_DOWN)));
-    const grace = setTimeout(stopAll, this.settings.shutdownGraceMs);
-    await Promise.all(underWay.map(({ outcome }) => outcome));
+    const grace = setTimeout(() => {
+      for (const running of this.underWay) running.stop(refusal(503, SHUTTING_DOWN));
+      for (const response of this.answers.keys()) response.destroy();
+    }, this.settings.shutdownGraceMs);
+    await Promise.all([...this.underWay].map(({ outcome }) => outcome));
+    await nextTurn();
+    await Promise.all(this.answers.values());
     clearTimeout(grace);
   }
 

@@ -187,6 +187,7 @@ describe('by route and by command', () => {
       '/simulate',
       { ...paper, measurements: [{ target: 'nobody', receiver: 'r1' }] },
     ],
+    [400, '/receivers/0', '/bound', { ...paper, rangeSigma: 1e-8 }],
     [400, '/grid/z', '/bound/map', { ...paperLayout, grid: { z: 1 } }],
     [400, '/grid/max', '/bound/map', { ...paperLayout, grid: { min: [0, 0], max: [5, 0] } }],
     [413, '/grid/size', '/bound/map', { ...paperLayout, grid: { size: [1e6, 1e6] } }],

@@ -46,6 +46,15 @@ describe('a full pool', () => {
       expectProblem(refused, 503, 'MAX_QUEUE');
       expect(refused.headers['retry-after']).toBe('1');
     }
+    const { receivers } = paperRequest();
+    await service.http
+      .post('/localize/batch')
+      .send({ requests: [paperRequest(), heavy] })
+      .expect(503);
+    await service.http
+      .post('/bound/map')
+      .send({ receivers, rangeSigma: 1, grid: { size: [500, 500] } })
+      .expect(503);
     for (const path of ['/healthz', '/readyz']) await service.http.get(path).expect(200, { status: 'ok' });
     for (const request of [paperRequest(), largeRequest(20)]) {
       // On a slow machine a cold express thread may run out of time, and hand the solve back to the full pool.
@@ -74,16 +83,82 @@ describe('a full pool', () => {
   });
 });
 
-it('bounds the bytes that are arriving, and forgets those of a client that left', async () => {
-  const service = await serviceFor({ MAX_QUEUE_BYTES: '1000000', ...NEVER_LATE });
-  const stalled = openPost(service, '/localize', { 'content-length': 900_000, expect: '100-continue' });
-  await once(stalled.post, 'continue');
-  expectProblem(await service.http.post('/localize').send(largeRequest(1000)), 503, 'MAX_QUEUE_BYTES');
-  stalled.post.destroy();
-  await expect
-    .poll(async () => (await service.http.post('/localize').send(largeRequest(1000))).status)
-    .toBe(200);
-  await service.http.post('/localize').send(largeRequest(1000)).expect(200);
+describe('bytes in transit', () => {
+  const service = useService({ MAX_QUEUE_BYTES: '1000000', ...NEVER_LATE });
+  const large = JSON.stringify(largeRequest(1000));
+  const statusOfLarge = () =>
+    service.postRaw('/localize', large).then(
+      ({ status }) => status,
+      () => 'cut off',
+    );
+
+  it.each([
+    [
+      'a chunked body',
+      async () =>
+        ((stalled) => (stalled.write(' '.repeat(900_000)), () => stalled.destroy()))(
+          openPost(service, '/localize').post,
+        ),
+    ],
+    [
+      'a frame',
+      async () =>
+        (({ socket }) => (socket.send(' '.repeat(900_000), { fin: false }), () => socket.terminate()))(
+          await service.connect('/ws/localize'),
+        ),
+    ],
+  ])('count %s that is still arriving, until its client leaves', async (_, stall) => {
+    let leave;
+    // If the two arrive together it may be the stalled one that is refused, so begin again until it is first.
+    const statusBehindStalled = async () => {
+      leave?.();
+      leave = await stall();
+      await sleep(300);
+      return statusOfLarge();
+    };
+    await expect.poll(statusBehindStalled).toBe(503);
+    await service.http.post('/localize').send(paperRequest()).expect(200);
+    leave();
+    await expect.poll(statusOfLarge).toBe(200);
+  });
+
+  it('do not count a length that is only declared', async () => {
+    const { post } = openPost(service, '/localize', { 'content-length': 900_000, expect: '100-continue' });
+    await once(post, 'continue');
+    expect(await statusOfLarge()).toBe(200);
+    post.destroy();
+  });
+});
+
+it('counts an unread answer, and lets its client finish reading it during a shutdown', async () => {
+  const service = await startService({ MAX_QUEUE_BYTES: '1000000', ...NEVER_LATE });
+  const nodes = (count) => Array.from({ length: count }, (_, id) => ({ id, position: [id, 1] }));
+  const scene = { receivers: nodes(600), targets: nodes(600), rangeSigma: 1 };
+  const post = httpRequest(`${service.url}/simulate`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+  });
+  const [unread] = await once(post.end(JSON.stringify(scene)), 'response');
+  expectProblem(
+    await service.http.post('/simulate').send({ ...scene, targets: nodes(20) }),
+    503,
+    'MAX_QUEUE_BYTES',
+  );
+  const closed = service.app.close();
+  await service.http.get('/readyz').expect(503);
+  expect(JSON.parse(Buffer.concat(await unread.toArray())).request.measurements).toHaveLength(360_000);
+  await closed;
+});
+
+it('gives back the place of a waiting solve as soon as it is cancelled', async () => {
+  const service = await serviceFor({ MAX_QUEUE: '1', ...NEVER_LATE });
+  const client = await occupy(service);
+  for (let id = 0; id < 5; id++) {
+    client.send({ type: 'solve', id, request: endlessRequest() });
+    client.send({ type: 'cancel', id });
+    expect((await client.lastFrame(id)).type).toBe('cancelled');
+  }
+  client.socket.terminate();
 });
 
 describe('the deadline', () => {

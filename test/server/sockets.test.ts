@@ -36,6 +36,19 @@ describe('/ws/localize', () => {
     client.socket.close();
   });
 
+  it('finds the id of a large frame, before or after its request', async () => {
+    const client = await service.connect('/ws/localize');
+    const request = JSON.stringify(paperRequest()).replace('{', `{${' '.repeat(1_100_000)}`);
+    const [first, last] = ['first', 'last "}]\\'];
+    client.socket.send(`{"type":"solve","id":"${first}","request":${request}}`);
+    client.socket.send(`{"request":${request},"type":"solve","id":${JSON.stringify(last)}}`);
+    for (const id of [first, last]) {
+      await client.lastFrame(id);
+      expectWholeSolve(client.frames, id, paperRequest());
+    }
+    client.socket.close();
+  });
+
   it('sends frames while the solve runs, and stops it on cancel', async () => {
     const client = await service.connect('/ws/localize');
     client.send({ type: 'solve', id: 'a', request: endlessRequest() });

@@ -7,7 +7,7 @@ import type { SocketRoute } from '../metrics.ts';
 import { refuse, SHUTTING_DOWN } from '../problems.ts';
 import { UPGRADED } from '../request-log.ts';
 import type { Service } from '../service.ts';
-import { keepAlive } from '../sockets/lifetime.ts';
+import { boundArrivals, keepAlive } from '../sockets/lifetime.ts';
 import { Outbox } from '../sockets/outbox.ts';
 import { SolveSession } from '../sockets/solve-session.ts';
 
@@ -60,7 +60,8 @@ export function registerSockets(app: FastifyInstance, service: Service, access: 
       request.raw.emit(UPGRADED);
       metrics.countSockets(url, 1);
       socket.once('close', () => metrics.countSockets(url, -1));
-      keepAlive(socket, settings.heartbeatMs);
+      keepAlive(socket, request.raw.socket, settings.heartbeatMs);
+      boundArrivals(socket, request.raw.socket, service.arriving.claim());
       const outbox = new Outbox(socket, settings.socketBufferBytes, () => metrics.countDroppedFrame(url));
       serve(socket, outbox, request.query as z.infer<Query>, request);
     });

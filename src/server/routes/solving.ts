@@ -1,5 +1,7 @@
-import type { FastifyInstance, FastifyRequest, onRequestHookHandler } from 'fastify';
+import { Transform } from 'node:stream';
+import type { FastifyInstance, FastifyRequest, preParsingHookHandler } from 'fastify';
 import type { z } from 'zod';
+import { ProblemError } from '../../api/errors.ts';
 import {
   boundMapRequestSchema,
   boundMapResultSchema,
@@ -13,6 +15,7 @@ import { batchRequestSchema, localizeRequestSchema } from '../../api/schemas/req
 import { batchResultSchema, localizeResultSchema } from '../../api/schemas/result.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Access } from '../access.ts';
+import { SMALL_BYTES } from '../byte-budget.ts';
 import { jsonResponse, problemResponses } from '../documents/openapi.ts';
 import { refuse, sendProblem } from '../problems.ts';
 import type { Service } from '../service.ts';
@@ -50,32 +53,29 @@ const ROUTES: Record<Task['kind'], { url: string; summary: string; body: z.ZodTy
   },
 };
 
-const LARGE_UPLOAD_BYTES = 256 * 1024;
-
 type SolveRoute = { Querystring: z.infer<typeof publishQuerySchema>; Body: Buffer | undefined };
 
 export function registerSolving(app: FastifyInstance, service: Service, access: Access): void {
-  const { maxQueueBytes, maxBodyBytes } = service.settings;
-  let uploadingBytes = 0;
   const arrivedMs = new WeakMap<FastifyRequest, number>();
 
-  /** Refuses before the body is read, if there is no room for it. */
-  const admit: onRequestHookHandler = (request, reply, done) => {
+  /** Refuses before the body is read if there is no room for it, and as it arrives if room runs out. */
+  const admit: preParsingHookHandler = (request, reply, payload, done) => {
     arrivedMs.set(request, performance.now());
-    const declared = Number(request.headers['content-length'] ?? 0);
-    const bytes = declared > LARGE_UPLOAD_BYTES && declared <= maxBodyBytes ? declared : 0;
-    const refused = service.findRefusal(bytes);
+    const declared = Number(request.headers['content-length'] ?? NaN);
+    const refused = service.findRefusal(declared <= service.settings.maxBodyBytes ? declared : 0);
     if (refused?.type === 'error') return void sendProblem(reply, refused.problem);
-    if (bytes > 0 && uploadingBytes > 0 && uploadingBytes + bytes > maxQueueBytes) {
-      return void refuse(
-        reply,
-        503,
-        `Bodies of ${maxQueueBytes} bytes are already arriving (MAX_QUEUE_BYTES). Try again shortly.`,
-      );
-    }
-    uploadingBytes += bytes;
-    if (bytes > 0) request.raw.once('close', () => (uploadingBytes -= bytes));
-    done();
+    if (declared <= SMALL_BYTES) return done();
+    const claim = service.arriving.claim();
+    const counted = new Transform({
+      transform: (chunk: Buffer, _encoding, next) =>
+        next(claim.add(chunk.length) ? null : new ProblemError(503, service.arriving.refusalDetail), chunk),
+    });
+    const release = () => claim.release();
+    counted.once('end', release);
+    reply.raw.once('close', release);
+    // The body's parser reports an error; once it has given up, a second one has no one to tell.
+    counted.on('error', release);
+    done(null, payload.on('error', (error) => counted.destroy(error)).pipe(counted));
   };
 
   for (const kind of Object.keys(ROUTES) as Task['kind'][]) {
@@ -92,25 +92,31 @@ export function registerSolving(app: FastifyInstance, service: Service, access: 
         ...problemResponses(400, 401, 413, 415, 429, 503, 504),
       },
     };
-    app.post<SolveRoute>(url, { schema, onRequest: [...access.hooks, admit] }, async (request, reply) => {
-      const { body = Buffer.alloc(0), id, log } = request;
-      const { channel } = request.query;
-      if (channel !== undefined && !isWatchable)
-        return refuse(reply, 400, `${url} cannot be watched. Leave out \`channel\`.`);
-      const running = service.submit({
-        kind,
-        body,
-        id,
-        log,
-        channel,
-        ageMs: performance.now() - (arrivedMs.get(request) ?? 0),
-      });
-      reply.raw.once('close', () => running.stop());
-      const outcome = await running.outcome;
-      if (outcome.type !== 'result' && outcome.type !== 'error') return reply.hijack();
-      if (!service.isReady) reply.header('connection', 'close');
-      if (outcome.type === 'error') return sendProblem(reply, outcome.problem);
-      return reply.type('application/json; charset=utf-8').send(outcome.json);
-    });
+    app.post<SolveRoute>(
+      url,
+      { schema, onRequest: access.hooks, preParsing: admit },
+      async (request, reply) => {
+        const { body = Buffer.alloc(0), id, log } = request;
+        const { channel } = request.query;
+        if (channel !== undefined && !isWatchable)
+          return refuse(reply, 400, `${url} cannot be watched. Leave out \`channel\`.`);
+        const running = service.submit({
+          kind,
+          body,
+          id,
+          log,
+          channel,
+          ageMs: performance.now() - (arrivedMs.get(request) ?? 0),
+        });
+        reply.raw.once('close', () => running.stop());
+        const outcome = await running.outcome;
+        if (outcome.type !== 'result' && outcome.type !== 'error') return reply.hijack();
+        if (!service.isReady) reply.header('connection', 'close');
+        if (outcome.type === 'error') return sendProblem(reply, outcome.problem);
+        if (!service.holdAnswer(reply.raw, outcome.json.length))
+          return refuse(reply, 503, service.leaving.refusalDetail);
+        return reply.type('application/json; charset=utf-8').send(outcome.json);
+      },
+    );
   }
 }

@@ -1,7 +1,7 @@
 import type { WebSocket } from '@fastify/websocket';
 import type { FrameListener } from '../../runtime/channels.ts';
+import { TRY_AGAIN_LATER } from './lifetime.ts';
 
-const TRY_AGAIN_LATER = 1013;
 /** How long a reader may stay behind on results: a burst of large ones is no reason to close. */
 const CATCH_UP_MS = 1000;
 /** What a waiting frame costs in memory beyond its text. */
