@@ -1,11 +1,8 @@
-// `npm run bench`: the whole warm `localize(request)` call of the built package, on one thread.
+// `npm run bench`: the whole warm `localize(request)` call of the built package, on one thread, each scene in a new process.
+import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
-import { localize } from '../dist/index.js';
 import { Random } from '../src/math/random.ts';
 import { paperScene, ringScene, scatteredTargets, times } from '../test/support/scenes.ts';
-
-const WARM_UP_MS = 1500;
-const MEASURE_MS = 2000;
 
 const FLOOR = times(6, (index) => [1000 * Math.cos(index), 1000 * Math.sin(index), 0]);
 const flatAnchors = (random) =>
@@ -38,27 +35,16 @@ const SCENES = [
   { name: '100,000 × 5', draws: 1, make: (random) => ringScene(random, 100_000, 5) },
 ];
 
-/** Cycles through the requests, every one at least once, and returns each call's time, sorted. */
-function time(requests, forMs) {
-  const samples = [];
-  for (const end = performance.now() + forMs; performance.now() < end || samples.length < requests.length;) {
-    const began = performance.now();
-    localize(requests[samples.length % requests.length]);
-    samples.push(performance.now() - began);
-  }
-  return samples.sort((a, b) => a - b);
-}
-
 console.log(`${cpus()[0].model}, Node ${process.version}`);
 const rows = {};
 for (const { name, draws, targetMs, make } of SCENES.filter(({ name }) =>
   name.includes(process.argv[2] ?? ''),
 )) {
   const random = new Random(1);
-  // Through JSON, so that the objects are laid out as a parsed request's are.
-  const requests = times(draws, () => JSON.parse(JSON.stringify(make(random).request)));
-  time(requests, WARM_UP_MS);
-  const samples = time(requests, MEASURE_MS);
+  const input = JSON.stringify(times(draws, () => make(random).request));
+  const samples = JSON.parse(
+    execFileSync(process.execPath, ['bench/time.js'], { input, maxBuffer: Infinity }),
+  );
   const at = (share) => +samples[Math.floor(share * samples.length)].toPrecision(3);
   const verdict = targetMs && { target: `under ${targetMs} ms: ${at(0.5) < targetMs ? 'met' : 'MISSED'}` };
   rows[name] = { 'median ms': at(0.5), '95th percentile ms': at(0.95), calls: samples.length, ...verdict };
