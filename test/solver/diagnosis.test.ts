@@ -235,8 +235,9 @@ describe('scenes with more to them', () => {
 
   it('does no worse with hundreds of fixes of a parked target than with one', () => {
     const random = new Random(61);
-    const runs = times(30, () => {
-      const { request, truth } = paperScene(random, { targets: times(300, () => [30, 40]) });
+    // A scene's fixes all err together, so it is the scenes that must be many.
+    const runs = times(200, () => {
+      const { request, truth } = paperScene(random, { targets: times(200, () => [30, 40]) });
       return { truth, result: localize(request) };
     });
     expect(coverage(runs)).toBeGreaterThan(0.88);
