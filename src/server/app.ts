@@ -17,6 +17,7 @@ import { Service } from './service.ts';
 import { closeSockets } from './sockets/lifetime.ts';
 
 const FLUSH_MS = 2000;
+const LEAST_UPLOAD_MS = 5000;
 const JSON_TYPES = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 
 export interface AppOptions {
@@ -43,6 +44,7 @@ class UpgradesOnlyToWebSocket extends IncomingMessage {
 export async function buildApp(settings: Settings, options: AppOptions = {}): Promise<FastifyInstance> {
   const logger: FastifyBaseLogger = pino({ level: settings.logLevel }, options.logStream);
   const service = new Service(settings, logger);
+  const uploadMs = Math.max(settings.solveTimeoutMs, LEAST_UPLOAD_MS);
   const app = Fastify({
     loggerInstance: logger,
     // This also bounds the hook that drains the solves.
@@ -50,7 +52,7 @@ export async function buildApp(settings: Settings, options: AppOptions = {}): Pr
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: requestIdOf,
     bodyLimit: settings.maxBodyBytes,
-    requestTimeout: settings.solveTimeoutMs,
+    requestTimeout: uploadMs,
     trustProxy: settings.trustProxy,
     rewriteUrl: ({ url = '/' }) => withoutBasePath(url, settings.basePath),
     return503OnClosing: false,
@@ -60,6 +62,8 @@ export async function buildApp(settings: Settings, options: AppOptions = {}): Pr
       handleError(settings, error, request, reply);
     },
   });
+  // Node gives a request the longer of its two time-outs.
+  app.server.headersTimeout = Math.min(app.server.headersTimeout, uploadMs);
 
   // A body stays bytes until it is where it will be solved, and is parsed and checked there.
   app.removeAllContentTypeParsers();
