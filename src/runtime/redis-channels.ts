@@ -33,6 +33,7 @@ export class RedisChannels implements Channels {
   private readonly subscriber: Redis;
   private readonly events: RedisEvents;
   private readonly pings: NodeJS.Timeout;
+  private isResubscribing = false;
   private wasConnected: boolean | undefined;
 
   constructor(url: string, events: RedisEvents) {
@@ -53,9 +54,11 @@ export class RedisChannels implements Channels {
     });
     this.publisher.on('ready', () => this.report());
     this.subscriber.on('ready', () => {
-      void Promise.all([...this.names.keys()].map((channel) => this.listen(channel))).then(() =>
-        this.report(),
-      );
+      this.isResubscribing = true;
+      void Promise.all([...this.names.keys()].map((channel) => this.listen(channel))).then(() => {
+        this.isResubscribing = false;
+        this.report();
+      });
     });
     this.subscriber.on('messageBuffer', (name: Buffer, message: Buffer) => {
       if (this.id.equals(message.subarray(0, ID_BYTES))) return;
@@ -110,7 +113,8 @@ export class RedisChannels implements Channels {
   }
 
   private report(failure?: string): void {
-    const isConnected = this.publisher.status === 'ready' && this.subscriber.status === 'ready';
+    const isConnected =
+      this.publisher.status === 'ready' && this.subscriber.status === 'ready' && !this.isResubscribing;
     if (isConnected === this.wasConnected || (!isConnected && failure === undefined)) return;
     this.wasConnected = isConnected;
     this.events.onState(isConnected, failure);

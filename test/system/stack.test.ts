@@ -15,7 +15,9 @@ const at = (name) => supertest(stack.urlOf(name));
 const metricsOf = async (name) => (await at(name).get('/metrics')).text;
 const redisState = (state) =>
   Promise.all(
-    REPLICAS.map((name) => expect.poll(() => metricsOf(name)).toContain(`echofix_redis_connected ${state}`)),
+    REPLICAS.map((name) =>
+      expect.poll(() => metricsOf(name)).toContain(`\nechofix_redis_connected ${state}\n`),
+    ),
   );
 
 beforeAll(async () => {
