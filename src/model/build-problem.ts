@@ -3,7 +3,15 @@ import { EIGEN_STRIDE, SmallEigen } from '../math/eigen.ts';
 import { addOuter, type Dimension, trace } from '../math/sym3.ts';
 import { layOutCluster } from './cluster-layout.ts';
 import { countIndependentRanges, findSites } from './independent-ranges.ts';
-import { type Links, type Measurements, PRIOR, type Problem, type Sensors, type Targets } from './problem.ts';
+import {
+  blankMeasurements,
+  type Links,
+  type Measurements,
+  PRIOR,
+  type Problem,
+  type Sensors,
+  type Targets,
+} from './problem.ts';
 
 /**
  * A target prior's variance is taken to be at least this share of the other variances at work, so
@@ -57,19 +65,12 @@ function groupByTarget(measurements: Measurements, targetCount: number): Links {
     next[target] = first[target];
     first[target + 1] += first[target];
   }
-  const links: Links = {
-    count,
+  const links: Links = Object.assign(blankMeasurements(count), {
     first,
     mostPerTarget,
     measurement: integers(count),
-    target: integers(count),
-    model: integers(count),
-    receiver: integers(count),
-    transmitter: integers(count),
-    rangeMetres: floats(count),
-    sigmaMetres: floats(count),
     weight: floats(count),
-  };
+  });
   for (let index = 0; index < count; index++) {
     const link = next[measurements.target[index]]++;
     const sigma = measurements.sigmaMetres[index];

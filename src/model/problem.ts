@@ -1,6 +1,6 @@
 // The problem as every engine sees it: flat arrays, in metres, centred on the scene. A point always
 // has three coordinates and a covariance six packed entries (`math/sym3.ts`); in 2-D, z is zero.
-import { distance } from '../math/arrays.ts';
+import { distance, floats, integers } from '../math/arrays.ts';
 import type { Dimension } from '../math/sym3.ts';
 import { RANGE_MODELS } from './ranges/index.ts';
 
@@ -36,6 +36,18 @@ export interface Measurements {
   readonly transmitter: Int32Array;
   readonly rangeMetres: Float64Array;
   readonly sigmaMetres: Float64Array;
+}
+
+export function blankMeasurements(count: number): Measurements {
+  return {
+    count,
+    target: integers(count),
+    model: integers(count),
+    receiver: integers(count),
+    transmitter: integers(count),
+    rangeMetres: floats(count),
+    sigmaMetres: floats(count),
+  };
 }
 
 /** The measurements, grouped by target. */

@@ -1,5 +1,4 @@
-import { floats, integers } from '../../math/arrays.ts';
-import type { Measurements } from '../../model/problem.ts';
+import { blankMeasurements, type Measurements } from '../../model/problem.ts';
 import { RANGE_KINDS, RANGE_MODELS } from '../../model/ranges/index.ts';
 import { type Faults, quote } from '../errors.ts';
 import { MAX_METRES, MIN_SIGMA_METRES } from '../schemas/common.ts';
@@ -21,15 +20,7 @@ export interface NodeIndex {
 export function readMeasurements(request: LocalizeRequest, nodes: NodeIndex, faults: Faults): Measurements {
   const { measurements, rangeSigma, propagationSpeed = SPEED_OF_LIGHT_METRES_PER_SECOND } = request;
   const count = measurements.length;
-  const out: Measurements = {
-    count,
-    target: integers(count),
-    model: integers(count),
-    receiver: integers(count),
-    transmitter: integers(count),
-    rangeMetres: floats(count),
-    sigmaMetres: floats(count),
-  };
+  const out = blankMeasurements(count);
   const defaultModel = request.rangeKind ? RANGE_KINDS.indexOf(request.rangeKind) : 0;
   const [onlyTransmitter] = nodes.transmitters.size === 1 ? nodes.transmitters.values() : [];
   const fault = (index: number, field: keyof Measurement, detail: string): number => {
