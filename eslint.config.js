@@ -22,6 +22,12 @@ const NODE_AND_HTTP = {
   message: 'Nothing below runtime/ imports Node or HTTP.',
 };
 
+const SOLVER = {
+  regex: '^(\\.\\./)+(runtime|api|association|analysis|engines)/',
+  allowTypeImports: true,
+  message: 'The viewer asks the service: of the solver it takes only types.',
+};
+
 function importRules(files, forbiddenFolders, isPortable) {
   const upward = {
     regex: `^(\\./|(\\.\\./)+)(${forbiddenFolders.join('|')})/`,
@@ -43,7 +49,7 @@ export default defineConfig(
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.{ts,tsx}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   },
@@ -52,8 +58,13 @@ export default defineConfig(
       const forbidden = LAYERS.slice(0, depth + 1)
         .flat()
         .filter((other) => other !== folder);
-      return importRules([`src/${folder}/**/*.ts`], forbidden, depth >= FIRST_PORTABLE_LAYER);
+      const isPortable = depth >= FIRST_PORTABLE_LAYER || folder === 'viewer';
+      return importRules([`src/${folder}/**/*.{ts,tsx}`], forbidden, isPortable);
     }),
   ),
+  {
+    files: ['src/viewer/**'],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [SOLVER] }] },
+  },
   importRules(['src/index.ts'], LAYERS.slice(0, FIRST_PORTABLE_LAYER).flat(), true),
 );

@@ -13,6 +13,7 @@ import { requestIdOf, trackRequest } from './request-log.ts';
 import { registerOperations } from './routes/operations.ts';
 import { registerSockets } from './routes/sockets.ts';
 import { registerSolving } from './routes/solving.ts';
+import { registerViewer } from './routes/viewer.ts';
 import { Service } from './service.ts';
 import { closeSockets } from './sockets/lifetime.ts';
 
@@ -101,6 +102,7 @@ export async function buildApp(settings: Settings, options: AppOptions = {}): Pr
   registerSolving(app, service, access);
   registerSockets(app, service, access);
   registerOperations(app, service);
+  await registerViewer(app, settings.basePath);
   return app;
 }
 

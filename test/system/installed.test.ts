@@ -35,6 +35,8 @@ async function expectServes(command, options, check = async () => undefined) {
     expect((await http.post('/localize').send(largeRequest()).expect(200)).body.targets).toHaveLength(200);
     await http.get('/docs').expect(200);
     await http.get('/docs/static/swagger-ui-bundle.js').expect(200);
+    const page = await http.get('/').expect(200).expect('content-type', /html/);
+    await http.get(/<script [^>]*src="\.([^"]+)"/.exec(page.text)[1]).expect(200);
     await check(service);
   } finally {
     service.child.kill('SIGTERM');
