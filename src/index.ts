@@ -1,5 +1,7 @@
 export { bound, boundMap } from './api/bound.ts';
 export { ProblemError } from './api/errors.ts';
+export { toGeoJson } from './api/formats/geojson.ts';
+export type { GeoJsonFeature, GeoJsonResult } from './api/formats/geojson-schema.ts';
 export type { LimitOptions, Limits } from './api/limits.ts';
 export { localize, type LocalizeOptions } from './api/localize.ts';
 export type {

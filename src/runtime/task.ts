@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { ANALYSES, type AnalysisName } from '../api/analyses.ts';
 import { ProblemError } from '../api/errors.ts';
+import { cartesianRefusal, ELLIPSE_FEATURE_BYTES, isGeodetic, toGeoJson } from '../api/formats/geojson.ts';
 import { parseJson, stringifyJson } from '../api/json.ts';
 import { enforce, LimitError, type Limits } from '../api/limits.ts';
 import { type Job, planJob, runJob } from '../api/localize.ts';
@@ -12,12 +13,16 @@ import { batchRequestSchema } from '../api/schemas/request.ts';
 import { validator } from '../api/validate.ts';
 import type { Status } from '../engines/diagnosis/conclude.ts';
 
+/** If GeoJSON is only preferred, a Cartesian request gets plain JSON. */
+export type GeoJsonWish = 'preferred' | 'required';
+
 export interface Task {
   readonly kind: 'localize' | 'batch' | AnalysisName;
   /** JSON, not yet parsed: bytes cross to a worker far faster than objects do. */
   readonly body: Uint8Array;
   /** Asks for iteration frames, with this id. */
   readonly streamId?: SolveId | undefined;
+  readonly geoJson?: GeoJsonWish | undefined;
 }
 
 export type SendFrame = (json: Uint8Array) => void;
@@ -43,7 +48,13 @@ export interface SolveReport {
 }
 
 export type Outcome =
-  | { readonly type: 'result'; readonly json: Uint8Array; readonly solves: SolveReport[] }
+  | {
+      readonly type: 'result';
+      readonly json: Uint8Array;
+      /** The same result, if the task asked for this form. Frames still carry `json`. */
+      readonly geoJson?: Uint8Array | undefined;
+      readonly solves: SolveReport[];
+    }
   | {
       readonly type: 'error';
       readonly problem: ProblemDetails;
@@ -93,7 +104,16 @@ export function runTask(
   }
 }
 
-function runPlanned(job: Job, { streamId }: Pick<Task, 'streamId'>, hooks: TaskHooks): Outcome {
+function runPlanned(
+  job: Job,
+  { streamId, geoJson }: Pick<Task, 'streamId' | 'geoJson'>,
+  hooks: TaskHooks,
+): Outcome {
+  const { request, targetIds, sensors } = job.scene;
+  const isMapped = geoJson !== undefined && isGeodetic(request);
+  if (geoJson === 'required' && !isMapped) throw cartesianRefusal();
+  if (isMapped)
+    enforce(job.limits, 'resultBytes', (targetIds.length + sensors.length) * ELLIPSE_FEATURE_BYTES, '');
   const result = runJob(job, {
     checkpoint: hooks.checkpoint,
     onIteration:
@@ -107,6 +127,7 @@ function runPlanned(job: Job, { streamId }: Pick<Task, 'streamId'>, hooks: TaskH
   return {
     type: 'result',
     json: toBytes(result),
+    geoJson: isMapped ? toBytes(toGeoJson(result)) : undefined,
     solves: [{ engine, seconds: solveMs / 1000, iterations, statuses }],
   };
 }

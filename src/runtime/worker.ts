@@ -23,7 +23,10 @@ class Stopped extends Error {}
 
 export default function work({ task, limits, allowance, port, signals }: WorkOrder): void {
   const post = (message: WorkerMessage) =>
-    port.postMessage(message, 'json' in message ? transferable(message.json) : []);
+    port.postMessage(
+      message,
+      Object.values(message).flatMap((part) => (part instanceof Uint8Array ? transferable(part) : [])),
+    );
   const checkpoint = () => {
     if (Atomics.load(signals, 0) !== 0) throw new Stopped();
   };

@@ -16,6 +16,7 @@ import { INTERNAL_FAULT, SHUTTING_DOWN } from './problems.ts';
 export interface Submission {
   readonly kind: Task['kind'];
   readonly body: Uint8Array;
+  readonly geoJson?: Task['geoJson'];
   readonly id: SolveId;
   readonly log: FastifyBaseLogger;
   /** How long ago it began to arrive. */
@@ -69,7 +70,7 @@ export class Service {
   }
 
   /** The outcome never rejects. */
-  submit({ kind, body, id, log, ageMs, channel, client, permit }: Submission): Running {
+  submit({ kind, body, geoJson, id, log, ageMs, channel, client, permit }: Submission): Running {
     const { channels, settings, isDraining } = this;
     let isWatched = false;
     let hasStreamed = false;
@@ -81,10 +82,13 @@ export class Service {
     const start = ([refused, watched]: [Outcome | undefined, boolean]): Running => {
       if (refused ?? isDraining) return finished(refused ?? refusal(503, SHUTTING_DOWN));
       isWatched = watched;
-      return this.solver.start({ kind, body, streamId: client || watched ? id : undefined }, (json) => {
-        hasStreamed = true;
-        send({ isLast: false, json });
-      });
+      return this.solver.start(
+        { kind, body, geoJson, streamId: client || watched ? id : undefined },
+        (json) => {
+          hasStreamed = true;
+          send({ isLast: false, json });
+        },
+      );
     };
     const work = after(Promise.all([permit, channel !== undefined && channels.isWatched(channel)]), start);
     const deadline = setTimeout(

@@ -28,8 +28,9 @@ it('is valid AsyncAPI 3.0', () => {
 
 it.each(NAMES)('%s describes every field', (name) => {
   const fields = [];
-  JSON.stringify(stored(name), (key, value) => {
-    if (key === 'properties') fields.push(...Object.entries(value));
+  JSON.stringify(stored(name), (_, value) => {
+    // A GeoJSON feature has a field that is itself called `properties`.
+    if (value?.properties && typeof value.type !== 'object') fields.push(...Object.entries(value.properties));
     return value;
   });
   expect(fields.length).toBeGreaterThan(100);

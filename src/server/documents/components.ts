@@ -1,5 +1,6 @@
 // What the OpenAPI and AsyncAPI documents share.
 import { z } from 'zod';
+import { geoJsonResultSchema } from '../../api/formats/geojson-schema.ts';
 import { problemSchema } from '../../api/schemas/problem.ts';
 import { type LocalizeRequest, localizeRequestSchema } from '../../api/schemas/request.ts';
 import { localizeResultSchema } from '../../api/schemas/result.ts';
@@ -31,6 +32,7 @@ export function namedSchemas() {
       examples: [EXAMPLE],
     })
     .add(localizeResultSchema, { ...localizeResultSchema.meta(), id: 'LocalizeResult' })
+    .add(geoJsonResultSchema, { ...geoJsonResultSchema.meta(), id: 'GeoJsonResult' })
     .add(problemSchema, { ...problemSchema.meta(), id: 'Problem' });
 }
 

@@ -11,6 +11,7 @@ import { completeSchema, INFO, namedSchemas } from './components.ts';
 const REFUSALS = {
   400: 'Not JSON, or not a valid request; `errors` points at the fields.',
   401: 'The service has `API_KEYS`, and none of them was sent.',
+  406: 'Only GeoJSON is accepted, and the positions are Cartesian.',
   413: 'Past a limit, which `detail` names.',
   415: 'Not sent as `application/json`.',
   429: 'Past `RATE_LIMIT_PER_MINUTE`; see `Retry-After`.',

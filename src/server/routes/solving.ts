@@ -1,7 +1,8 @@
 import { Transform } from 'node:stream';
-import type { FastifyInstance, FastifyRequest, preParsingHookHandler } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest, preParsingHookHandler } from 'fastify';
 import type { z } from 'zod';
 import { ProblemError } from '../../api/errors.ts';
+import { geoJsonResultSchema } from '../../api/formats/geojson-schema.ts';
 import {
   boundMapRequestSchema,
   boundMapResultSchema,
@@ -14,6 +15,7 @@ import { publishQuerySchema } from '../../api/schemas/frames.ts';
 import { batchRequestSchema, localizeRequestSchema } from '../../api/schemas/request.ts';
 import { batchResultSchema, localizeResultSchema } from '../../api/schemas/result.ts';
 import type { Task } from '../../runtime/task.ts';
+import { GEO_JSON, readAccept } from '../accept.ts';
 import type { Access } from '../access.ts';
 import { SMALL_BYTES } from '../byte-budget.ts';
 import { jsonResponse, problemResponses } from '../documents/openapi.ts';
@@ -80,15 +82,20 @@ export function registerSolving(app: FastifyInstance, service: Service, access: 
 
   for (const kind of Object.keys(ROUTES) as Task['kind'][]) {
     const { url, summary, body, answer } = ROUTES[kind];
-    const isWatchable = kind === 'localize';
+    const isLocalize = kind === 'localize';
+    const { description, content } = jsonResponse(answer.description ?? summary, answer);
     const schema = {
       operationId: kind,
       summary,
       body,
       security: [{}, { apiKey: [] }] as Record<string, string[]>[],
-      ...(isWatchable && { querystring: publishQuerySchema }),
+      ...(isLocalize && { querystring: publishQuerySchema }),
       response: {
-        200: jsonResponse(answer.description ?? summary, answer),
+        200: {
+          description,
+          content: { ...content, ...(isLocalize && { [GEO_JSON]: { schema: geoJsonResultSchema } }) },
+        },
+        ...(isLocalize && problemResponses(406)),
         ...problemResponses(400, 401, 413, 415, 429, 503, 504),
       },
     };
@@ -98,11 +105,13 @@ export function registerSolving(app: FastifyInstance, service: Service, access: 
       async (request, reply) => {
         const { body = Buffer.alloc(0), id, log } = request;
         const { channel } = request.query;
-        if (channel !== undefined && !isWatchable)
+        if (channel !== undefined && !isLocalize)
           return refuse(reply, 400, `${url} cannot be watched. Leave out \`channel\`.`);
+        if (isLocalize) varyByAccept(reply);
         const running = service.submit({
           kind,
           body,
+          geoJson: isLocalize ? readAccept(request.headers.accept) : undefined,
           id,
           log,
           channel,
@@ -113,10 +122,17 @@ export function registerSolving(app: FastifyInstance, service: Service, access: 
         if (outcome.type !== 'result' && outcome.type !== 'error') return reply.hijack();
         if (!service.isReady) reply.header('connection', 'close');
         if (outcome.type === 'error') return sendProblem(reply, outcome.problem);
-        if (!service.holdAnswer(reply.raw, outcome.json.length))
+        const bytes = outcome.geoJson ?? outcome.json;
+        if (!service.holdAnswer(reply.raw, bytes.length))
           return refuse(reply, 503, service.leaving.refusalDetail);
-        return reply.type('application/json; charset=utf-8').send(outcome.json);
+        return reply.type(outcome.geoJson ? GEO_JSON : 'application/json; charset=utf-8').send(bytes);
       },
     );
   }
+}
+
+/** CORS may already have named `Origin`. */
+function varyByAccept(reply: FastifyReply): void {
+  const earlier = reply.getHeader('vary');
+  reply.header('vary', earlier === undefined ? 'Accept' : `${String(earlier)}, Accept`);
 }
