@@ -3,8 +3,10 @@ import { Command, CommanderError } from 'commander';
 import { ProblemError } from '../api/errors.ts';
 import { SettingError } from '../runtime/settings.ts';
 import { VERSION } from '../runtime/version.ts';
-import { CommandError, EXIT_FAILED, EXIT_USAGE } from './exit.ts';
-import { bound, simulate, solve } from './files.ts';
+import { bound, simulate } from './analyses.ts';
+import { CommandError, EXIT_FAILED, EXIT_USAGE, tellOnStderr } from './exit.ts';
+import { declareSolve, type SolveFlags } from './solve/flags.ts';
+import { solve } from './solve/solve.ts';
 
 const program = new Command('echofix')
   .description('Locate targets and refine sensors from multistatic ranges.')
@@ -17,7 +19,7 @@ const program = new Command('echofix')
 Exit codes:
   0  done; a result may still carry warnings
   ${EXIT_FAILED}  the request was refused, or the service could not start
-  ${EXIT_USAGE}  a wrong argument or setting, or a file that cannot be read`,
+  ${EXIT_USAGE}  a wrong argument or setting, or a file that cannot be read or written`,
   );
 
 program
@@ -31,11 +33,9 @@ program
     await serve({ ...process.env, HOST: host ?? process.env.HOST, PORT: port ?? process.env.PORT });
   });
 
-program
-  .command('solve')
-  .description('solve one request and print the result as JSON')
-  .argument('<file>', 'the body of a POST /localize; - for standard input')
-  .action(solve);
+declareSolve(program.command('solve')).action(async (file: string | undefined, flags: SolveFlags) => {
+  process.stdout.write(await solve(file, flags, tellOnStderr));
+});
 
 program
   .command('bound')
@@ -68,10 +68,10 @@ function report(error: unknown): number {
   if (error instanceof ProblemError) {
     const { detail, errors } = error.problem;
     const lines = errors.length > 1 ? errors.map((fault) => `${fault.pointer} ${fault.detail}`) : [detail];
-    for (const line of lines) console.error(`echofix: ${line}`);
+    for (const line of lines) tellOnStderr(line);
     return EXIT_FAILED;
   }
   if (!(error instanceof SettingError || error instanceof CommandError)) throw error;
-  console.error(`echofix: ${error.message}`);
+  for (const line of error instanceof CommandError ? error.lines : [error.message]) tellOnStderr(line);
   return error instanceof CommandError ? error.exitCode : EXIT_USAGE;
 }

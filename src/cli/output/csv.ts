@@ -1,0 +1,44 @@
+// Results as CSV, with every digit.
+import { stringify } from 'csv-stringify/sync';
+import { listSolutions } from '../../api/formats/solutions.ts';
+import type { Measurement } from '../../api/schemas/request.ts';
+import type { LocalizeResult, Residual } from '../../api/schemas/result.ts';
+import { columnsFor } from './columns.ts';
+
+type Cell = string | number | boolean | null | undefined;
+
+/** What a spreadsheet would run as a formula. Some trim a cell first, or take the full-width signs too. */
+const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
+
+export function solutionsCsv(result: LocalizeResult): string {
+  const solutions = listSolutions(result);
+  const columns = columnsFor(solutions);
+  return toCsv([
+    columns.map(({ heading }) => heading),
+    ...solutions.map((solution) => columns.map(({ read }) => read(solution))),
+  ]);
+}
+
+/** `rows` are the measurements' rows in their table, if they came from one. */
+export function residualsCsv(
+  measurements: readonly Measurement[],
+  residuals: readonly Residual[],
+  rows: readonly number[] | undefined,
+): string {
+  return toCsv([
+    [rows ? 'row' : 'index', 'target', 'receiver', 'transmitter', 'residual', 'normalized', 'outlier'],
+    ...residuals.map(({ residual, normalized, outlier }, index) => {
+      const { target, receiver, transmitter } = measurements[index];
+      return [rows?.[index] ?? index, target, receiver, transmitter, residual, normalized, outlier];
+    }),
+  ]);
+}
+
+function toCsv(rows: Cell[][]): string {
+  return stringify(rows, {
+    // Only text is escaped, so a negative number stays a number.
+    cast: { string: (text) => (FORMULA.test(text) ? `'${text}` : text), boolean: String },
+    // A spreadsheet that splits at semicolons or tabs must not find a formula in the middle of an id.
+    quoted_match: /[;\t\r\n]/,
+  });
+}

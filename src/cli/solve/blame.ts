@@ -1,0 +1,61 @@
+// A refusal points into the request. Whoever wrote tables and flags needs it to point at those.
+import { ProblemError } from '../../api/errors.ts';
+import type { FieldError } from '../../api/schemas/problem.ts';
+import { CommandError, EXIT_FAILED, EXIT_USAGE } from '../exit.ts';
+import type { ListName } from '../tables/lists.ts';
+import { nameRow } from '../tables/sheet.ts';
+import type { Draft } from './draft.ts';
+
+const ITEM_POINTERS = /\/(receivers|transmitters|targets|measurements)\/(\d+)(?:\/\w+)*/g;
+/** One cause often spoils every row, and a few of them say as much as all. */
+const MOST_ROWS_PER_CAUSE = 3;
+
+/** The same refusal in the terms of the command line. Any other error is returned as it is. */
+export function blame(error: unknown, draft: Draft): unknown {
+  if (!(error instanceof ProblemError) || error.problem.status !== 400) return error;
+  const { errors } = error.problem;
+  const found = errors.map((fault) => trace(fault, draft));
+  if (found.every((fault) => fault === undefined)) return error;
+
+  const lines = new Set<string>();
+  const counts = new Map<string, number>();
+  for (const [index, { pointer, detail }] of errors.entries()) {
+    counts.set(detail, (counts.get(detail) ?? 0) + 1);
+    const line = found[index]?.line ?? `${pointer} ${detail}`;
+    if ((counts.get(detail) ?? 0) <= MOST_ROWS_PER_CAUSE) lines.add(line.endsWith('?') ? line : `${line}.`);
+  }
+  return new CommandError(found.every((fault) => fault?.isUsage) ? EXIT_USAGE : EXIT_FAILED, ...lines);
+}
+
+function trace(
+  { pointer, detail }: FieldError,
+  draft: Draft,
+): { line: string; isUsage: boolean } | undefined {
+  const steps = pointer.split('/');
+  const words = reword(detail, draft);
+  for (let depth = steps.length; depth > 1; depth--) {
+    const flag = draft.flagAt.get(steps.slice(0, depth).join('/'));
+    // A calibration is a file's content, and no slip of the command line.
+    if (flag === '--calibration') return { line: `${flag}: ${pointer} ${words}`, isUsage: false };
+    const part = steps.slice(depth).filter((step) => !/^\d+$/.test(step));
+    if (flag) return { line: [flag, ...part, words].join(' '), isUsage: true };
+  }
+  const [, name, index, ...path] = steps;
+  const list = Object.hasOwn(draft.lists, name) ? draft.lists[name as ListName] : undefined;
+  const row = list?.rows[Number(index)];
+  if (!list || !row) return undefined;
+  const { place, isCell } = list.locate(row, path);
+  return { line: `${place}: ${isCell || path.length === 0 ? '' : `${path[0]} `}${words}`, isUsage: false };
+}
+
+function reword(detail: string, { lists }: Draft): string {
+  const words = detail
+    .replace("the request's `rangeSigma`", '--range-sigma')
+    .replace(ITEM_POINTERS, (pointer, name: ListName, index: string) => {
+      const row = lists[name]?.rows[Number(index)];
+      return row ? nameRow(row) : pointer;
+    });
+  return detail.startsWith('repeats')
+    ? `${words}; if the file holds several layouts, pick one with --where`
+    : words;
+}

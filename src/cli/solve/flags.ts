@@ -1,0 +1,106 @@
+// The arguments of `echofix solve`. Whether a value is allowed is for the request's own check to say.
+import { type Command, Option } from 'commander';
+import { ENGINE_NAMES } from '../../engines/index.ts';
+import { RANGE_KINDS } from '../../model/ranges/index.ts';
+import { DECIMAL_MARKS } from '../tables/numbers.ts';
+import type { TableFlags } from '../tables/read.ts';
+import { encoding, filter, naming, number, numbers, repeated, span, type Span } from './values.ts';
+
+const FORMATS = ['json', 'csv', 'table', 'geojson'] as const;
+export type Format = (typeof FORMATS)[number];
+
+export interface SolveFlags extends TableFlags {
+  readonly rangeSigma?: number;
+  readonly rangeKind?: string;
+  readonly propagationSpeed?: number;
+  readonly noise?: string;
+  readonly sensorSigma?: number[];
+  readonly biasSigma?: number;
+  readonly altitude?: number[];
+  readonly region?: Span[];
+  readonly calibration?: string;
+  readonly calibrationDrift?: number[];
+  readonly engine?: string;
+  readonly maxIterations?: number;
+  readonly tolerance?: number;
+  readonly particles?: number;
+  readonly seed?: number;
+  readonly include?: string[];
+  readonly format: Format;
+  readonly saveCalibration?: string;
+  readonly saveResiduals?: string;
+  readonly printRequest?: boolean;
+}
+
+const EXAMPLES = `
+Examples:
+  echofix solve request.json
+  echofix solve --sensors sensors.csv --measurements ranges.csv --range-sigma 1 --format table`;
+
+export function declareSolve(command: Command): Command {
+  const choice = (flags: string, description: string, choices: readonly string[]) =>
+    new Option(flags, description).choices(choices);
+  const list = repeated((text) => text.split(',').map((name) => name.trim()));
+  return command
+    .description('solve one request, from JSON or from CSV tables, and print the result')
+    .argument('[file]', 'the body of a POST /localize, or what the tables leave of it; - for standard input')
+    .addHelpText('after', EXAMPLES)
+
+    .optionsGroup('Tables:')
+    .option('--sensors <file>', 'CSV: id, and x, y[, z] or lat, lon, alt; perhaps role, sigma, biasSigma')
+    .option(
+      '--measurements <file>',
+      'CSV: target, receiver, and range or toa; perhaps transmitter, sigma, kind',
+    )
+    .option('--where <heading=value>', 'keep only these rows; != drops them; repeatable', repeated(filter))
+    .option(
+      '--column <field=heading>',
+      'read a field from this column; a+b joins ids; repeatable',
+      repeated(naming),
+    )
+    .option('--ignore <headings>', 'columns not to read, with commas between', list)
+    .addOption(choice('--decimal <mark>', 'settles numbers such as 1,234', Object.keys(DECIMAL_MARKS)))
+    .option('--encoding <name>', 'of tables that are not Unicode (default: windows-1252)', encoding)
+
+    .optionsGroup("The request (these override the JSON file's):")
+    .option('--range-sigma <metres>', 'the noise of measurements that state none', number)
+    .addOption(choice('--range-kind <kind>', 'the kind of measurements that state none', RANGE_KINDS))
+    .option('--propagation-speed <m/s>', 'turns toa into range', number)
+    .addOption(choice('--noise <model>', 'robust survives outliers', ['gaussian', 'robust']))
+    .option(
+      '--sensor-sigma <metres>',
+      'for sensors that state none; 2:2:5 is per axis',
+      numbers(1, 3, '0.3 or 2:2:5'),
+    )
+    .option('--bias-sigma <metres>', 'the prior of the range offset, for receivers that state none', number)
+    .option('--altitude <mean:sigma>', "a prior on the targets' height, in metres", numbers(2, 2, '120:30'))
+    .option(
+      '--region <axis=min:max>',
+      'where targets can be; an end may be empty; repeatable',
+      repeated(span),
+    )
+    .option('--calibration <file>', 'an earlier result, or its calibration')
+    .option(
+      '--calibration-drift <sigma[:bias]>',
+      'metres that sensors and offsets may have wandered since',
+      numbers(1, 2, '0.01 or 0.01:0.05'),
+    )
+    .addOption(choice('--engine <name>', 'the solver', ENGINE_NAMES))
+    .option('--max-iterations <count>', "the engine's maxIterations", number)
+    .option('--tolerance <sigmas>', "the engine's tolerance", number)
+    .option('--particles <count>', 'for the particle engine', number)
+    .option('--seed <integer>', 'for the particle engine', number)
+    .option('--include <extras>', 'residuals, history, particles or calibration, with commas between', list)
+
+    .optionsGroup('Output:')
+    .addOption(choice('--format <format>', 'what to print', FORMATS).default('json'))
+    .option('--save-calibration <file>', "write the sensors' calibration, for --calibration")
+    .option('--save-residuals <file>', "write each measurement's residual as CSV")
+    .addOption(
+      new Option('--print-request', 'check the request and print it as JSON, without solving').conflicts([
+        'format',
+        'saveCalibration',
+        'saveResiduals',
+      ]),
+    );
+}

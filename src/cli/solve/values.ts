@@ -1,0 +1,57 @@
+// The values of `solve`'s flags. Numbers are parted by colons, so that a decimal comma is never two numbers.
+import { InvalidArgumentError } from 'commander';
+import iconv from 'iconv-lite';
+import type { Filter, Naming } from '../tables/columns.ts';
+
+const REGION_AXES = ['x', 'y', 'z', 'lat', 'lon', 'alt'];
+
+export interface Span {
+  readonly axis: string;
+  readonly min: number | undefined;
+  readonly max: number | undefined;
+}
+
+export function number(text: string): number {
+  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) && Number.isFinite(+text)) return Number(text);
+  throw new InvalidArgumentError('Write a number with a decimal point and no unit, such as 0.25.');
+}
+
+export function numbers(least: number, most: number, example: string): (text: string) => number[] {
+  return (text) => {
+    const parts = text.split(':');
+    if (text.includes(',') || parts.length < least || parts.length > most)
+      throw new InvalidArgumentError(`Write it as ${example}.`);
+    return parts.map(number);
+  };
+}
+
+export function span(text: string): Span {
+  const [, axis, min, max] = /^(\w+)=([^:]*):([^:]*)$/.exec(text) ?? [];
+  if (!REGION_AXES.includes(axis))
+    throw new InvalidArgumentError(
+      `Write it as z=0:50, or z=0: for no top. Axes: ${REGION_AXES.join(', ')}.`,
+    );
+  return { axis, min: min ? number(min) : undefined, max: max ? number(max) : undefined };
+}
+
+export function filter(text: string): Filter {
+  const [, heading, not, value] = /^([^=]+?)(!?)=(.*)$/s.exec(text) ?? [];
+  if (!heading) throw new InvalidArgumentError('Write it as flight=4 or flight!=4.');
+  return { heading: heading.trim(), value: value.trim(), isEqual: !not };
+}
+
+export function naming(text: string): Naming {
+  const [, field, headings] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (!field) throw new InvalidArgumentError('Write it as range=Entfernung or target=flight+epoch.');
+  return { field, headings: headings.split('+').map((heading) => heading.trim()) };
+}
+
+export function encoding(name: string): string {
+  if (iconv.encodingExists(name)) return name;
+  throw new InvalidArgumentError('Name an encoding such as windows-1250, macintosh or shift_jis.');
+}
+
+/** For a flag that may be given more than once. */
+export function repeated<Value>(read: (text: string) => Value | Value[]) {
+  return (text: string, earlier: Value[] = []): Value[] => earlier.concat(read(text));
+}

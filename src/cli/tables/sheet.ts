@@ -1,0 +1,106 @@
+// A table's text to its header and rows of cells.
+import { CsvError, parse } from 'csv-parse/sync';
+import { CommandError, EXIT_FAILED } from '../exit.ts';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+/** Excel's way to name the delimiter. It shows no row for this line. */
+const DELIMITER_LINE = /^"?sep=(.)"?[^\w\r\n]*(?:\r\n?|\n)/i;
+const LINE_BREAKS = /\r\n?|\n/g;
+const MOST_ROWS_TO_HEADER = 100;
+const LEAST_KNOWN_HEADINGS = 2;
+
+export interface Row {
+  readonly cells: readonly string[];
+  /** As a spreadsheet counts, and as an editor does. They differ after a cell with a line break. */
+  readonly number: number;
+  readonly line: number;
+}
+
+export interface Sheet {
+  readonly delimiter: string;
+  readonly header: Row;
+  /** Neither holds blank rows, comments or repeats of the header. */
+  readonly above: readonly Row[];
+  readonly rows: readonly Row[];
+}
+
+export function nameRow({ number, line }: Omit<Row, 'cells'>): string {
+  return number === line ? `row ${number}` : `row ${number} (line ${line})`;
+}
+
+/** The header is the row, and the delimiter the one, that give the most known headings. */
+export function readSheet(
+  file: string,
+  text: string,
+  isKnown: (heading: string) => boolean,
+): Sheet | undefined {
+  const declared = DELIMITER_LINE.exec(text);
+  const body = text.slice(declared?.[0].length);
+  const firstLine = declared ? 2 : 1;
+  let best: { delimiter: string; header: Row } | undefined;
+  let mostKnown = LEAST_KNOWN_HEADINGS - 1;
+  for (const delimiter of declared ? [declared[1]] : DELIMITERS) {
+    for (const row of split(body, delimiter, firstLine, MOST_ROWS_TO_HEADER).rows) {
+      const known = new Set(row.cells.filter(isKnown)).size;
+      if (known > mostKnown) [best, mostKnown] = [{ delimiter, header: row }, known];
+    }
+  }
+  if (!best) return undefined;
+
+  const { header } = best;
+  const { rows, unclosed } = split(body, best.delimiter, firstLine);
+  if (unclosed) {
+    throw new CommandError(
+      EXIT_FAILED,
+      `${file}, ${nameRow(unclosed)}: a cell opens a quotation mark (") and does not end with one.`,
+    );
+  }
+  const isHeader = ({ cells }: Row) =>
+    header.cells.every((heading, at) => heading.toLowerCase() === (cells[at] ?? '').toLowerCase());
+  const filled = rows.filter((row) => !isBlankOrComment(row) && !isHeader(row));
+  return {
+    ...best,
+    above: filled.filter(({ number }) => number < header.number),
+    rows: filled.filter(({ number }) => number > header.number),
+  };
+}
+
+/** `#7` may be an id, so a comment is a row with nothing else in it. */
+function isBlankOrComment({ cells }: Row): boolean {
+  return cells.every((cell, at) => cell === '' || (at === 0 && cell.startsWith('#')));
+}
+
+/** The rows up to the first whose quotes do not pair, and that one's place. */
+function split(text: string, delimiter: string, firstLine: number, mostRows?: number) {
+  const rows: Row[] = [];
+  let line = firstLine;
+  const take = (cells: string[]): null => {
+    const multiline = cells.filter((cell) => cell.includes('\n') || cell.includes('\r'));
+    // The parser lets a stray quote pass, as in `5" dish`. One that has swallowed rows must not.
+    if (multiline.some((cell) => cell.startsWith('"'))) throw new CsvError('CSV_INVALID_CLOSING_QUOTE', '');
+    rows.push({ cells: cells.map(tidy), number: rows.length + 1, line });
+    line += 1 + (multiline.join(' ').match(LINE_BREAKS)?.length ?? 0);
+    return null;
+  };
+  try {
+    parse(text, {
+      delimiter,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      relax_column_count: true,
+      relax_quotes: true,
+      trim: true,
+      to: mostRows,
+      on_record: take,
+    });
+    return { rows, unclosed: undefined };
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    return { rows, unclosed: { number: rows.length + 1, line } };
+  }
+}
+
+/** Drops what cannot be seen at either end, and unwraps `="007"`, which is how exports keep an id as text. */
+function tidy(cell: string): string {
+  const bare = cell.replaceAll('\u200b', '').trim();
+  return bare.startsWith('="') && bare.endsWith('"') ? bare.slice(2, -1) : bare;
+}
