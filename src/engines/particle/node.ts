@@ -1,5 +1,5 @@
 // One variable of the particle engine: its particles, their weights, and the proposal that they come from.
-import { clear, copy, copyOf, dot, floats } from '../../math/arrays.ts';
+import { clear, copyOf, dot, floats } from '../../math/arrays.ts';
 import { Axes } from '../../math/axes.ts';
 import type { Random } from '../../math/random.ts';
 import { addOuter, type Dimension, trace } from '../../math/sym3.ts';
@@ -125,7 +125,7 @@ export function normalise(
   }
   let sum = 0;
   for (let j = first; j < end; j++) sum += out[j] = Math.exp(out[j] - most);
-  for (let j = first; j < end; j++) out[j] /= sum;
+  for (let j = first, perSum = 1 / sum; j < end; j++) out[j] *= perSum;
   return most + Math.log(sum);
 }
 
@@ -136,23 +136,29 @@ export function fitMoments(
   end: number,
   out: Gaussian,
 ): void {
-  const { mean, covariance } = out;
   // Summed about one of the particles, so that a coordinate which they all share stays exact.
-  copy(positions, 3 * first, mean, 0, 3);
-  for (let j = first; j < end; j++) {
-    for (let i = 0; i < 3; i++) mean[i] += weights[j] * (positions[3 * j + i] - positions[3 * first + i]);
+  let x = 0,
+    y = 0,
+    z = 0;
+  for (let j = first, origin = 3 * first; j < end; j++) {
+    x += weights[j] * (positions[3 * j] - positions[origin]);
+    y += weights[j] * (positions[3 * j + 1] - positions[origin + 1]);
+    z += weights[j] * (positions[3 * j + 2] - positions[origin + 2]);
   }
+  const { mean, covariance } = out;
+  mean[0] = x += positions[3 * first];
+  mean[1] = y += positions[3 * first + 1];
+  mean[2] = z += positions[3 * first + 2];
   clear(covariance, 0, 6);
-  for (let j = first; j < end; j++) {
+  for (let j = first; j < end; j++)
     addOuter(
       covariance,
       0,
       weights[j],
-      positions[3 * j] - mean[0],
-      positions[3 * j + 1] - mean[1],
-      positions[3 * j + 2] - mean[2],
+      positions[3 * j] - x,
+      positions[3 * j + 1] - y,
+      positions[3 * j + 2] - z,
     );
-  }
 }
 
 function blend(into: Gaussian, from: Gaussian, share: number): void {

@@ -18,8 +18,10 @@ import {
   SPECIAL_OPTIONS,
 } from '../engine.ts';
 import { createScratch, type Edge, Factor } from './factor.ts';
+import { LinkEnd } from './link-end.ts';
 import { ParticleNode } from './node.ts';
-import { findPeak } from './swarm.ts';
+import { findPeak, type Score } from './swarm.ts';
+import { NO_SLOT, paddedCount } from './tables/tables.ts';
 
 /** Each draw's tables serve this many rounds of messages. */
 const SWEEPS = 5;
@@ -55,8 +57,8 @@ export const particle = {
 
 function* iterate(outset: Outset, options: EngineOptions): Generator<Belief, void, void> {
   const random = new Random(options.seed);
-  const { targets, sensors, factors, edges } = buildGraph(outset, options.particles);
-  const scratch = createScratch(options.particles, outset.tree.rows.checkpoint);
+  const { targets, sensors, factors, edges, slots } = buildGraph(outset, options.particles);
+  const scratch = createScratch(options.particles, slots, outset.tree.rows.checkpoint);
   const nodes = [...edges.keys()];
   const covariances = () => outset.covariances;
   const clouds = () => ({
@@ -90,10 +92,10 @@ function* iterate(outset: Outset, options: EngineOptions): Generator<Belief, voi
 }
 
 function centreOnPeaks(node: ParticleNode, edges: readonly Edge[], iterations: number, random: Random): void {
-  const score = (points: Float64Array, at: number): number => {
-    let sum = node.logPrior(points, at);
-    for (const edge of edges) sum += edge.factor.approximateLogMessage(edge, points, at);
-    return sum;
+  const ends = edges.map(({ approximate }) => approximate);
+  const score: Score = (points, j, out) => {
+    out[j] = node.logPrior(points, 3 * j);
+    LinkEnd.addLogLikelihood(ends, points, 3 * j, out, j);
   };
   node.draw(random);
   for (const { proposal, first, end } of node.components) {
@@ -130,17 +132,17 @@ function buildGraph({ tree, covariances, alternatives }: Outset, count: number) 
     [...targets, ...sensors].filter((node) => node !== undefined).map((node) => [node, [] as Edge[]]),
   );
   const factors: Factor[] = [];
-  let spareEntries = MAX_TABLE_ENTRIES;
+  const mostSlots = Math.floor(MAX_TABLE_ENTRIES / paddedCount(count) ** 2);
+  let slots = 0;
   for (let link = 0; link < links.count; link++) {
     const target = targets[links.target[link]];
     const receiver = sensors[links.receiver[link]];
     if (!target) continue;
-    const table =
-      receiver && (spareEntries -= count * count) >= 0 ? new Float32Array(count * count) : undefined;
-    const factor = new Factor(problem, link, target, receiver, members[links.target[link]] === 1, table);
+    const slot = receiver && slots < mostSlots ? slots++ : NO_SLOT;
+    const factor = new Factor(problem, link, target, receiver, members[links.target[link]] === 1, slot);
     factors.push(factor);
     edges.get(target)?.push(factor.atTarget);
     if (receiver && factor.pulls) edges.get(receiver)?.push(factor.atReceiver);
   }
-  return { targets, sensors, factors, edges };
+  return { targets, sensors, factors, edges, slots };
 }

@@ -6,9 +6,12 @@ import type { Random } from '../../math/random.ts';
 const INERTIA = 0.6;
 const MOST_PULL = 1.5;
 
+/** Writes the score of point j at `out[j]`. */
+export type Score = (points: Float64Array, j: number, out: Float64Array) => void;
+
 /** Moves a swarm that begins at `starts` (three coordinates each), and returns the best place that it saw. */
 export function findPeak(
-  score: (points: Float64Array, at: number) => number,
+  score: Score,
   starts: Float64Array,
   iterations: number,
   random: Random,
@@ -18,9 +21,10 @@ export function findPeak(
   const velocities = floats(starts.length);
   const ownBest = copyOf(starts);
   const ownScore = floats(count);
+  const scores = floats(count);
   let leader = 0;
   for (let j = 0; j < count; j++) {
-    ownScore[j] = score(positions, 3 * j);
+    score(positions, j, ownScore);
     if (ownScore[j] > ownScore[leader]) leader = j;
   }
   for (let iteration = 0; iteration < iterations; iteration++) {
@@ -35,7 +39,8 @@ export function findPeak(
           leaderPull * (ownBest[lead] - positions[i]);
         positions[i] += velocities[i];
       }
-      const value = score(positions, 3 * j);
+      score(positions, j, scores);
+      const value = scores[j];
       if (!(value > ownScore[j])) continue;
       ownScore[j] = value;
       copy(positions, 3 * j, ownBest, 3 * j, 3);
