@@ -1,0 +1,115 @@
+// One solve, as its frames arrive.
+import { bisector } from 'd3-array';
+import type { ServerFrame } from '../../api/schemas/frames.ts';
+import type { ProblemDetails } from '../../api/schemas/problem.ts';
+import type { Iteration, LocalizeResult } from '../../api/schemas/result.ts';
+import { blend, distanceMetres, type Point } from './geometry.ts';
+import { type Node, type NodeKey, nodesOf } from './nodes.ts';
+import { type Space, spaceOf } from './space.ts';
+
+/** A solve may send 50,000 frames, or frames of 100,000 targets. These bound what is kept of it. */
+const MAX_SNAPSHOTS = 1024;
+const MIN_SNAPSHOTS = 8;
+const MAX_KEPT_POINTS = 120_000;
+
+export type Truth = ReadonlyMap<NodeKey, Point>;
+
+export interface Snapshot {
+  readonly iteration: number;
+  readonly change: number;
+  /** The targets' root mean square error, where the truth is known. */
+  readonly errorMetres: number | undefined;
+  readonly nodes: readonly Node[];
+}
+
+const byIteration = bisector(({ iteration }: Snapshot) => iteration);
+
+export class Run {
+  space: Space | undefined;
+  snapshots: Snapshot[] = [];
+  /** `frameText` is the frame as it came, with every digit of a long integer. */
+  outcome: { result: LocalizeResult; nodes: readonly Node[]; frameText: string } | undefined;
+  problem: ProblemDetails | undefined;
+  isEnded = false;
+  private readonly truth: Truth | undefined;
+
+  constructor(truth?: Truth, space?: Space) {
+    this.truth = truth;
+    this.space = space;
+  }
+
+  get lastIteration(): number {
+    return this.outcome?.result.summary.iterations ?? this.snapshots.at(-1)?.iteration ?? 0;
+  }
+
+  get latestNodes(): readonly Node[] {
+    return this.outcome?.nodes ?? this.snapshots.at(-1)?.nodes ?? [];
+  }
+
+  receive(frame: ServerFrame, frameText: string): void {
+    this.isEnded = frame.type !== 'iteration';
+    if (frame.type === 'iteration') this.keep(frame);
+    else if (frame.type === 'error') this.problem = frame.error;
+    else if (frame.type === 'result')
+      this.outcome = { result: frame.result, nodes: this.read(frame.result), frameText };
+  }
+
+  /** The beliefs at any moment of the solve. Between two frames they glide from one to the next. */
+  nodesAt(iteration: number): readonly Node[] {
+    if (iteration >= this.lastIteration || this.snapshots.length === 0) return this.latestNodes;
+    const index = this.indexAt(iteration);
+    const from = this.snapshots[index];
+    const to = this.snapshots.at(index + 1);
+    if (!to || iteration <= from.iteration) return from.nodes;
+    const share = (iteration - from.iteration) / (to.iteration - from.iteration);
+    return from.nodes.map((node, place) => {
+      const next = to.nodes[place].belief;
+      return node.belief && next ? { ...node, belief: blend(node.belief, next, share) } : node;
+    });
+  }
+
+  /** Of the last snapshot that is no later than `iteration`, or else of the first. */
+  indexAt(iteration: number): number {
+    return Math.max(0, byIteration.right(this.snapshots, iteration) - 1);
+  }
+
+  private read(wire: Iteration | LocalizeResult): Node[] {
+    return nodesOf((this.space ??= spaceOf(wire.receivers[0].mean)), wire);
+  }
+
+  private keep(frame: Iteration): void {
+    const nodes = this.read(frame);
+    const errorMetres = this.truth && rmsErrorMetres(nodes, this.truth);
+    this.snapshots.push({ iteration: frame.iteration, change: frame.change, errorMetres, nodes });
+    const points = nodes.reduce((sum, { cloud }) => sum + 1 + (cloud?.points.length ?? 0) / 4, 0);
+    const room = Math.max(MIN_SNAPSHOTS, Math.min(MAX_SNAPSHOTS, MAX_KEPT_POINTS / points));
+    if (this.snapshots.length > room) this.dropLeastMissed();
+  }
+
+  /** Beliefs move most at first, so the frames that stay are spread evenly over the logarithm of time. */
+  private dropLeastMissed(): void {
+    const { snapshots } = this;
+    const gapAt = (index: number) =>
+      (snapshots[index + 1].iteration + 1) / (snapshots[index - 1].iteration + 1);
+    let least = 1;
+    for (let index = 2; index < snapshots.length - 1; index++) if (gapAt(index) < gapAt(least)) least = index;
+    snapshots.splice(least, 1);
+  }
+}
+
+export function errorMetresOf({ key, belief }: Node, truth: Truth | undefined): number | undefined {
+  const place = truth?.get(key);
+  return place && belief && distanceMetres(place, belief.at);
+}
+
+export function rmsErrorMetres(nodes: readonly Node[], truth: Truth | undefined): number | undefined {
+  return rootMeanSquare(
+    nodes.filter(({ role }) => role === 'target').map((node) => errorMetresOf(node, truth)),
+  );
+}
+
+export function rootMeanSquare(values: readonly (number | undefined)[]): number | undefined {
+  const known = values.filter((value) => value !== undefined);
+  if (known.length === 0) return undefined;
+  return Math.sqrt(known.reduce((sum, value) => sum + value * value, 0) / known.length);
+}

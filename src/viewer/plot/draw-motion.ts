@@ -1,0 +1,56 @@
+// Where nodes have been: over the iterations of one solve, and over the results of a channel.
+import type { Point } from '../display/geometry.ts';
+import type { Node } from '../display/nodes.ts';
+import type { Run } from '../display/run.ts';
+import { TRAIL_LENGTH, type Trails } from '../display/trails.ts';
+import { markOf, MARKS } from './marks.ts';
+import type { Pen } from './pen.ts';
+
+/** A step shorter than this cannot be seen, and a crowd has very many. */
+const LEAST_STEP_PIXELS = 2;
+const DOTTED_STEP_PIXELS = 5;
+const FADE_STEPS = 8;
+
+export function drawPaths(pen: Pen, run: Run, iteration: number, nodes: readonly Node[]): void {
+  const { context, view } = pen;
+  const past = run.snapshots.slice(0, run.indexAt(iteration) + 1);
+  const pixelsBetween = (a: Point, b: Point) =>
+    Math.abs(view.x(a) - view.x(b)) + Math.abs(view.y(a) - view.y(b));
+  nodes.forEach((node, place) => {
+    if (!node.belief || !view.shows(node.belief.at, view.width)) return;
+    const path = [node.belief.at];
+    for (let index = past.length - 1; index >= 0; index--) {
+      const at = past[index].nodes[place].belief?.at;
+      if (at && pixelsBetween(at, path[path.length - 1]) >= LEAST_STEP_PIXELS) path.push(at);
+    }
+    if (path.length < 2) return;
+    pen.use({ ink: MARKS[markOf(node)].ink, opacity: 0.75, widthPixels: 1.25 });
+    context.beginPath();
+    for (const at of path) context.lineTo(view.x(at), view.y(at));
+    context.stroke();
+    for (let index = 1; index < path.length; index++)
+      if (pixelsBetween(path[index], path[index - 1]) >= DOTTED_STEP_PIXELS) pen.dot(path[index], 1.8);
+  });
+}
+
+/** Older stretches are fainter. Each trail is drawn in a few stretches, not in one for every step. */
+export function drawTrails(pen: Pen, trails: Trails, widthPixels: number): void {
+  const { context, view } = pen;
+  const stretch = TRAIL_LENGTH / FADE_STEPS;
+  context.lineCap = 'butt';
+  for (let age = 0; age < FADE_STEPS; age++) {
+    pen.use({ ink: 'target', opacity: 0.7 * (1 - age / FADE_STEPS), widthPixels });
+    for (const trail of trails.values()) {
+      const end = trail.length - age * stretch;
+      let isDown = false;
+      context.beginPath();
+      for (let index = Math.max(0, end - stretch - 1); index < end; index++) {
+        const at = trail[index];
+        if (at) context[isDown ? 'lineTo' : 'moveTo'](view.x(at), view.y(at));
+        isDown = at !== undefined;
+      }
+      context.stroke();
+    }
+  }
+  context.lineCap = 'round';
+}

@@ -1,0 +1,159 @@
+// One pane, from the back to the front.
+import { group } from 'd3-array';
+import type { Bands } from '../display/bands.ts';
+import { type Belief, errorEllipse, rangeEllipse, rmsMetres } from '../display/geometry.ts';
+import type { Node } from '../display/nodes.ts';
+import { FLAT } from '../display/space.ts';
+import { drawAxisNumbers, drawGrid } from './draw-axes.ts';
+import { drawLabels, reachPixels, SELECTION_GAP_PIXELS } from './draw-labels.ts';
+import { drawMap } from './draw-map.ts';
+import { drawPaths, drawTrails } from './draw-motion.ts';
+import { markOf, MARKS } from './marks.ts';
+import type { Pen, Stroke } from './pen.ts';
+import type { Picture } from './picture.ts';
+
+/** Square pixels of the pane for each target in sight, below which marks shrink and names go. */
+const CROWDED_AREA = 25_000;
+const PACKED_AREA = 3000;
+const LEAST_DOUBT_PIXELS = 10;
+const CORNER_PIXELS = 5;
+
+export function drawPane(
+  pen: Pen,
+  picture: Picture | undefined,
+  bands: Bands | undefined,
+  isDark: boolean,
+): void {
+  const { context, view } = pen;
+  context.lineJoin = context.lineCap = 'round';
+  pen.use({ ink: 'paper' });
+  context.fillRect(0, 0, view.width, view.height);
+  if (bands && view.up === 1) drawMap(pen, bands, isDark);
+  drawGrid(pen);
+  if (!picture) return;
+  drawScene(pen, picture);
+  drawAxisNumbers(pen, picture.run.space ?? FLAT);
+}
+
+function drawScene(pen: Pen, picture: Picture): void {
+  const { view } = pen;
+  const { nodes, rivalTargets, layers, priors, trails, selected } = picture;
+  const inSight = nodes.filter(
+    ({ role, belief }) => role === 'target' && belief && view.shows(belief.at),
+  ).length;
+  const area = (view.width * view.height) / inSight;
+  const isCrowded = inSight > 12 && area < CROWDED_AREA;
+  const isPacked = isCrowded && area < PACKED_AREA;
+  const fullScale = view.isNarrow ? 0.85 : 1;
+  const scale = fullScale * (isPacked ? 0.4 : isCrowded ? 0.7 : 1);
+  // A canvas draws a line of one pixel or less by a much quicker method.
+  const widthPixels = isPacked ? 1 / devicePixelRatio : isCrowded ? 1 : 1.4;
+  const ellipses = (beliefs: readonly Belief[], stroke: Stroke) =>
+    pen.ellipses(
+      beliefs.map((belief) => errorEllipse(belief, view.up)),
+      { widthPixels, ...stroke },
+    );
+  const byMark = [...group(nodes, markOf)].map(([mark, members]) => ({
+    mark,
+    ink: MARKS[mark].ink,
+    members,
+    isTarget: members[0].role === 'target',
+  }));
+  const alternatives = nodes.flatMap(({ verdict }) => verdict?.alternatives ?? []);
+
+  drawRanges(pen, picture);
+  for (const { ink, members, isTarget } of byMark) {
+    const stated = layers.priors ? members.flatMap(({ key }) => priors?.get(key) ?? []) : [];
+    ellipses(stated, { ink, opacity: 0.6, widthPixels: 1, dash: [3, 4] });
+    const isFaint = isPacked && isTarget;
+    ellipses(leadingBeliefs(members), {
+      ink,
+      opacity: isFaint ? 0.6 : 0.85,
+      fillOpacity: isFaint ? 0 : 0.13,
+    });
+    drawClouds(pen, members);
+  }
+  ellipses(alternatives, { ink: 'caution', opacity: 0.85, fillOpacity: 0.06 });
+  ellipses(leadingBeliefs(rivalTargets), { ink: 'rival', opacity: 0.85 });
+  if (layers.paths && trails) drawTrails(pen, trails, isPacked ? widthPixels : 2);
+  if (layers.paths && !isPacked) drawPaths(pen, picture.run, picture.iteration, nodes);
+
+  const placesOf = (beliefs: readonly Belief[]) => beliefs.map(({ at }) => at);
+  pen.marks('rival', placesOf(leadingBeliefs(rivalTargets)), scale);
+  pen.marks('alternative', placesOf(alternatives), scale);
+  for (const { mark, members, isTarget } of byMark.toReversed())
+    pen.marks(
+      mark,
+      placesOf(leadingBeliefs(members)),
+      mark === 'ok' || (isTarget && members.length > 20) ? scale : fullScale,
+    );
+
+  if (layers.truth) drawTruth(pen, picture, isPacked, Math.max(scale, 0.7));
+  if (selected) drawSelection(pen, selected);
+  drawLabels(pen, picture, isCrowded);
+}
+
+function leadingBeliefs(nodes: readonly Node[]): Belief[] {
+  return nodes.map(({ belief }) => belief).filter((belief) => belief !== undefined);
+}
+
+/** Not where it would only blot the estimate: on a sensor that is all but exact, or in a packed crowd. */
+function drawTruth(
+  pen: Pen,
+  { nodes, truth, priors, selected }: Picture,
+  isPacked: boolean,
+  scale: number,
+): void {
+  const isWorthShowing = ({ key, role }: Node): boolean => {
+    if (role === 'target') return !isPacked || key === selected?.key;
+    const prior = priors?.get(key);
+    return prior !== undefined && rmsMetres(prior) * pen.view.pixelsPerMetre > LEAST_DOUBT_PIXELS;
+  };
+  const places = nodes
+    .filter(isWorthShowing)
+    .map(({ key }) => truth?.get(key))
+    .filter((at) => at !== undefined);
+  pen.marks('truth', places, scale);
+}
+
+/** Four corners, which cannot be taken for one more ellipse. */
+function drawSelection(pen: Pen, { belief }: Node): void {
+  const { context, view } = pen;
+  if (!belief) return;
+  const [x, y] = [view.x(belief.at), view.y(belief.at)];
+  const [right, down] = [0, Math.PI / 2].map(
+    (angle) => reachPixels(view, belief, angle) + SELECTION_GAP_PIXELS,
+  );
+  pen.use({ ink: 'text', opacity: 0.65, widthPixels: 1.25 });
+  context.beginPath();
+  for (const across of [-1, 1]) {
+    for (const along of [-1, 1]) {
+      context.moveTo(x + across * (right - CORNER_PIXELS), y + along * down);
+      context.lineTo(x + across * right, y + along * down);
+      context.lineTo(x + across * right, y + along * (down - CORNER_PIXELS));
+    }
+  }
+  context.stroke();
+}
+
+function drawRanges(pen: Pen, { ranges, selected }: Picture): void {
+  if (!selected) return;
+  // A target with no position still has its ranges, which show why.
+  const through = selected.belief?.at ?? pen.view.centre;
+  const curves = ranges.flatMap(
+    ({ foci, pathMetres }) => rangeEllipse(foci, pathMetres, through, pen.view.up) ?? [],
+  );
+  pen.ellipses(curves, { ink: MARKS[markOf(selected)].ink, opacity: curves.length > 12 ? 0.2 : 0.35 });
+}
+
+/** A particle's area shows its weight. */
+function drawClouds(pen: Pen, nodes: readonly Node[]): void {
+  for (const node of nodes) {
+    if (!node.cloud) continue;
+    const { points, weights } = node.cloud;
+    pen.use({ ink: MARKS[markOf(node)].ink, opacity: 0.5 });
+    points.forEach((at, index) =>
+      pen.dot(at, Math.min(3, 0.7 + 0.8 * Math.sqrt(weights[index] * points.length))),
+    );
+  }
+}

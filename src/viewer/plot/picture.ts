@@ -1,0 +1,67 @@
+// Everything that the plot draws at this moment.
+import { computed } from '@preact/signals';
+import {
+  type Belief,
+  type Box,
+  boxAround,
+  ELLIPSE_SIGMAS,
+  type Point,
+  pointOf,
+} from '../display/geometry.ts';
+import { type RangePath, rangePathsOf } from '../display/givens.ts';
+import type { Node } from '../display/nodes.ts';
+import { moment } from '../state/playback.ts';
+import { layers, type Layers, liveTruth, selectedKey, type Trial, trial } from '../state/store.ts';
+
+/** More would only grey the plot over. */
+const MAX_RANGES = 200;
+
+export interface Picture extends Trial {
+  readonly iteration: number;
+  readonly nodes: readonly Node[];
+  readonly rivalTargets: readonly Node[];
+  readonly selected: Node | undefined;
+  readonly ranges: readonly RangePath[];
+  readonly layers: Layers;
+}
+
+export const picture = computed((): Picture | undefined => {
+  if (!trial.value) return undefined;
+  const { run, rival, request } = trial.value;
+  const nodes = run.nodesAt(moment.value);
+  const selected = nodes.find(({ key }) => key === selectedKey.value);
+  const hasRanges = layers.value.ranges && request && selected?.role === 'target';
+  return {
+    ...trial.value,
+    truth: liveTruth.value,
+    iteration: moment.value,
+    nodes,
+    rivalTargets: rival?.nodesAt(moment.value).filter(({ role }) => role === 'target') ?? [],
+    selected,
+    ranges: hasRanges ? rangePathsOf(request.fields, selected.id, nodes).slice(0, MAX_RANGES) : [],
+    layers: layers.value,
+  };
+});
+
+/** A node's solutions, the most probable first. */
+export function beliefsOf({ belief, verdict }: Node): Belief[] {
+  return belief ? [belief, ...(verdict?.alternatives ?? [])] : [];
+}
+
+/** What a fitted plot must show. An ellipse that dwarfs the scene is left to run off the edge. */
+export function extentOf({ run, priors, truth, trails }: Trial): Box | undefined {
+  const beliefs = [...run.latestNodes.flatMap(beliefsOf), ...(priors?.values() ?? [])];
+  const places: Point[] = [
+    ...beliefs.map(({ at }) => at),
+    ...(truth?.values() ?? []),
+    ...[...(trails?.values() ?? [])].flat().filter((point) => point !== undefined),
+  ];
+  const core = boxAround(places);
+  if (!core) return undefined;
+  const limitMetres = Math.max(...core.max.map((metres, axis) => metres - core.min[axis])) / 4;
+  const corners = beliefs.flatMap(({ at, spread }) => {
+    const reach = (axis: number) => Math.min(ELLIPSE_SIGMAS * Math.sqrt(spread[4 * axis]), limitMetres);
+    return [-1, 1].map((side) => pointOf((axis) => at[axis] + side * reach(axis)));
+  });
+  return boxAround([core.min, core.max, ...corners]);
+}

@@ -1,0 +1,94 @@
+// What the user can do to the source.
+import { batch } from '@preact/signals';
+import type { LocalizeRequest } from '../../api/schemas/request.ts';
+import { localProblem } from '../client/http.ts';
+import type { Point } from '../display/geometry.ts';
+import type { Named, Role } from '../display/nodes.ts';
+import { type EngineChoice, type EngineName } from '../scene/engines.ts';
+import type { Preset } from '../scene/presets.ts';
+import { cleanText, decodeFile, findSyntaxError, withEngine } from '../scene/request-text.ts';
+import { addSite, canRemove, moveSite, removeSite, type Scene } from '../scene/scene.ts';
+import { abandonSolves, solveAgain } from './solving.ts';
+import {
+  engine,
+  fitCount,
+  layers,
+  problem,
+  rivalEngine,
+  scene,
+  selectedKey,
+  type Source,
+  source,
+} from './store.ts';
+
+function open(next: Source, start: Partial<Preset>): void {
+  batch(() => {
+    abandonSolves();
+    source.value = next;
+    engine.value = start.engine ?? {};
+    rivalEngine.value = start.rival;
+    selectedKey.value = start.selected;
+    layers.value = { ...layers.value, map: start.showsMap ?? false };
+    fitCount.value++;
+  });
+  solveAgain('replay');
+}
+
+export function openPreset(preset: Preset): void {
+  open({ kind: 'scene', preset, scene: preset.scene }, preset);
+}
+
+export function openRequest(given: string, name: string): void {
+  const text = cleanText(given);
+  const fields = findSyntaxError(text) ? null : (JSON.parse(text) as Partial<LocalizeRequest> | null);
+  open({ kind: 'request', name, text }, { engine: fields?.engine });
+}
+
+export async function openFile(file: File): Promise<void> {
+  const bytes = await file.arrayBuffer().catch(() => undefined);
+  const text = bytes && decodeFile(new Uint8Array(bytes));
+  if (text !== undefined) openRequest(text, file.name);
+  else problem.value = localProblem('Cannot read the file', `${file.name} is not text in UTF-8 or UTF-16.`);
+}
+
+export function editScene(change: Partial<Scene>, manner: 'replay' | 'follow' = 'follow'): void {
+  const from = source.value;
+  if (from?.kind !== 'scene') return;
+  source.value = { ...from, scene: { ...from.scene, ...change } };
+  solveAgain(manner);
+}
+
+export function drawNewNoise(): void {
+  if (scene.value) editScene({ seed: scene.value.seed + 1 }, 'replay');
+}
+
+export function moveNode(node: Named, to: Point): void {
+  if (scene.value) editScene(moveSite(scene.value, node, to));
+}
+
+export function addNode(role: Role): void {
+  if (!scene.value) return;
+  const { scene: grown, added } = addSite(scene.value, role);
+  editScene(grown);
+  selectedKey.value = added.key;
+}
+
+export function removeNode(node: Named): void {
+  if (!scene.value || !canRemove(scene.value, node.role)) return;
+  editScene(removeSite(scene.value, node));
+  selectedKey.value = undefined;
+}
+
+export function chooseEngine(choice: EngineChoice): void {
+  const from = source.value;
+  engine.value = choice;
+  if (rivalEngine.value === choice.name) rivalEngine.value = undefined;
+  if (from?.kind === 'request' && !findSyntaxError(from.text))
+    source.value = { ...from, text: withEngine(from.text, choice) };
+  solveAgain('replay');
+}
+
+export function chooseRival(name: EngineName | undefined): void {
+  rivalEngine.value = name;
+  solveAgain('replay');
+}

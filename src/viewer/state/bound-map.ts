@@ -1,0 +1,68 @@
+// Keeps the bound's map in step with the layout and with what the plot shows.
+import { computed, effect, signal } from '@preact/signals';
+import { mean } from 'd3-array';
+import type { BoundMapRequest } from '../../api/schemas/analysis.ts';
+import { post } from '../client/http.ts';
+import { type Bands, bandsOf } from '../display/bands.ts';
+import type { Box } from '../display/geometry.ts';
+import { describeScene } from '../scene/scene.ts';
+import { latestOnly, pause } from './latest.ts';
+import { layers, liveTruth, scene, selectedNode, space, trial } from './store.ts';
+
+const GRID_POINTS = 8000;
+/** Beyond each edge of the view, as a share of it, so that a small pan shows no bare ground. */
+const MARGIN = 0.08;
+const LEAST_GAP_MS = 60;
+
+/** What the plan view shows. */
+export const visibleBox = signal<Box>();
+/** The map, or why there is none. */
+export const boundMap = signal<{ bands?: Bands; excuse?: string }>({});
+
+/** The map needs one noise for all ranges, which a pasted request may not have. */
+export const mapLayout = computed((): BoundMapRequest | undefined => {
+  const fields = scene.value ? describeScene(scene.value) : trial.value?.request?.fields;
+  if (fields?.rangeSigma === undefined) return undefined;
+  const { receivers, transmitters, rangeKind, rangeSigma } = fields;
+  return { receivers, transmitters, rangeKind, rangeSigma };
+});
+
+/** The selected target's height, or else the targets' mean. */
+const heightMetres = computed(() => {
+  if (!space.value.hasHeight) return undefined;
+  const all = trial.value?.run.latestNodes.filter(({ role }) => role === 'target') ?? [];
+  const targets = selectedNode.value?.role === 'target' ? [selectedNode.value] : all;
+  return mean(targets, ({ key, belief }) => (liveTruth.value?.get(key) ?? belief?.at)?.[2]) ?? 0;
+});
+
+/** As text, so that a change that leaves it the same asks for nothing. */
+const wanted = computed(() => {
+  if (!layers.value.map || !trial.value || !mapLayout.value || !visibleBox.value) return undefined;
+  const { min, max } = visibleBox.value;
+  const spans = [max[0] - min[0], max[1] - min[1]];
+  const cellMetres = Math.sqrt((spans[0] * spans[1]) / GRID_POINTS);
+  const grid = {
+    min: spans.map((span, axis) => min[axis] - MARGIN * span),
+    max: spans.map((span, axis) => max[axis] + MARGIN * span),
+    size: spans.map((span) => Math.max(2, Math.round(span / cellMetres))),
+    z: heightMetres.value,
+  };
+  return JSON.stringify({ ...mapLayout.value, grid });
+});
+
+const fetchLatest = latestOnly(async () => {
+  const body = wanted.peek();
+  if (!body) return;
+  const { value, problem } = await post('bound/map', JSON.parse(body) as BoundMapRequest);
+  if (!wanted.peek()) return;
+  const bands = value && bandsOf(value);
+  boundMap.value = bands ? { bands } : { excuse: problem?.detail ?? 'These sensors fix a target nowhere.' };
+  await pause(LEAST_GAP_MS);
+});
+
+export function startMapping(): void {
+  effect(() => {
+    if (wanted.value) fetchLatest();
+    else boundMap.value = {};
+  });
+}

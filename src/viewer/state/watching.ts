@@ -1,0 +1,61 @@
+// Follows other clients' solves on a channel.
+import { signal } from '@preact/signals';
+import type { ServerFrame, SolveId } from '../../api/schemas/frames.ts';
+import { ServiceSocket } from '../client/socket.ts';
+import { Run } from '../display/run.ts';
+import { extendTrails, type Trails } from '../display/trails.ts';
+import { seek } from './playback.ts';
+import { fitCount, problem, showNow, showSoon, source, type Trial } from './store.ts';
+
+/** A quicker solve is shown by its result alone, since flashing its iterations would only shake the picture. */
+const SLOW_SOLVE_MS = 400;
+/** A solve whose last frame never comes must not stay for ever. */
+const MAX_UNDER_WAY = 32;
+
+/** While the user looks into one solve, later ones are counted and not shown. */
+export const isHeld = signal(false);
+export const heard = signal<{ count: number; atMs: number }>();
+
+const underWay = new Map<SolveId | null, { run: Run; beganMs: number }>();
+let trails: Trails = new Map();
+let newest: Trial | undefined;
+
+export function watch(name: string): void {
+  source.value = { kind: 'channel', name };
+  new ServiceSocket(`ws/watch?${new URLSearchParams({ channel: name })}`, {
+    onFrame: receive,
+    onClose: () => underWay.clear(),
+  });
+}
+
+export function goLive(): void {
+  isHeld.value = false;
+  showNow(newest);
+  seek(Infinity);
+}
+
+function receive(frame: ServerFrame, text: string): void {
+  const nowMs = performance.now();
+  const solve = underWay.get(frame.id) ?? { run: new Run(), beganMs: nowMs };
+  const { run } = solve;
+  run.receive(frame, text);
+  if (run.isEnded) underWay.delete(frame.id);
+  else underWay.set(frame.id, solve);
+  if (underWay.size > MAX_UNDER_WAY) underWay.delete([...underWay.keys()][0]);
+
+  if (run.problem) problem.value = run.problem;
+  if (run.outcome) {
+    if (newest && newest.run.space?.hasHeight !== run.space?.hasHeight) {
+      trails = new Map();
+      fitCount.value++;
+    }
+    trails = extendTrails(trails, run.outcome.nodes);
+    heard.value = { count: (heard.value?.count ?? 0) + 1, atMs: nowMs };
+    problem.value = undefined;
+  }
+  const quietMs = nowMs - Math.max(solve.beganMs, heard.value?.atMs ?? 0);
+  const isOldest = underWay.values().next().value === solve;
+  if (!run.outcome && run !== newest?.run && !(isOldest && quietMs > SLOW_SOLVE_MS)) return;
+  newest = { run, trails };
+  if (!isHeld.value) showSoon(newest);
+}

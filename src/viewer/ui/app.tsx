@@ -1,0 +1,29 @@
+import { Controls } from './controls.tsx';
+import { shownDialog } from './dialog.tsx';
+import { Header } from './header.tsx';
+import { Intro } from './intro.tsx';
+import { isFileOverhead } from './page-events.ts';
+import { RequestDialog } from './request-dialog.tsx';
+import { Results } from './results.tsx';
+import { ChannelDialog, HelpDialog, KeyDialog } from './small-dialogs.tsx';
+import { Stage } from './stage.tsx';
+import { source } from '../state/store.ts';
+
+const DIALOGS = { request: RequestDialog, channel: ChannelDialog, key: KeyDialog, help: HelpDialog };
+
+export function App() {
+  const ShownDialog = shownDialog.value && DIALOGS[shownDialog.value];
+  return (
+    <>
+      <Header />
+      <main class={source.peek()?.kind === 'channel' ? 'watching' : ''}>
+        <Intro />
+        <Stage />
+        <Controls />
+        <Results />
+      </main>
+      {ShownDialog && <ShownDialog />}
+      {isFileOverhead.value && <div class="drop">Drop a request to solve it</div>}
+    </>
+  );
+}

@@ -1,0 +1,94 @@
+import { connection } from '../client/socket.ts';
+import icon from '../icon.svg';
+import { PRESETS } from '../scene/presets.ts';
+import { openPreset } from '../state/actions.ts';
+import { source } from '../state/store.ts';
+import { isDark, toggleTheme } from '../state/theme.ts';
+import { openDialog } from './dialog.tsx';
+import { Icon, IconButton } from './icons.tsx';
+
+const CONNECTION_NAMES = {
+  connecting: 'Connecting…',
+  open: 'Connected',
+  lost: 'Reconnecting…',
+  locked: 'Needs a key',
+};
+
+export function Header() {
+  const isWatching = source.value?.kind === 'channel';
+  return (
+    <header>
+      <h1>
+        <a href="./">
+          <img src={icon} alt="" width="24" height="24" />
+          echofix
+        </a>
+      </h1>
+      {isWatching ? (
+        <nav>
+          <a class="button quiet" href="./">
+            <Icon name="left" />
+            Presets
+          </a>
+        </nav>
+      ) : (
+        <Presets />
+      )}
+      <div class="tools">
+        <ConnectionLight />
+        {!isWatching && (
+          <button type="button" onClick={() => openDialog('request')}>
+            <Icon name="file" />
+            <span class="wide-only">Your request</span>
+          </button>
+        )}
+        <button type="button" onClick={() => openDialog('channel')}>
+          <Icon name="watch" />
+          <span class="wide-only">Watch</span>
+        </button>
+        <IconButton
+          class="quiet"
+          icon="theme"
+          label={isDark.value ? 'Light theme' : 'Dark theme'}
+          onClick={toggleTheme}
+        />
+        <IconButton class="quiet" icon="help" label="Help" onClick={() => openDialog('help')} />
+      </div>
+    </header>
+  );
+}
+
+/** On a phone the presets scroll sideways. `scrollIntoView` would also move where the Tab key starts. */
+function keepInSight(button: HTMLElement | null): void {
+  const strip = button?.parentElement;
+  if (strip) strip.scrollLeft = button.offsetLeft - (strip.clientWidth - button.clientWidth) / 2;
+}
+
+function Presets() {
+  const current = source.value?.kind === 'scene' ? source.value.preset : undefined;
+  return (
+    <nav aria-label="Presets">
+      {PRESETS.map((preset) => (
+        <button
+          type="button"
+          class="tab"
+          key={preset.name}
+          aria-pressed={preset === current}
+          ref={preset === current ? keepInSight : undefined}
+          onClick={() => openPreset(preset)}
+        >
+          {preset.label}
+        </button>
+      ))}
+    </nav>
+  );
+}
+
+function ConnectionLight() {
+  const { state } = connection.value;
+  return (
+    <span class={`connection ${state}`} role="status">
+      {CONNECTION_NAMES[state]}
+    </span>
+  );
+}

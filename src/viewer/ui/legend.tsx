@@ -1,0 +1,58 @@
+// Names only what the plot now holds.
+import { STATUS_NAMES } from '../display/words.ts';
+import { type Ink, type MarkName, markOf } from '../plot/marks.ts';
+import { layers, rivalEngine, selectedNode, trial } from '../state/store.ts';
+import { LineSample, MarkIcon, type SampleName } from './icons.tsx';
+
+const MARK_NAMES: Readonly<Partial<Record<MarkName, string>>> = {
+  transmitter: 'Transmitter',
+  receiver: 'Receiver',
+  ok: 'Target',
+  ambiguous: STATUS_NAMES.ambiguous,
+  alternative: 'Second solution',
+  weak_geometry: STATUS_NAMES.weak_geometry,
+  poor_fit: STATUS_NAMES.poor_fit,
+  truth: 'Truth',
+};
+
+export function Legend() {
+  const { run, rival, truth, priors, trails, request } = trial.value ?? {};
+  const nodes = run?.latestNodes ?? [];
+  const shown = layers.value;
+  const marks = new Set(nodes.map(markOf));
+  if (nodes.some(({ verdict }) => verdict?.alternatives.length)) marks.add('alternative');
+  if (truth && shown.truth) marks.add('truth');
+  const lines: [SampleName, Ink, string, unknown][] = [
+    ['ellipse', 'muted', '95% ellipse', run],
+    ['prior', 'receiver', 'Prior', shown.priors && priors?.size],
+    ['range', 'target', 'Ranges', shown.ranges && request && selectedNode.value?.role === 'target'],
+    ['path', 'target', trails ? 'Trail' : 'Path', shown.paths && run],
+    ['cloud', 'target', 'Particles', nodes.some(({ cloud }) => cloud)],
+  ];
+  return (
+    <ul class="legend" aria-label="Legend">
+      {(Object.keys(MARK_NAMES) as MarkName[])
+        .filter((mark) => marks.has(mark))
+        .map((mark) => (
+          <li key={mark}>
+            <MarkIcon name={mark} />
+            {MARK_NAMES[mark]}
+          </li>
+        ))}
+      {rival?.space && !rival.problem && (
+        <li>
+          <MarkIcon name="rival" />
+          By {rivalEngine.value}
+        </li>
+      )}
+      {lines
+        .filter(([, , , isShown]) => isShown)
+        .map(([sample, ink, name]) => (
+          <li key={sample}>
+            <LineSample name={sample} ink={ink} />
+            {name}
+          </li>
+        ))}
+    </ul>
+  );
+}

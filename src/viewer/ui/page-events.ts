@@ -1,0 +1,59 @@
+// What works anywhere on the page: a paste, a drop and a few keys.
+import { signal } from '@preact/signals';
+import { drawNewNoise, openFile, openRequest } from '../state/actions.ts';
+import { step, togglePlay } from '../state/playback.ts';
+import { shownDialog } from './dialog.tsx';
+import { holding } from './timeline.tsx';
+
+export const isFileOverhead = signal(false);
+
+const SHORTCUTS: Readonly<Partial<Record<string, () => void>>> = {
+  ' ': holding(togglePlay),
+  ',': holding(() => step(-1)),
+  '.': holding(() => step(1)),
+  r: drawNewNoise,
+};
+
+function isWithin({ target }: Event, selector: string): boolean {
+  return target instanceof Element && target.closest(selector) !== null;
+}
+
+const TYPED_INTO = 'dialog, select, input[type=number]';
+
+export function listenForShortcuts(): void {
+  addEventListener('keydown', (event) => {
+    const action = SHORTCUTS[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey || isWithin(event, TYPED_INTO)) return;
+    // Space belongs to a control that has the focus.
+    if (event.key === ' ' && isWithin(event, 'button, summary, input[type=checkbox]')) return;
+    event.preventDefault();
+    action();
+  });
+}
+
+export function listenForRequests(): void {
+  addEventListener('paste', (event) => {
+    if (isWithin(event, TYPED_INTO)) return;
+    const file = event.clipboardData?.files[0];
+    const text = event.clipboardData?.getData('text/plain') ?? '';
+    if (file) void openFile(file);
+    // Any other text is a slip of the hand, and not worth the loss of the scene.
+    else if (text.trimStart().startsWith('{')) openRequest(text, 'Your request');
+  });
+  addEventListener('dragover', (event) => {
+    if (!event.dataTransfer?.types.includes('Files')) return;
+    event.preventDefault();
+    isFileOverhead.value = true;
+  });
+  addEventListener('dragleave', ({ relatedTarget }) => {
+    if (!relatedTarget) isFileOverhead.value = false;
+  });
+  addEventListener('drop', (event) => {
+    const file = event.dataTransfer?.files[0];
+    isFileOverhead.value = false;
+    if (!file) return;
+    event.preventDefault();
+    shownDialog.value = undefined;
+    void openFile(file);
+  });
+}

@@ -1,0 +1,153 @@
+// The other side panel: how the solve went.
+import { rmsMetres } from '../display/geometry.ts';
+import { rmsErrorMetres, rootMeanSquare, type Run } from '../display/run.ts';
+import { counted, figure, metres, shortened, warningAdvice, warningTitle } from '../display/words.ts';
+import { rivalEngine, type Trial, trial } from '../state/store.ts';
+import { Chart } from './chart.tsx';
+import { Faults, Prose } from './faults.tsx';
+import { Icon } from './icons.tsx';
+import { Inspector } from './inspector.tsx';
+import { ResultTable } from './table.tsx';
+
+const MAX_NAMED_IDS = 6;
+const MAX_ID_LENGTH = 32;
+
+/** Each part takes the whole trial: a run grows in place, so as a prop of its own it would never look new. */
+export function Results() {
+  const shown = trial.value;
+  return (
+    <aside class="results" aria-label="Results">
+      {shown ? (
+        <>
+          <Summary trial={shown} />
+          <Warnings trial={shown} />
+          <Chart trial={shown} boundMetres={targetBoundMetres(shown)} />
+          <ResultTable trial={shown} />
+          <Inspector />
+        </>
+      ) : (
+        <section>
+          <h3>Result</h3>
+          <p class="muted">None yet.</p>
+        </section>
+      )}
+    </aside>
+  );
+}
+
+function targetBoundMetres({ run, boundsMetres }: Trial): number | undefined {
+  return rootMeanSquare(
+    run.latestNodes.filter(({ role }) => role === 'target').map(({ key }) => boundsMetres?.get(key)),
+  );
+}
+
+function verdictOn({ outcome, isEnded }: Run): string {
+  if (!outcome) return isEnded ? 'Stopped' : 'Solving…';
+  const { converged, iterations } = outcome.result.summary;
+  return `${converged ? 'Converged in' : 'Not settled after'} ${counted(iterations, 'iteration')}`;
+}
+
+function Summary({ trial: shown }: { trial: Trial }) {
+  const { run, rival, truth } = shown;
+  const summary = run.outcome?.result.summary;
+  const targets = run.latestNodes.filter(({ role }) => role === 'target');
+  const errorOf = (of: Run | undefined) => metres(of?.outcome && rmsErrorMetres(of.outcome.nodes, truth));
+  const timeOf = (of: Run | undefined) =>
+    of?.outcome ? `${figure(of.outcome.result.summary.solveMs)} ms` : '–';
+  const figures = truth
+    ? [
+        {
+          name: 'Error',
+          about: 'The root mean square distance of the targets from the truth, in this draw',
+          value: errorOf(run),
+          other: errorOf(rival),
+        },
+        {
+          name: 'Bound',
+          about: 'The Cramér-Rao bound: the least error that any method can have over many draws',
+          value: metres(targetBoundMetres(shown)),
+        },
+      ]
+    : [
+        {
+          name: 'Spread',
+          about: 'The error that the targets’ covariances lead one to expect',
+          value: metres(rootMeanSquare(targets.map(({ belief }) => belief && rmsMetres(belief)))),
+        },
+        {
+          name: 'Noise scale',
+          about: 'About 1 where the stated noise is right',
+          value: figure(summary?.fit.noiseScale),
+        },
+      ];
+  figures.push({
+    name: 'Time',
+    about: 'The service’s own time for the solve',
+    value: timeOf(run),
+    other: timeOf(rival),
+  });
+  return (
+    <section class="summary">
+      <h2>
+        {summary && <Icon name={summary.converged ? 'check' : 'warning'} />}
+        {verdictOn(run)}
+        <span class="muted">{summary?.engine}</span>
+      </h2>
+      <dl class="figures">
+        {figures.map(({ name, about, value, other }) => (
+          <div key={name} title={about}>
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+            {rival?.outcome && other && (
+              <dd class="rival">
+                {other} <small>{rivalEngine.value}</small>
+              </dd>
+            )}
+          </div>
+        ))}
+      </dl>
+    </section>
+  );
+}
+
+function Warnings({ trial: { run, rival } }: { trial: Trial }) {
+  const warnings = run.outcome?.result.warnings ?? [];
+  const rivalsOwn = rival?.outcome?.result.warnings.filter(
+    ({ code }) => !warnings.some((other) => other.code === code),
+  );
+  const all = [
+    ...warnings.map((warning) => ({ ...warning, by: '' })),
+    ...(rivalsOwn ?? []).map((warning) => ({ ...warning, by: ` (${rivalEngine.value})` })),
+  ];
+  if (all.length === 0 && !rival?.problem) return null;
+  return (
+    <ul class="warnings" aria-label="Warnings">
+      {rival?.problem && (
+        <li>
+          <b>
+            <Icon name="warning" />
+            No comparison with {rivalEngine.value}
+          </b>
+          <Faults problem={rival.problem} />
+        </li>
+      )}
+      {all.map(({ code, message, ids, by }) => (
+        <li key={code}>
+          <b>
+            <Icon name="warning" />
+            {warningTitle(code) + by}
+          </b>
+          {ids.length > 0 && <p class="ids">{listed(ids)}</p>}
+          <p>
+            <Prose text={warningAdvice(code) ?? message} />
+          </p>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+function listed(ids: readonly string[]): string {
+  const named = ids.slice(0, MAX_NAMED_IDS).map((id) => shortened(id, MAX_ID_LENGTH));
+  return named.join(', ') + (ids.length > named.length ? ` and ${ids.length - named.length} more` : '');
+}

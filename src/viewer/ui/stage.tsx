@@ -1,0 +1,101 @@
+// The plot, and what floats on it.
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { UpAxis } from '../display/geometry.ts';
+import { toStep } from '../display/space.ts';
+import { capitalised, figure, shortened, STATUS_NAMES } from '../display/words.ts';
+import { bandColours } from '../plot/draw-map.ts';
+import { fit, viewOf } from '../plot/framing.ts';
+import { hover } from '../plot/gestures.ts';
+import { zoom, ZOOM_STEP } from '../plot/keys.ts';
+import { mountPane } from '../plot/mount.ts';
+import { boundMap } from '../state/bound-map.ts';
+import { scene, space } from '../state/store.ts';
+import { isDark } from '../state/theme.ts';
+import { IconButton } from './icons.tsx';
+import { Legend } from './legend.tsx';
+import { Notice } from './notice.tsx';
+import { Timeline } from './timeline.tsx';
+
+const MAX_TIP_ID_LENGTH = 40;
+
+export function Stage() {
+  return (
+    <section class="stage" aria-label="Plot">
+      <div class={`panes ${space.value.hasHeight ? 'two' : ''}`}>
+        <Pane up={1} />
+        {space.value.hasHeight && <Pane up={2} />}
+        <div class="zoom">
+          <IconButton icon="plus" label="Zoom in" onClick={() => zoom(ZOOM_STEP)} />
+          <IconButton icon="minus" label="Zoom out" onClick={() => zoom(1 / ZOOM_STEP)} />
+          <IconButton icon="fit" label="Fit the scene" onClick={fit} />
+        </div>
+        <Notice />
+      </div>
+      <MapScale />
+      <Legend />
+      <Timeline />
+    </section>
+  );
+}
+
+function Pane({ up }: { up: UpAxis }) {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  useLayoutEffect(() => (canvas.current ? mountPane(canvas.current, up) : undefined), [up]);
+  const isOnNode = hover.value?.up === up && hover.value.node;
+  return (
+    <div class="pane">
+      <canvas
+        ref={canvas}
+        class={!isOnNode ? '' : scene.value ? 'movable' : 'selectable'}
+        tabIndex={0}
+        role="application"
+        aria-label={`${up === 1 ? 'Plan' : 'Side'} view. Arrows pan, plus and minus zoom, N selects the next node, Shift with arrows moves it.`}
+      />
+      <Tip up={up} />
+    </div>
+  );
+}
+
+/** Beside the pointer on a node, and otherwise the place under the pointer, in a corner. */
+function Tip({ up }: { up: UpAxis }) {
+  const view = viewOf(up);
+  if (hover.value?.up !== up || !view) return null;
+  const { x, y, node } = hover.value;
+  const stepMetres = 1 / view.pixelsPerMetre;
+  if (!node) {
+    const at = view.pointAt(x, y);
+    const coordinates = [0, up].map(
+      (axis) => `${space.value.axisNames[axis]} ${toStep(at[axis], stepMetres)}`,
+    );
+    return <div class="readout">{coordinates.join('   ')}</div>;
+  }
+  const side = x < view.width / 2 ? { left: `${x + 14}px` } : { right: `${view.width - x + 14}px` };
+  const level = y < view.height / 2 ? { top: `${y + 14}px` } : { bottom: `${view.height - y + 14}px` };
+  return (
+    <div class="tip" role="tooltip" style={{ ...side, ...level }}>
+      <b>
+        {capitalised(node.role)} <bdi>{shortened(node.id, MAX_TIP_ID_LENGTH)}</bdi>
+      </b>
+      {node.verdict && ` · ${STATUS_NAMES[node.verdict.status]}`}
+      {node.belief && <div>{space.value.describe(node.belief.at, stepMetres)}</div>}
+    </div>
+  );
+}
+
+function MapScale() {
+  const { bands, excuse } = boundMap.value;
+  if (!bands) return excuse ? <p class="map-scale">No map. {excuse}</p> : null;
+  const { z } = bands.map;
+  return (
+    <div class="map-scale" role="group" aria-label="Colour scale">
+      <span>Least possible error (m){z !== undefined && ` at a height of ${figure(z)} m`}</span>
+      <ol>
+        {bandColours(bands, isDark.value).map((colour, band) => (
+          <li key={band} style={{ background: colour }}>
+            <span>{bands.levelsMetres[band]}</span>
+          </li>
+        ))}
+      </ol>
+    </div>
+  );
+}
