@@ -48,16 +48,11 @@ export function blend(from: Belief, to: Belief, share: number): Belief {
   };
 }
 
-export function boxAround(points: Iterable<Point>): Box | undefined {
-  let box: Box | undefined;
-  for (const point of points) {
-    const { min, max } = box ?? { min: point, max: point };
-    box = {
-      min: pointOf((axis) => Math.min(min[axis], point[axis])),
-      max: pointOf((axis) => Math.max(max[axis], point[axis])),
-    };
-  }
-  return box;
+export function boxAround(points: readonly Point[]): Box | undefined {
+  if (points.length === 0) return undefined;
+  const extreme = (pick: typeof Math.min) =>
+    pointOf((axis) => points.reduce((metres, point) => pick(metres, point[axis]), points[0][axis]));
+  return { min: extreme(Math.min), max: extreme(Math.max) };
 }
 
 /** The ellipse whose squared half-axes are the eigenvalues of [[across, mixed], [mixed, up]], times `scale`. */

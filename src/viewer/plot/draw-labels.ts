@@ -9,6 +9,7 @@ import { beliefsOf, type Picture } from './picture.ts';
 
 export const SELECTION_GAP_PIXELS = 4;
 const GAP_PIXELS = 4;
+const AVOIDED_TRAIL_POINTS = 12;
 const MAX_LABELS = 60;
 const MAX_ID_LENGTH = 22;
 const HEIGHT_PIXELS = 14;
@@ -101,7 +102,11 @@ export function drawLabels(pen: Pen, picture: Picture, isCrowded: boolean): void
   const marked = isCrowded
     ? labels.map(({ belief }) => belief.at)
     : [...[...nodes, ...rivalTargets].flatMap(beliefsOf).map(({ at }) => at), ...(truth?.values() ?? [])];
-  const taken: Rectangle[] = marked
+  const recent =
+    isCrowded || !layers.paths
+      ? []
+      : [...(picture.trails?.values() ?? [])].flatMap((trail) => trail.slice(-AVOIDED_TRAIL_POINTS));
+  const taken: Rectangle[] = [...marked, ...recent.filter((at) => at !== undefined)]
     .filter((at) => view.shows(at))
     .map((at) => ({ x: view.x(at), y: view.y(at), width: MARK_PIXELS, height: MARK_PIXELS }));
 

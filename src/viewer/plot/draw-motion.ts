@@ -34,11 +34,13 @@ export function drawPaths(pen: Pen, run: Run, iteration: number, nodes: readonly
 }
 
 /** Older stretches are fainter. Each trail is drawn in a few stretches, not in one for every step. */
-export function drawTrails(pen: Pen, trails: Trails, widthPixels: number): void {
+export function drawTrails(pen: Pen, trails: Trails, isPacked: boolean): void {
   const { context, view } = pen;
   const stretch = TRAIL_LENGTH / FADE_STEPS;
   context.lineCap = 'butt';
-  for (let age = 0; age < FADE_STEPS; age++) {
+  // A crowd's trails would cover the ground, so they end after one stretch.
+  for (let age = 0; age < (isPacked ? 1 : FADE_STEPS); age++) {
+    const widthPixels = isPacked ? 1 / devicePixelRatio : 2;
     pen.use({ ink: 'target', opacity: 0.7 * (1 - age / FADE_STEPS), widthPixels });
     for (const trail of trails.values()) {
       const end = trail.length - age * stretch;

@@ -15,6 +15,8 @@ import type { Picture } from './picture.ts';
 /** Square pixels of the pane for each target in sight, below which marks shrink and names go. */
 const CROWDED_AREA = 25_000;
 const PACKED_AREA = 3000;
+const FEW_TARGETS = 12;
+const FEW_RANGES = 12;
 const LEAST_DOUBT_PIXELS = 10;
 const CORNER_PIXELS = 5;
 
@@ -42,7 +44,7 @@ function drawScene(pen: Pen, picture: Picture): void {
     ({ role, belief }) => role === 'target' && belief && view.shows(belief.at),
   ).length;
   const area = (view.width * view.height) / inSight;
-  const isCrowded = inSight > 12 && area < CROWDED_AREA;
+  const isCrowded = inSight > FEW_TARGETS && area < CROWDED_AREA;
   const isPacked = isCrowded && area < PACKED_AREA;
   const fullScale = view.isNarrow ? 0.85 : 1;
   const scale = fullScale * (isPacked ? 0.4 : isCrowded ? 0.7 : 1);
@@ -75,20 +77,20 @@ function drawScene(pen: Pen, picture: Picture): void {
   }
   ellipses(alternatives, { ink: 'caution', opacity: 0.85, fillOpacity: 0.06 });
   ellipses(leadingBeliefs(rivalTargets), { ink: 'rival', opacity: 0.85 });
-  if (layers.paths && trails) drawTrails(pen, trails, isPacked ? widthPixels : 2);
+  if (layers.paths && trails) drawTrails(pen, trails, isPacked);
   if (layers.paths && !isPacked) drawPaths(pen, picture.run, picture.iteration, nodes);
 
   const placesOf = (beliefs: readonly Belief[]) => beliefs.map(({ at }) => at);
   pen.marks('rival', placesOf(leadingBeliefs(rivalTargets)), scale);
   pen.marks('alternative', placesOf(alternatives), scale);
-  for (const { mark, members, isTarget } of byMark.toReversed())
-    pen.marks(
-      mark,
-      placesOf(leadingBeliefs(members)),
-      mark === 'ok' || (isTarget && members.length > 20) ? scale : fullScale,
-    );
-
-  if (layers.truth) drawTruth(pen, picture, isPacked, Math.max(scale, 0.7));
+  for (const { mark, ink, members, isTarget } of byMark.toReversed()) {
+    const places = placesOf(leadingBeliefs(members));
+    // The few with something wrong keep their full size in any crowd.
+    const isCommon = mark === 'ok' || (isTarget && members.length > FEW_TARGETS);
+    if (mark === 'ok' && isPacked) pen.specks(ink, places);
+    else pen.marks(mark, places, isCommon ? scale : fullScale);
+  }
+  if (layers.truth) drawTruth(pen, picture, isPacked, isPacked ? fullScale : scale);
   if (selected) drawSelection(pen, selected);
   drawLabels(pen, picture, isCrowded);
 }
@@ -143,7 +145,10 @@ function drawRanges(pen: Pen, { ranges, selected }: Picture): void {
   const curves = ranges.flatMap(
     ({ foci, pathMetres }) => rangeEllipse(foci, pathMetres, through, pen.view.up) ?? [],
   );
-  pen.ellipses(curves, { ink: MARKS[markOf(selected)].ink, opacity: curves.length > 12 ? 0.2 : 0.35 });
+  pen.ellipses(curves, {
+    ink: MARKS[markOf(selected)].ink,
+    opacity: curves.length > FEW_RANGES ? 0.2 : 0.35,
+  });
 }
 
 /** A particle's area shows its weight. */

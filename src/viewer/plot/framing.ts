@@ -9,9 +9,13 @@ import { extentOf } from './picture.ts';
 /** Moving targets get this much more room, as a share of the scene, so that the view seldom jumps. */
 const ROAMING_SHARE = 0.06;
 
+/** A wild fix zooms the view out. It comes back once the scene has been this much too small for so many results. */
+const TOO_SMALL = { times: 2, results: 25 };
+
 const camera = signal<Camera>({ centre: [0, 0, 0], pixelsPerMetre: 5 });
 const panes = signal<readonly Pane[]>([]);
 let isAutomatic = true;
+let smallResults = 0;
 /** A solve is fitted at its first frame, and again at its result, which may add second solutions. */
 let fitsDue: 'first' | 'last' | undefined = 'first';
 
@@ -70,7 +74,13 @@ export function startFraming(): void {
     untracked(() => {
       const { isEnded } = shown.run;
       const box = isEnded ? extentOf(shown) : undefined;
-      if (fitsDue === 'first' || (box && (fitsDue || !isInSight(box)))) fit();
+      if (box) {
+        const isSmall =
+          fitted(box, panes.value).pixelsPerMetre > TOO_SMALL.times * camera.value.pixelsPerMetre;
+        smallResults = isSmall ? smallResults + 1 : 0;
+      }
+      const isBadlyFramed = box && (!isInSight(box) || smallResults > TOO_SMALL.results);
+      if (fitsDue === 'first' || (fitsDue && isEnded) || isBadlyFramed) fit();
       if (fitsDue) fitsDue = isEnded ? undefined : 'last';
     });
   });

@@ -9,6 +9,7 @@ const MAX_DASHED_PIXELS = 4000;
 /** Beyond this a canvas's single precision bends a curve visibly. */
 const MAX_DRAWN_PIXELS = 1e7;
 const LEAST_DRAWN_PIXELS = 1.5;
+const SPECK_PIXELS = 2;
 const STAMP_PIXELS = 24;
 
 export type Palette = Readonly<Record<Ink, string>>;
@@ -84,6 +85,20 @@ export class Pen {
     for (const at of places)
       if (view.shows(at, size))
         context.drawImage(stamp, view.x(at) - size / 2, view.y(at) - size / 2, size, size);
+  }
+
+  /** For a crowd, in which a mark is too small to have a shape. */
+  specks(ink: Ink, places: readonly Point[]): void {
+    const { context, view } = this;
+    this.use({ ink });
+    for (const at of places)
+      if (view.shows(at))
+        context.fillRect(
+          view.x(at) - SPECK_PIXELS / 2,
+          view.y(at) - SPECK_PIXELS / 2,
+          SPECK_PIXELS,
+          SPECK_PIXELS,
+        );
   }
 
   dot(at: Point, radiusPixels: number): void {

@@ -49,13 +49,9 @@ export function beliefsOf({ belief, verdict }: Node): Belief[] {
 }
 
 /** What a fitted plot must show. An ellipse that dwarfs the scene is left to run off the edge. */
-export function extentOf({ run, priors, truth, trails }: Trial): Box | undefined {
+export function extentOf({ run, priors, truth }: Trial): Box | undefined {
   const beliefs = [...run.latestNodes.flatMap(beliefsOf), ...(priors?.values() ?? [])];
-  const places: Point[] = [
-    ...beliefs.map(({ at }) => at),
-    ...(truth?.values() ?? []),
-    ...[...(trails?.values() ?? [])].flat().filter((point) => point !== undefined),
-  ];
+  const places: Point[] = [...beliefs.map(({ at }) => at), ...(truth?.values() ?? [])];
   const core = boxAround(places);
   if (!core) return undefined;
   const limitMetres = Math.max(...core.max.map((metres, axis) => metres - core.min[axis])) / 4;

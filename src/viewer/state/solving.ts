@@ -10,12 +10,16 @@ import { replay, seek } from './playback.ts';
 import { engine, isSolving, problem, rivalEngine, showNow, showSoon, source, type Trial } from './store.ts';
 
 /** In a drag, a solve has this long to end before it is shown unfinished and may be cancelled for the next. */
-const PATIENCE_MS = 150;
+const PATIENCE_MS = 400;
 
 let solver: Solver | undefined;
 let shouldReplay = false;
 /** Rises when the scene is swapped for another, which makes all that is in flight worthless. */
 let generation = 0;
+/** Rises with every change, so that a solve knows whether it is the last. */
+let changes = 0;
+/** Ends the wait for the solve that is under way. */
+let stopWaiting = (): void => undefined;
 
 export function startSolving(): void {
   // After an outage, only a solve that it cut short is run again.
@@ -24,7 +28,9 @@ export function startSolving(): void {
 
 /** `replay` plays the iterations from the start; `follow` shows the result alone, as a drag needs. */
 export function solveAgain(manner: 'replay' | 'follow'): void {
+  changes++;
   shouldReplay = manner === 'replay';
+  if (shouldReplay) stopWaiting();
   isSolving.value = true;
   solveLatest();
 }
@@ -38,7 +44,7 @@ export function abandonSolves(): void {
 
 const solveLatest = latestOnly(async () => {
   const from = source.value;
-  const began = generation;
+  const [began, change] = [generation, changes];
   if (!from || from.kind === 'channel' || connection.value.state !== 'open') return;
   const draw = from.kind === 'scene' ? await drawFromScene(from.scene) : drawFromText(from.text);
   if (began !== generation) return;
@@ -51,7 +57,7 @@ const solveLatest = latestOnly(async () => {
   }
   // A pasted request names its own engine.
   const text = draw.value.textFor(from.kind === 'scene' ? engine.value : undefined);
-  await solve(draw.value, text, () => source.value === from);
+  await solve(draw.value, text, () => change === changes);
 });
 
 /** Resolves when the solve has ended, or has had its time. */
@@ -64,17 +70,17 @@ async function solve(draw: Draw, text: string, isLatest: () => boolean): Promise
   const isReplayed = shouldReplay;
   let shown: Trial | undefined;
   let isOverdue = isReplayed;
-  let onEnd = (): void => undefined;
 
   function update(): void {
     if (began !== generation) return;
     const isEnded = run.isEnded && rival?.isEnded !== false;
-    if (isEnded) onEnd();
+    if (isEnded) stopWaiting();
     batch(() => {
       if (isEnded && isLatest()) isSolving.value = false;
       if (run.problem) problem.value = run.problem;
       if (shown) return isEnded ? showNow(shown) : showSoon(shown);
-      if (run.problem && !run.latestNodes.length) return showNow(undefined);
+      // The last picture can stay through a busy spell, but is no answer to a request that was refused.
+      if (run.problem?.status === 400) return showNow(undefined);
       if (!run.space || !run.latestNodes.length || !(isEnded || isOverdue)) return;
       shown = {
         run,
@@ -99,7 +105,7 @@ async function solve(draw: Draw, text: string, isLatest: () => boolean): Promise
   isSolving.value = true;
   start(run, text);
   if (rival) start(rival, draw.textFor({ name: rivalName }));
-  await Promise.race([new Promise<void>((resolve) => (onEnd = resolve)), pause(PATIENCE_MS)]);
+  await Promise.race([new Promise<void>((resolve) => (stopWaiting = resolve)), pause(PATIENCE_MS)]);
   isOverdue = true;
   if (!shown) update();
 }

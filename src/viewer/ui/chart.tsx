@@ -103,7 +103,11 @@ export function Chart({ trial: { run, rival, truth }, boundMetres }: { trial: Tr
         {!!limit && (
           <g transform={`translate(0 ${y(limit)})`}>
             <line class="limit" x1={LEFT} x2={RIGHT} />
-            <text x={LEFT + 4} y={y(limit) < TOP + 12 ? 12 : -4}>
+            <text
+              x={name === 'Step' ? LEFT + 4 : RIGHT - 6}
+              text-anchor={name === 'Step' ? 'start' : 'end'}
+              y={y(limit) < TOP + 12 ? 12 : -4}
+            >
               {measure.limitName}
             </text>
           </g>

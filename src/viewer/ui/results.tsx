@@ -1,16 +1,13 @@
 // The other side panel: how the solve went.
 import { rmsMetres } from '../display/geometry.ts';
 import { rmsErrorMetres, rootMeanSquare, type Run } from '../display/run.ts';
-import { counted, figure, metres, shortened, warningAdvice, warningTitle } from '../display/words.ts';
+import { counted, figure, metres } from '../display/words.ts';
 import { rivalEngine, type Trial, trial } from '../state/store.ts';
 import { Chart } from './chart.tsx';
-import { Faults, Prose } from './faults.tsx';
 import { Icon } from './icons.tsx';
 import { Inspector } from './inspector.tsx';
 import { ResultTable } from './table.tsx';
-
-const MAX_NAMED_IDS = 6;
-const MAX_ID_LENGTH = 32;
+import { Warnings } from './warnings.tsx';
 
 /** Each part takes the whole trial: a run grows in place, so as a prop of its own it would never look new. */
 export function Results() {
@@ -20,9 +17,11 @@ export function Results() {
       {shown ? (
         <>
           <Summary trial={shown} />
-          <Warnings trial={shown} />
+          {!shown.trails && <Warnings trial={shown} />}
           <Chart trial={shown} boundMetres={targetBoundMetres(shown)} />
           <ResultTable trial={shown} />
+          {/* On a channel they come and go, and would shake all that stood below them. */}
+          {shown.trails && <Warnings trial={shown} />}
           <Inspector />
         </>
       ) : (
@@ -100,7 +99,7 @@ function Summary({ trial: shown }: { trial: Trial }) {
             <dd>{value}</dd>
             {rival?.outcome && other && (
               <dd class="rival">
-                {other} <small>{rivalEngine.value}</small>
+                {other} {name === 'Error' && <small>{rivalEngine.value}</small>}
               </dd>
             )}
           </div>
@@ -108,46 +107,4 @@ function Summary({ trial: shown }: { trial: Trial }) {
       </dl>
     </section>
   );
-}
-
-function Warnings({ trial: { run, rival } }: { trial: Trial }) {
-  const warnings = run.outcome?.result.warnings ?? [];
-  const rivalsOwn = rival?.outcome?.result.warnings.filter(
-    ({ code }) => !warnings.some((other) => other.code === code),
-  );
-  const all = [
-    ...warnings.map((warning) => ({ ...warning, by: '' })),
-    ...(rivalsOwn ?? []).map((warning) => ({ ...warning, by: ` (${rivalEngine.value})` })),
-  ];
-  if (all.length === 0 && !rival?.problem) return null;
-  return (
-    <ul class="warnings" aria-label="Warnings">
-      {rival?.problem && (
-        <li>
-          <b>
-            <Icon name="warning" />
-            No comparison with {rivalEngine.value}
-          </b>
-          <Faults problem={rival.problem} />
-        </li>
-      )}
-      {all.map(({ code, message, ids, by }) => (
-        <li key={code}>
-          <b>
-            <Icon name="warning" />
-            {warningTitle(code) + by}
-          </b>
-          {ids.length > 0 && <p class="ids">{listed(ids)}</p>}
-          <p>
-            <Prose text={warningAdvice(code) ?? message} />
-          </p>
-        </li>
-      ))}
-    </ul>
-  );
-}
-
-function listed(ids: readonly string[]): string {
-  const named = ids.slice(0, MAX_NAMED_IDS).map((id) => shortened(id, MAX_ID_LENGTH));
-  return named.join(', ') + (ids.length > named.length ? ` and ${ids.length - named.length} more` : '');
 }

@@ -43,7 +43,7 @@ function columnsOf({ rival, truth, boundsMetres }: Trial, list: List): Column[] 
     belief ? space.value.describe(belief.at, rmsMetres(belief) / 10 || 0.01) : '–';
   const columns: (Column | false | undefined)[] = [
     list === 'Targets' && { name: 'Status', class: 'words', of: statusOf },
-    (list === 'Sensors' || !truth) && !rival && { name: 'Position', of: place },
+    (list === 'Sensors' || !truth) && !rival && { name: 'Position', class: 'place', of: place },
     { name: truth ? 'Error' : 'Spread', of: measure },
     rival && { name: rivalEngine.value ?? '', class: 'rival', of: (node) => measure(rivalOf(node)) },
     truth && { name: 'Bound', of: ({ key }) => figure(boundsMetres?.get(key)) },
