@@ -1,0 +1,48 @@
+// `npm run picture`: the pictures of the README and docs/viewer.md, from the built service in Chromium.
+// With a folder, `npm run picture -- FOLDER`: every preset at desktop and phone size, light and dark.
+import { join } from 'node:path';
+import { PRESETS } from '../src/viewer/scene/presets.ts';
+import { launchChromium, showPreset } from '../test/support/chromium.ts';
+import { launchService, ROOT } from '../test/support/commands.ts';
+
+const SCREENS = {
+  desktop: { viewport: { width: 1440, height: 860 }, deviceScaleFactor: 1.5 },
+  phone: { viewport: { width: 390, height: 844 }, deviceScaleFactor: 2, isMobile: true, hasTouch: true },
+};
+const DOCUMENTED = { 'paper-desktop-dark': 'viewer', 'planning-desktop-light': 'viewer-planning' };
+/** The time on show is then that of a service at work, not of its first solve. */
+const WARM_UP_SOLVES = 10;
+
+const folder = process.argv[2];
+const pathOf = (shot) =>
+  folder
+    ? join(folder, `${shot}.png`)
+    : DOCUMENTED[shot] && join(ROOT, `docs/images/${DOCUMENTED[shot]}.png`);
+
+const browser = await launchChromium();
+const service = await launchService([process.execPath, 'dist/cli/main.js', 'serve']);
+try {
+  for (const [screen, options] of Object.entries(SCREENS)) {
+    const page = await browser.newPage({ ...options, reducedMotion: 'reduce' });
+    await page.goto(service.url);
+    for (const { name, label } of PRESETS) {
+      for (const colorScheme of ['light', 'dark']) {
+        const path = pathOf(`${name}-${screen}-${colorScheme}`);
+        if (!path) continue;
+        await page.emulateMedia({ colorScheme });
+        for (let solve = 0; solve < (folder ? 1 : WARM_UP_SOLVES); solve++) await showPreset(page, label);
+        if (await page.getByLabel('Bound map').isChecked()) {
+          await page.getByRole('group', { name: 'Colour scale' }).waitFor();
+          // The scale takes some of the plot's height, and the map follows.
+          await page.waitForTimeout(1000);
+        }
+        await page.screenshot({ path, fullPage: true });
+        console.log(path);
+      }
+    }
+    await page.close();
+  }
+} finally {
+  service.child.kill();
+  await browser.close();
+}
