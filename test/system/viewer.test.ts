@@ -167,7 +167,7 @@ it('changes only the height in the side view of a 3-D scene, and maps the bound 
 });
 
 it("colours the ground under a target as the scale says for that target's bound", async () => {
-  const { page, canvas, survey, rows, drag, settled } = await open('/?preset=planning');
+  const { page, button, canvas, survey, rows, drag, settled } = await open('/?preset=planning');
   await page.getByRole('group', { name: 'Colour scale' }).waitFor();
   await page.getByLabel('Names').uncheck();
   /** Whether the colour beside t1 is that of the band which holds its bound. */
@@ -193,6 +193,7 @@ it("colours the ground under a target as the scale says for that target's bound"
   }
   await expect.poll(isBoundInBand).toBe(true);
   await drag([85, 10], [-20, -20]);
+  await button('Targets').click();
   await page.getByRole('slider', { name: 'Range noise' }).press('ArrowRight');
   await settled();
   await expect.poll(isBoundInBand).toBe(true);
@@ -262,7 +263,8 @@ it('fits every preset on a phone, where two fingers zoom', async () => {
   }
   await touch.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] });
   await expect.poll(words).not.toContain('r3');
-  await button('Fit the scene').tap();
+  // Not a tap, which Chromium may take for the finger that stops a fling.
+  await button('Fit the scene').click();
   await expect.poll(words).toContain('r3');
 });
 

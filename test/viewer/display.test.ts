@@ -130,6 +130,18 @@ describe("the bound's bands", () => {
     for (const point of hole) expect(apart(point, [130, 6])).toBeCloseTo(40 * Math.log(levelsMetres[0]), 0);
   });
 
+  it('keep their limits through a small change, and not through a large one', () => {
+    const levelsFor = (scale, earlier) =>
+      bandsOf(
+        { x: times(20, (i) => i), y: [0, 1], rmse: times(2, () => times(20, (i) => scale * (0.9 + i / 5))) },
+        earlier,
+      ).levelsMetres;
+    const first = levelsFor(1);
+    expect(levelsFor(1.2)).not.toEqual(first);
+    expect(levelsFor(1.2, first)).toEqual(first);
+    expect(levelsFor(10, first)).toEqual(levelsFor(10));
+  });
+
   it('are none for a layout that fixes nothing', () => {
     expect(bandsOf(boundMap({ receivers: [{ id: 1, position: [9, 0] }], rangeSigma: 1 }))).toBeUndefined();
   });

@@ -36,14 +36,19 @@ export function levelsBetween(lowMetres: number, highMetres: number): number[] {
   return levels.length > 0 ? levels.slice(0, MAX_LEVELS) : [Number((1.1 * highMetres).toPrecision(2))];
 }
 
-/** None if the layout fixes a target nowhere. */
-export function bandsOf(map: BoundMapResult): Bands | undefined {
+/**
+ * None if the layout fixes a target nowhere. The levels of the map before stay while they still serve, so that
+ * a colour keeps its meaning as a receiver is dragged.
+ */
+export function bandsOf(map: BoundMapResult, earlierMetres: readonly number[] = []): Bands | undefined {
   const { x, y } = map;
   const values = map.rmse.flat();
   const known = values.filter((value): value is number => value !== null && value > 0).sort((a, b) => a - b);
   const high = quantileSorted(known, SCALED_SHARE);
   if (high === undefined) return undefined;
-  const levelsMetres = levelsBetween(known[0], high);
+  const fitting = levelsBetween(known[0], high);
+  const shared = fitting.filter((level) => earlierMetres.includes(level)).length;
+  const levelsMetres = 2 * shared > Math.max(fitting.length, earlierMetres.length) ? earlierMetres : fitting;
   const logs = values.map((value) => Math.log(value ?? 10 * known[known.length - 1]));
   const tracer = contours().size([x.length, y.length]);
   // d3 puts a grid's value i at i + 0.5.

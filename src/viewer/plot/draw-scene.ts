@@ -147,7 +147,7 @@ function drawRanges(pen: Pen, { ranges, selected }: Picture): void {
   );
   pen.ellipses(curves, {
     ink: MARKS[markOf(selected)].ink,
-    opacity: curves.length > FEW_RANGES ? 0.2 : 0.35,
+    opacity: curves.length > FEW_RANGES ? 0.25 : 0.42,
   });
 }
 

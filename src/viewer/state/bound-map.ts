@@ -55,7 +55,7 @@ const fetchLatest = latestOnly(async () => {
   if (!body) return;
   const { value, problem } = await post('bound/map', JSON.parse(body) as BoundMapRequest);
   if (!wanted.peek()) return;
-  const bands = value && bandsOf(value);
+  const bands = value && bandsOf(value, boundMap.peek().bands?.levelsMetres);
   boundMap.value = bands ? { bands } : { excuse: problem?.detail ?? 'These sensors fix a target nowhere.' };
   await pause(LEAST_GAP_MS);
 });

@@ -26,7 +26,7 @@ export function Legend() {
     ['ellipse', 'muted', '95% ellipse', run],
     ['prior', 'receiver', 'Prior', shown.priors && priors?.size],
     ['range', 'target', 'Ranges', shown.ranges && request && selectedNode.value?.role === 'target'],
-    ['path', 'target', trails ? 'Trail' : 'Path', shown.paths && run],
+    ['path', 'target', trails ? 'Trail' : 'Path', shown.paths && (trails ?? (run && run.lastIteration > 1))],
     ['cloud', 'target', 'Particles', nodes.some(({ cloud }) => cloud)],
   ];
   return (

@@ -24,15 +24,17 @@ export function Stage() {
       <div class={`panes ${space.value.hasHeight ? 'two' : ''}`}>
         <Pane up={1} />
         {space.value.hasHeight && <Pane up={2} />}
-        <div class="zoom">
-          <IconButton icon="plus" label="Zoom in" onClick={() => zoom(ZOOM_STEP)} />
-          <IconButton icon="minus" label="Zoom out" onClick={() => zoom(1 / ZOOM_STEP)} />
-          <IconButton icon="fit" label="Fit the scene" onClick={fit} />
-        </div>
         <Notice />
       </div>
       <MapScale />
-      <Legend />
+      <div class="under-plot">
+        <Legend />
+        <div class="zoom">
+          <IconButton class="quiet" icon="plus" label="Zoom in" onClick={() => zoom(ZOOM_STEP)} />
+          <IconButton class="quiet" icon="minus" label="Zoom out" onClick={() => zoom(1 / ZOOM_STEP)} />
+          <IconButton class="quiet" icon="fit" label="Fit the scene" onClick={fit} />
+        </div>
+      </div>
       <Timeline />
     </section>
   );
