@@ -25,6 +25,7 @@ export interface Bound {
   readonly statuses: BoundStatus[];
   /** A target's is meaningless unless it is `ok`. */
   readonly covariances: Covariances;
+  readonly biasVariance: (sensor: number) => number;
 }
 
 export function computeBound(problem: Problem, checkpoint?: () => void): Bound {
@@ -41,7 +42,7 @@ export function computeBound(problem: Problem, checkpoint?: () => void): Bound {
   const members = problem.surplus.map((surplus) => (surplus < 0 ? 0 : 1));
   const tree = new ClusterTree(problem, rows, initialEstimate(problem, targets.position), members);
   tree.inward(false);
-  return { statuses, covariances: tree.marginals() };
+  return { statuses, covariances: tree.marginals(), biasVariance: (sensor) => tree.biasVariance(sensor) };
 }
 
 /**

@@ -1,29 +1,54 @@
 import { copyOf, floats } from '../math/arrays.ts';
 import { Axes } from '../math/axes.ts';
-import { Random } from '../math/random.ts';
+import type { Random } from '../math/random.ts';
 import type { Problem } from '../model/problem.ts';
 
 export interface Draw {
-  /** How far each node's reported position is from its true one: a draw from its prior. */
-  readonly sensorErrors: Float64Array;
-  readonly targetErrors: Float64Array;
+  /** Where each node is reported to be: a draw from its prior about the truth. */
+  readonly sensorPositions: Float64Array;
+  readonly targetPositions: Float64Array;
+  /** For each target, a draw from its altitude prior about its true height. */
+  readonly altitudesMetres: number[];
+  /** For each sensor, its true offset. */
+  readonly biasesMetres: Float64Array;
   /** In the order of the measurements. */
   readonly rangesMetres: Float64Array;
+  readonly outliers: number[];
 }
 
-/** One noisy observation of a true scene. */
-export function drawObservation({ dim, sensors, targets, links }: Problem, seed: number): Draw {
-  const random = new Random(seed);
-  const [sensorErrors, targetErrors] = [sensors, targets].map(({ count, covariance }) => {
+export interface Outliers {
+  readonly probability: number;
+  /** The least and the most that one adds, in its standard deviations. */
+  readonly sigmas: readonly number[];
+}
+
+/** One noisy observation of a true scene. Each kind of error is drawn after the last, and so leaves it alone. */
+export function drawObservation(problem: Problem, random: Random, spoil?: Outliers): Draw {
+  const { dim, frame, sensors, targets, links } = problem;
+  const [sensorPositions, targetPositions] = [sensors, targets].map(({ count, position, covariance }) => {
     const errors = floats(3 * count);
     for (let node = 0; node < count; node++)
       new Axes(copyOf(covariance, 6 * node, 6), dim).draw(random, errors, 3 * node);
-    return errors;
+    return errors.map((error, i) => position[i] + error);
   });
   const rangesMetres = floats(links.count);
   for (let link = 0; link < links.count; link++) {
     rangesMetres[links.measurement[link]] =
       links.rangeMetres[link] + links.sigmaMetres[link] * random.normal();
   }
-  return { sensorErrors, targetErrors, rangesMetres };
+  const biasesMetres = sensors.biasVariance.map((variance) => Math.sqrt(variance) * random.normal() + 0);
+  const altitudesMetres = Array.from(
+    targets.altitudes?.sigmaMetres ?? [],
+    (sigma, target) => frame.heightMetres(targets.position, 3 * target, floats(3)) + sigma * random.normal(),
+  );
+  const outliers: number[] = [];
+  for (let link = 0; link < links.count; link++) {
+    const index = links.measurement[link];
+    rangesMetres[index] += biasesMetres[links.receiver[link]];
+    if (!spoil || random.uniform() >= spoil.probability) continue;
+    rangesMetres[index] += links.sigmaMetres[link] * random.between(spoil.sigmas[0], spoil.sigmas[1]);
+    outliers.push(index);
+  }
+  outliers.sort((a, b) => a - b);
+  return { sensorPositions, targetPositions, altitudesMetres, biasesMetres, rangesMetres, outliers };
 }

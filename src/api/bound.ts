@@ -17,6 +17,7 @@ import {
   DEFAULT_GRID_SIZE,
 } from './schemas/analysis.ts';
 import { withMeta } from './schemas/common.ts';
+import type { Position } from './schemas/position.ts';
 import { validator } from './validate.ts';
 
 const validateBound = validator(boundRequestSchema);
@@ -32,7 +33,7 @@ const MESSAGES = {
 } as const;
 
 /** The Bayesian Cramér-Rao bound of a true scene, as `POST /bound` gives it. Throws as `localize` does. */
-export function bound(request: BoundRequest, options?: LimitOptions): BoundResult {
+export function bound(request: BoundRequest<Position>, options?: LimitOptions): BoundResult {
   return runBound(request, withDefaults(options?.limits));
 }
 
@@ -47,7 +48,7 @@ export function runBound(input: unknown, limits: Limits, checkpoint?: () => void
   const { problem, request, targetIds } = scene;
   enforce(limits, 'work', gaussian.work(problem, { ...gaussian.defaults(), maxIterations: 2 }), '');
   refuseBeyondPrecision(scene);
-  const { statuses, covariances } = computeBound(problem, checkpoint);
+  const { statuses, covariances, biasVariance } = computeBound(problem, checkpoint);
   const means = { targets: problem.targets.position, sensors: problem.sensors.position };
   const sized = ({ covariance }: { covariance: number[][] }) => ({
     covariance,
@@ -61,8 +62,15 @@ export function runBound(input: unknown, limits: Limits, checkpoint?: () => void
         : { covariance: null, rmse: null };
     return withMeta({ id: targetIds[target], status, ...size }, request.targets?.[target].meta);
   });
-  const sensors = scene.sensors.map(({ id, meta }, sensor) =>
-    withMeta({ id: String(id), ...sized(sensorBelief(scene, sensor, means, covariances)) }, meta),
+  const sensors = scene.sensors.map(({ id, meta, biasSigma }, sensor) =>
+    withMeta(
+      {
+        id: String(id),
+        ...sized(sensorBelief(scene, sensor, means, covariances)),
+        ...(biasSigma !== undefined && { biasSigma: Math.sqrt(biasVariance(sensor)) }),
+      },
+      meta,
+    ),
   );
   const warnings = (['underdetermined', 'singular'] as const)
     .map((code) => ({
@@ -78,11 +86,16 @@ export function runBound(input: unknown, limits: Limits, checkpoint?: () => void
 export function runBoundMap(input: unknown, limits: Limits, checkpoint?: () => void): BoundMapResult {
   enforceListLengths(input, limits);
   const { grid = {}, ...layout } = validateMap(input);
+  if (!Array.isArray(layout.receivers[0].position)) {
+    const faults = new Faults();
+    faults.add('/receivers/0/position', 'must be in metres, as the grid is: give the layout on local axes');
+    faults.throwIfAny();
+  }
   const scene = readTrueScene(
     { ...layout, targets: [{ id: '', position: layout.receivers[0].position }] },
     limits,
   );
-  const { problem, origin } = scene;
+  const { problem } = scene;
   const [x, y] = readGrid(scene, grid, limits);
   const { count } = problem.links;
   const batch = Math.min(count, 2 * problem.cluster.size);
@@ -93,11 +106,9 @@ export function runBoundMap(input: unknown, limits: Limits, checkpoint?: () => v
 
   const rmseAt = boundAlone(problem, checkpoint);
   const point = floats(3);
-  point[2] = (grid.z ?? 0) - origin[2];
   const rmse = y.map((northing) =>
     x.map((easting) => {
-      point[0] = easting - origin[0];
-      point[1] = northing - origin[1];
+      problem.frame.toScene([easting, northing, grid.z ?? 0], point, 0);
       return rmseAt(point);
     }),
   );
@@ -110,7 +121,11 @@ function refuseBeyondPrecision({ problem: { links, sensors }, request }: Scene):
   const receiverCount = request.receivers.length;
   for (let link = 0; link < links.count; link++) {
     for (const sensor of [links.receiver[link], links.transmitter[link]]) {
-      if (trace(sensors.covariance, 6 * sensor) * links.weight[link] <= MAX_SIGMA_RATIO ** 2) continue;
+      if (
+        (trace(sensors.covariance, 6 * sensor) + sensors.biasVariance[sensor]) * links.weight[link] <=
+        MAX_SIGMA_RATIO ** 2
+      )
+        continue;
       const pointer =
         sensor < receiverCount ? `/receivers/${sensor}` : `/transmitters/${sensor - receiverCount}`;
       faults.add(
@@ -124,13 +139,16 @@ function refuseBeyondPrecision({ problem: { links, sensors }, request }: Scene):
 
 /** The grid's x and its y. */
 function readGrid(
-  { dim, sensors, problem }: Scene,
+  { sensors, problem }: Scene,
   grid: NonNullable<BoundMapRequest['grid']>,
   limits: Limits,
 ): number[][] {
+  const { dim } = problem;
   const linked = new Set([...problem.links.receiver, ...problem.links.transmitter]);
   const spans = [0, 1].map((axis) => {
-    const values = [...linked].map((sensor) => sensors[sensor].position[axis]).sort((a, b) => a - b);
+    const values = [...linked]
+      .map((sensor) => (sensors[sensor].position as number[])[axis])
+      .sort((a, b) => a - b);
     return { low: values[0] ?? 0, high: values.at(-1) ?? 0 };
   });
   const halfWidth = Math.max(...spans.map(({ low, high }) => high - low)) || 1;

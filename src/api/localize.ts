@@ -1,25 +1,36 @@
 import { gaussian } from '../engines/gaussian.ts';
+import { ROBUST_WORK, solveRobustly } from '../engines/robust/robust.ts';
 import type { Snapshot } from '../engines/solution.ts';
 import { solve } from '../engines/solve.ts';
+import { writeCalibration } from './calibration/write.ts';
 import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
 import { chooseEngine, type EngineChoice } from './request/engine.ts';
 import { readRequest, type Scene } from './request/read.ts';
-import { beliefBytes } from './result/size.ts';
+import { beliefBytes, calibrationBytes } from './result/size.ts';
 import { writeIteration, writeResult } from './result/write.ts';
+import type { Geodetic, Position } from './schemas/position.ts';
 import type { LocalizeRequest } from './schemas/request.ts';
 import type { Iteration, LocalizeResult } from './schemas/result.ts';
 
-export interface LocalizeOptions extends LimitOptions {
+export interface LocalizeOptions<Point extends Position = number[]> extends LimitOptions {
   /** Called with each iteration's belief while the solve runs. It may throw to stop the solve. */
-  readonly onIteration?: (iteration: Iteration) => void;
+  readonly onIteration?: (iteration: Iteration<Point>) => void;
 }
 
 /**
  * Every target's and sensor's posterior, as `POST /localize` gives it.
  * @throws ProblemError if the request is not valid (400) or is past a limit (413).
  */
-export function localize(request: LocalizeRequest, options?: LocalizeOptions): LocalizeResult {
-  return runJob(planJob(request, withDefaults(options?.limits)), { onIteration: options?.onIteration });
+export function localize(request: LocalizeRequest, options?: LocalizeOptions): LocalizeResult;
+export function localize(
+  request: LocalizeRequest<Geodetic>,
+  options?: LocalizeOptions<Geodetic>,
+): LocalizeResult<Geodetic>;
+// Once more, since `ReturnType` and the like see only the last signature.
+export function localize(request: LocalizeRequest, options?: LocalizeOptions): LocalizeResult;
+export function localize(request: unknown, options?: LocalizeOptions<never>): unknown {
+  const onIteration = options?.onIteration as JobHooks['onIteration'];
+  return runJob(planJob(request, withDefaults(options?.limits)), { onIteration });
 }
 
 /** A checked request whose cost is known. */
@@ -30,7 +41,7 @@ export interface Job extends EngineChoice {
 }
 
 export interface JobHooks {
-  readonly onIteration?: ((iteration: Iteration) => void) | undefined;
+  readonly onIteration?: ((iteration: Iteration<Position>) => void) | undefined;
   readonly checkpoint?: (() => void) | undefined;
 }
 
@@ -38,23 +49,31 @@ export function planJob(request: unknown, limits: Limits): Job {
   const scene = readRequest(request, limits);
   const { engine, options } = chooseEngine(scene);
   // Every engine's diagnosis rests on the gaussian engine's optimum.
-  const diagnosisWork = engine === gaussian ? 0 : gaussian.work(scene.problem, gaussian.defaults());
+  const optima = (engine === gaussian ? 0 : 1) + (scene.request.noise === 'robust' ? ROBUST_WORK : 0);
+  const diagnosisWork = optima && optima * gaussian.work(scene.problem, gaussian.defaults());
   const work = engine.work(scene.problem, options) + diagnosisWork;
   enforce(limits, 'work', work, '/engine');
   // With no tolerance, a history is sure to have every iteration; otherwise it is measured as it grows.
   const frames = scene.request.include?.includes('history')
     ? 1 + (options.tolerance === 0 ? options.maxIterations : 1)
     : 0;
-  enforce(limits, 'resultBytes', (1 + frames) * beliefBytes(scene, options.particles), '/include');
+  enforce(
+    limits,
+    'resultBytes',
+    (1 + frames) * beliefBytes(scene, options.particles) + calibrationBytes(scene),
+    '/include',
+  );
   return { scene, engine, options, limits, work };
 }
 
 export function runJob(
   { scene, engine, options, limits }: Job,
   { onIteration, checkpoint }: JobHooks,
-): LocalizeResult {
+): LocalizeResult<Position> {
   const beganMs = performance.now();
-  const history: Iteration[] | undefined = scene.request.include?.includes('history') ? [] : undefined;
+  const history: Iteration<Position>[] | undefined = scene.request.include?.includes('history')
+    ? []
+    : undefined;
   const frameBytes = history ? beliefBytes(scene, options.particles) : 0;
   const observe = (snapshot: Snapshot): void => {
     if (history) enforce(limits, 'resultBytes', (history.length + 2) * frameBytes, '/include');
@@ -62,12 +81,19 @@ export function runJob(
     history?.push(iteration);
     onIteration?.(iteration);
   };
-  const solution = solve(scene.problem, engine, options, {
-    observe: (history ?? onIteration) && observe,
-    checkpoint,
-  });
+  const solution = (scene.request.noise === 'robust' ? solveRobustly : solve)(
+    scene.problem,
+    engine,
+    options,
+    {
+      observe: (history ?? onIteration) && observe,
+      checkpoint,
+    },
+  );
   const result = writeResult(scene, solution, engine.name, options.tolerance);
   if (history) result.history = history;
+  if (scene.request.include?.includes('calibration'))
+    result.calibration = writeCalibration(scene, solution, limits);
   result.summary.solveMs = performance.now() - beganMs;
   return result;
 }

@@ -6,7 +6,7 @@ import { MAX_FIELD_ERRORS } from './schemas/problem.ts';
 
 /** Longer keys get no suggestion and no pointer of their own. */
 const MAX_KEY_LENGTH = 100;
-/** Nothing valid below a top-level list is longer, wider or deeper than these. */
+/** But for a calibration, nothing valid below a top-level list is longer, wider or deeper than these. */
 const MAX_INNER_ITEMS = 4;
 const MAX_KEYS = 40;
 const MAX_DEPTH = 4;
@@ -73,11 +73,18 @@ function report(
   for (const issue of unknownFirst) {
     if (skip?.(issue.path)) continue;
     const path = [...prefix, ...issue.path];
+    const form = issue.code === 'invalid_union' && formFor(schemaAt(schema, issue.path), issue.input);
+    if (form) {
+      report(form, issue.input, path, faults);
+      continue;
+    }
     if (issue.code !== 'unrecognized_keys') {
       faults.add(toPointer(path), issue.input === undefined ? 'is required' : issue.message);
       continue;
     }
-    const known = knownKeys(schema, issue.path);
+    const owner = schemaAt(schema, issue.path);
+    const shaped = formFor(owner, issue.input) ?? owner;
+    const known = shaped instanceof z.ZodObject ? Object.keys(shaped.shape) : [];
     for (const key of issue.keys.slice(0, MAX_FIELD_ERRORS)) {
       if (key.length > MAX_KEY_LENGTH) faults.add(toPointer(path), `has an unknown key, ${quote(key)}`);
       else faults.add(toPointer([...path, key]), `is not a known key; ${suggest(key, known)}`);
@@ -122,13 +129,24 @@ function suggest(key: string, known: string[]): string {
   return isClose ? `did you mean ${name}?` : `the nearest is ${name}, of ${known.join(', ')}`;
 }
 
-function knownKeys(root: z.ZodType, path: Path): string[] {
+function schemaAt(root: z.ZodType, path: Path): z.ZodType {
   let schema = unwrap(root);
   for (const step of path) {
     if (schema instanceof z.ZodArray) schema = unwrap(schema.element);
     else if (schema instanceof z.ZodObject) schema = unwrap(schema.shape[String(step)] as z.ZodType);
   }
-  return schema instanceof z.ZodObject ? Object.keys(schema.shape) : [];
+  return schema;
+}
+
+/** Of a field that is an array or an object, the form that the value has: its faults are the ones to report. */
+function formFor(schema: z.ZodType, value: unknown): z.ZodType | undefined {
+  const forms = schema instanceof z.ZodUnion ? schema.options.map(unwrap) : [];
+  const object = forms.find((form) => form instanceof z.ZodObject);
+  return isRecord(value)
+    ? object
+    : object && Array.isArray(value)
+      ? forms.find((form) => form instanceof z.ZodArray)
+      : undefined;
 }
 
 function unwrap(schema: unknown): z.ZodType {

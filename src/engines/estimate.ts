@@ -1,7 +1,7 @@
 import { copyOf, floats } from '../math/arrays.ts';
 import type { Problem } from '../model/problem.ts';
 
-/** Three coordinates a node. */
+/** Three coordinates a node; the sensors' offsets follow their positions. */
 export interface Positions {
   readonly targets: Float64Array;
   readonly sensors: Float64Array;

@@ -35,7 +35,10 @@ export const gaussian = {
   defaults: () => ({ ...SPECIAL_DEFAULTS, maxIterations: 200, tolerance: 0.01 }),
 
   work(problem, options) {
-    let perIteration = WORK_PER_LINK * problem.links.count + problem.cluster.size ** 3 / 6;
+    const { size } = problem.cluster;
+    let perIteration = WORK_PER_LINK * problem.links.count + size ** 3 / 6;
+    // A calibration's root is dense, but it leaves few iterations to do.
+    perIteration += (size * (problem.sensors.joint?.coordinate.length ?? 0) ** 2) / 3;
     for (let target = 0; target < problem.targets.count; target++)
       perIteration += 1.5 * columnCount(problem, target) ** 2;
     return perIteration * expectedIterations(options, USUAL_ITERATIONS, 1e-9);

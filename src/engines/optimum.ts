@@ -6,7 +6,7 @@ import { ClusterTree } from './cluster/tree.ts';
 import { conclude } from './diagnosis/conclude.ts';
 import { Diagnosis } from './diagnosis/diagnosis.ts';
 import type { Belief, EngineOptions } from './engine.ts';
-import { initialEstimate } from './estimate.ts';
+import { initialEstimate, type Positions } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
 import type { Snapshot, Solution, SolveHooks } from './solution.ts';
 import { findStart, type Start } from './start/start.ts';
@@ -22,10 +22,18 @@ export interface Optimum {
   readonly diagnosis: Diagnosis;
 }
 
+/** A solve that follows another of nearly the same problem, and goes on counting its iterations. */
+export interface Sequel {
+  readonly iterations: number;
+  /** Where to go on from. Without it, the solve begins afresh. */
+  readonly from?: { readonly means: Positions; readonly diagnosis: Diagnosis } | undefined;
+}
+
 export function findOptimum(
   problem: Problem,
   options: EngineOptions,
   { observe, checkpoint }: SolveHooks,
+  sequel?: Sequel,
 ): Optimum {
   const rows = new LinkRows(problem, checkpoint);
   const start = findStart(problem, rows);
@@ -33,9 +41,10 @@ export function findOptimum(
   const tree = new ClusterTree(problem, rows, estimate, integers(problem.targets.count));
   const diagnosis = new Diagnosis(tree, start);
   const priors = { targets: start.covariance, sensors: problem.sensors.covariance };
-  observe?.({ iteration: 0, change: 0, means: estimate, covariances: priors });
+  if (!sequel) observe?.({ iteration: 0, change: 0, means: estimate, covariances: priors });
+  if (sequel?.from) diagnosis.resume(sequel.from.means, sequel.from.diagnosis);
 
-  let iteration = 0;
+  let iteration = sequel?.iterations ?? 0;
   for (let round = 1; ; round++) {
     tree.isExact = false;
     for (const belief of gaussian.iterate({ tree }, options)) {
@@ -45,7 +54,7 @@ export function findOptimum(
       const snapshot = observe && takeSnapshot(tree, start, belief, iteration);
       if (stop === undefined && hasTimeLeft) {
         if (snapshot) observe(snapshot);
-        if (iteration === SLOW_ITERATIONS && diagnosis.thinCrowds()) break;
+        if (iteration === SLOW_ITERATIONS && diagnosis.quietenCrowds()) break;
         continue;
       }
       if (diagnosis.examine(hasTimeLeft && round < MAX_ROUNDS)) {

@@ -26,6 +26,13 @@ export interface Solution extends Conclusion {
   /** The targets that the engine left further from the best fit than their covariance allows. */
   readonly strays?: readonly number[];
   readonly isOverconfident?: boolean;
+  /** What a robust solve found. Its `tree` then has only the sound links. */
+  readonly robust?: {
+    /** 1 for each link of the whole problem that was set aside. */
+    readonly isOutlier: Int32Array;
+    readonly noiseScale: number;
+    readonly errorSharing: number;
+  };
 }
 
 export interface SolveHooks {

@@ -3,6 +3,7 @@
 import { copy, copyOf, floats } from '../math/arrays.ts';
 import { type Dimension, guardedRoot, applyRoot } from '../math/sym3.ts';
 import type { Problem } from '../model/problem.ts';
+import type { ClusterTree } from './cluster/tree.ts';
 import { conclude } from './diagnosis/conclude.ts';
 import type { Belief, Engine, EngineOptions, Outset } from './engine.ts';
 import { copyEstimate, initialEstimate } from './estimate.ts';
@@ -49,6 +50,7 @@ export function solve(problem: Problem, engine: Engine, options: EngineOptions, 
 function returnToStart({ solution, start }: Optimum): Outset {
   const { tree, means, statuses, alternatives } = solution;
   const { problem, estimate, members } = tree;
+  thinByVoice(tree);
   copyEstimate(initialEstimate(problem, start.mean), estimate);
   const covariances = { targets: copyOf(start.covariance), sensors: copyOf(problem.sensors.covariance) };
   for (let target = 0; target < members.length; target++) {
@@ -63,6 +65,19 @@ function returnToStart({ solution, start }: Optimum): Outset {
     copy(solution.covariances.targets, 6 * target, covariances.targets, 6 * target, 6);
   }
   return { tree, covariances, alternatives };
+}
+
+/** The other engines know no voices, so of the members that count a third each, every third takes part. */
+function thinByVoice({ members, voice }: ClusterTree): void {
+  let owed = 0.5;
+  for (let target = 0; target < members.length; target++) {
+    if (members[target] === 1 && voice[target] < 1) {
+      owed += voice[target];
+      members[target] = Math.floor(owed);
+      owed -= members[target];
+    }
+    voice[target] = 1;
+  }
 }
 
 function report({ solution, diagnosis }: Optimum, belief: Belief, isOwn: boolean, strayLimit: number) {

@@ -105,6 +105,32 @@ export function applyRootTransposed(root: Float64Array, at: number, v: Float64Ar
   v[i + 2] *= root[at + 5];
 }
 
+/** M ← AMAᵀ, or AᵀMA if `back`, for a row-major A that turns axes. A round M stays exactly as it is. */
+export function turnAxes(axes: Float64Array, back: boolean, m: Float64Array, at: number): void {
+  const round = Math.min(m[at], m[at + 3], m[at + 5]);
+  const [xx, xy, xz, yy, yz, zz] = [
+    m[at] - round,
+    m[at + 1],
+    m[at + 2],
+    m[at + 3] - round,
+    m[at + 4],
+    m[at + 5] - round,
+  ];
+  const [rowStep, step] = back ? [1, 3] : [3, 1];
+  for (let i = 0; i < 3; i++) {
+    const a = axes[rowStep * i];
+    const b = axes[rowStep * i + step];
+    const c = axes[rowStep * i + 2 * step];
+    for (let j = 0; j <= i; j++) {
+      const entry =
+        (xx * a + xy * b + xz * c) * axes[rowStep * j] +
+        (xy * a + yy * b + yz * c) * axes[rowStep * j + step] +
+        (xz * a + yz * b + zz * c) * axes[rowStep * j + 2 * step];
+      m[at + PACKED[3 * i + j]] = i === j ? Math.max(0, entry + round) : entry;
+    }
+  }
+}
+
 export const IDENTITY = Float64Array.of(1, 0, 0, 1, 0, 1);
 
 /** out = RᵀMR. With M the identity, this is the inverse that the root stands for. */

@@ -1,16 +1,16 @@
 import { distance, floats, integers } from '../math/arrays.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../math/eigen.ts';
-import { addOuter, type Dimension, trace } from '../math/sym3.ts';
+import { addOuter, trace } from '../math/sym3.ts';
 import { layOutCluster } from './cluster-layout.ts';
 import { countIndependentRanges, findSites } from './independent-ranges.ts';
 import {
+  biasAt,
   blankMeasurements,
+  hasAltitude,
   type Links,
   type Measurements,
   PRIOR,
   type Problem,
-  type Sensors,
-  type Targets,
 } from './problem.ts';
 
 /**
@@ -26,27 +26,35 @@ const eigen = new SmallEigen();
 
 /** Groups the measurements by target and works out all that does not depend on an estimate. */
 export function buildProblem(
-  dim: Dimension,
-  sensors: Sensors,
-  targets: Targets,
+  { frame, region, sensors, targets }: Pick<Problem, 'frame' | 'region' | 'sensors' | 'targets'>,
   measurements: Measurements,
 ): Problem {
+  const { dim } = frame;
   const links = groupByTarget(measurements, targets.count);
   const problem: Problem = {
     dim,
+    frame,
+    region,
     sensors,
     targets,
     links,
     cluster: layOutCluster(dim, sensors, links),
     site: findSites(sensors),
     priorInformation: floats(6 * targets.count),
+    altitudeWeight: floats(targets.altitudes ? targets.count : 0),
     surplus: integers(targets.count),
     reachMetres: floats(targets.count),
+    onlookers: [],
+    errorSharing: 1,
   };
   for (let target = 0; target < targets.count; target++) {
     const hasPrior = targets.given[target] === PRIOR;
     if (hasPrior) invertPrior(problem, target);
-    const needed = hasPrior ? 0 : dim;
+    if (targets.altitudes) {
+      const variance = targets.altitudes.sigmaMetres[target] ** 2;
+      problem.altitudeWeight[target] = 1 / Math.max(variance, leastVariance(links, target, Infinity));
+    }
+    const needed = hasPrior ? 0 : dim - (hasAltitude(problem, target) ? 1 : 0);
     problem.surplus[target] = countIndependentRanges(links, problem.site, target, needed + 1) - needed;
     problem.reachMetres[target] = reachOf(problem, target);
   }
@@ -86,17 +94,21 @@ function groupByTarget(measurements: Measurements, targetCount: number): Links {
   return links;
 }
 
-function invertPrior({ dim, targets, links, priorInformation }: Problem, target: number): void {
-  eigen.decomposePacked(targets.covariance, 6 * target, dim);
-  let scale = eigen.values[dim - 1] || Infinity;
+function leastVariance(links: Links, target: number, priorVariance: number): number {
+  let scale = priorVariance;
   for (let link = links.first[target]; link < links.first[target + 1]; link++) {
     scale = Math.min(scale, 1 / links.weight[link]);
   }
-  const leastVariance = Math.max(LEAST_VARIANCE_SHARE * (scale === Infinity ? 1 : scale), LEAST_VARIANCE);
+  return Math.max(LEAST_VARIANCE_SHARE * (scale === Infinity ? 1 : scale), LEAST_VARIANCE);
+}
+
+function invertPrior({ dim, targets, links, priorInformation }: Problem, target: number): void {
+  eigen.decomposePacked(targets.covariance, 6 * target, dim);
+  const floor = leastVariance(links, target, eigen.values[dim - 1] || Infinity);
   const { values, vectors } = eigen;
   for (let axis = 0; axis < dim; axis++) {
     const at = EIGEN_STRIDE * axis;
-    const information = 1 / Math.max(values[axis], leastVariance);
+    const information = 1 / Math.max(values[axis], floor);
     addOuter(priorInformation, 6 * target, information, vectors[at], vectors[at + 1], vectors[at + 2]);
   }
 }
@@ -111,10 +123,15 @@ function reachOf({ sensors, targets, links }: Problem, target: number): number {
     const receiver = links.receiver[link];
     const transmitter = links.transmitter[link];
     const sensorVariance =
-      trace(sensors.covariance, 6 * receiver) + trace(sensors.covariance, 6 * transmitter);
+      trace(sensors.covariance, 6 * receiver) +
+      trace(sensors.covariance, 6 * transmitter) +
+      sensors.biasVariance[receiver];
     const blur = 10 * (links.sigmaMetres[link] + Math.sqrt(sensorVariance));
     const baseline = distance(position, 3 * receiver, position, 3 * transmitter);
-    reach = Math.max(reach, Math.abs(links.rangeMetres[link]) + baseline + blur);
+    reach = Math.max(
+      reach,
+      Math.abs(links.rangeMetres[link] - position[biasAt(sensors, receiver)]) + baseline + blur,
+    );
   }
   return reach;
 }

@@ -1,65 +1,105 @@
 import { integers } from '../math/arrays.ts';
 import { type Dimension, trace } from '../math/sym3.ts';
-import type { Cluster, Links, Sensors } from './problem.ts';
+import { biasAt, type Cluster, type Links, type Sensors } from './problem.ts';
 
 /** Numbers the cluster's columns, and lists those that each target touches. */
 export function layOutCluster(dim: Dimension, sensors: Sensors, links: Links): Cluster {
-  const { sensorColumn, coordinate } = numberColumns(dim, sensors, links);
+  const { sensorColumn, biasColumn, coordinate, positionSize } = numberColumns(dim, sensors, links);
+  const size = coordinate.length;
+  const hasBiases = size > positionSize;
   const targetCount = links.first.length - 1;
   const first = integers(targetCount + 1);
+  const firstBias = integers(targetCount);
   const receiverSlot = integers(links.count);
   const transmitterSlot = integers(links.count);
+  const biasSlot = integers(hasBiases ? links.count : 0);
 
-  // First the distinct uncertain sensors of every target, then their columns.
-  const heard = integers(coordinate.length > 0 ? 2 * links.count : 0);
-  const lastHeardBy = integers(sensors.count).fill(-1);
-  const slot = integers(sensors.count).fill(-1);
+  // The first column of each distinct position and offset that a target hears; then all their columns.
+  const heard = integers(size > 0 ? (hasBiases ? 3 : 2) * links.count : 0);
+  const lastHeardBy = integers(size).fill(-1);
+  const slot = integers(size);
   let heardCount = 0;
   let mostPerTarget = 0;
   for (let target = 0; target < targetCount; target++) {
     const begin = heardCount;
     let ascending = true;
-    for (let end = 2 * links.first[target]; end < 2 * links.first[target + 1]; end++) {
-      const sensor = end & 1 ? links.transmitter[end >> 1] : links.receiver[end >> 1];
-      if (sensorColumn[sensor] < 0 || lastHeardBy[sensor] === target) continue;
-      lastHeardBy[sensor] = target;
-      if (heardCount > begin && sensor < heard[heardCount - 1]) ascending = false;
-      heard[heardCount++] = sensor;
+    for (let link = links.first[target]; link < links.first[target + 1]; link++) {
+      for (let part = 0; part < (hasBiases ? 3 : 2); part++) {
+        const sensor = part === 1 ? links.transmitter[link] : links.receiver[link];
+        const column = part === 2 ? biasColumn[sensor] : sensorColumn[sensor];
+        if (column < 0 || lastHeardBy[column] === target) continue;
+        lastHeardBy[column] = target;
+        if (heardCount > begin && column < heard[heardCount - 1]) ascending = false;
+        heard[heardCount++] = column;
+      }
     }
     if (!ascending) heard.subarray(begin, heardCount).sort();
-    for (let i = begin; i < heardCount; i++) slot[heard[i]] = dim * (i - begin);
-    for (let link = links.first[target]; link < links.first[target + 1]; link++) {
-      receiverSlot[link] = slot[links.receiver[link]];
-      transmitterSlot[link] =
-        links.transmitter[link] === links.receiver[link] ? -1 : slot[links.transmitter[link]];
+    let width = 0;
+    firstBias[target] = first[target];
+    for (let i = begin; i < heardCount; i++) {
+      slot[heard[i]] = width;
+      if (heard[i] < positionSize) firstBias[target] += dim;
+      width += heard[i] < positionSize ? dim : 1;
     }
-    first[target + 1] = dim * heardCount;
-    mostPerTarget = Math.max(mostPerTarget, dim * (heardCount - begin));
+    for (let link = links.first[target]; link < links.first[target + 1]; link++) {
+      const receiver = links.receiver[link];
+      const transmitter = links.transmitter[link];
+      receiverSlot[link] = sensorColumn[receiver] < 0 ? -1 : slot[sensorColumn[receiver]];
+      transmitterSlot[link] =
+        transmitter === receiver || sensorColumn[transmitter] < 0 ? -1 : slot[sensorColumn[transmitter]];
+      if (hasBiases) biasSlot[link] = biasColumn[receiver] < 0 ? -1 : slot[biasColumn[receiver]];
+    }
+    first[target + 1] = first[target] + width;
+    mostPerTarget = Math.max(mostPerTarget, width);
   }
 
-  const columns = integers(dim * heardCount);
-  for (let i = 0; i < heardCount; i++) {
-    for (let axis = 0; axis < dim; axis++) columns[dim * i + axis] = sensorColumn[heard[i]] + axis;
+  const columns = integers(first[targetCount]);
+  for (let i = 0, at = 0; i < heardCount; i++) {
+    for (let axis = 0; axis < (heard[i] < positionSize ? dim : 1); axis++) columns[at++] = heard[i] + axis;
   }
-  const size = coordinate.length;
-  return { size, sensorColumn, coordinate, columns, first, mostPerTarget, receiverSlot, transmitterSlot };
+  return {
+    size,
+    positionSize,
+    sensorColumn,
+    biasColumn,
+    coordinate,
+    columns,
+    first,
+    firstBias,
+    mostPerTarget,
+    receiverSlot,
+    transmitterSlot,
+    biasSlot,
+  };
 }
 
+/** A calibrated sensor joins even without a link, since it learns through its correlation with the others. */
 function numberColumns(dim: Dimension, sensors: Sensors, links: Links) {
-  const linked = integers(sensors.count);
+  const { count } = sensors;
+  const linked = integers(count);
   for (let link = 0; link < links.count; link++)
     linked[links.receiver[link]] = linked[links.transmitter[link]] = 1;
-  const sensorColumn = integers(sensors.count);
+  const isJoint = integers(sensors.joint ? 4 * count : 0);
+  sensors.joint?.coordinate.forEach((at) => (isJoint[at] = 1));
+  const joins = (sensor: number, at: number, variance: number) =>
+    (linked[sensor] === 1 && variance > 0) || (isJoint.length > 0 && isJoint[at] === 1);
+
+  const sensorColumn = integers(count);
+  const biasColumn = integers(count);
   let size = 0;
-  for (let sensor = 0; sensor < sensors.count; sensor++) {
-    const joins = linked[sensor] === 1 && trace(sensors.covariance, 6 * sensor) > 0;
-    sensorColumn[sensor] = joins ? size : -1;
-    if (joins) size += dim;
+  for (let sensor = 0; sensor < count; sensor++) {
+    sensorColumn[sensor] = joins(sensor, 3 * sensor, trace(sensors.covariance, 6 * sensor)) ? size : -1;
+    if (sensorColumn[sensor] >= 0) size += dim;
   }
+  const positionSize = size;
+  for (let sensor = 0; sensor < count; sensor++)
+    biasColumn[sensor] = joins(sensor, biasAt(sensors, sensor), sensors.biasVariance[sensor]) ? size++ : -1;
+
   const coordinate = integers(size);
-  for (let sensor = 0; sensor < sensors.count; sensor++) {
-    if (sensorColumn[sensor] < 0) continue;
-    for (let axis = 0; axis < dim; axis++) coordinate[sensorColumn[sensor] + axis] = 3 * sensor + axis;
+  for (let sensor = 0; sensor < count; sensor++) {
+    if (biasColumn[sensor] >= 0) coordinate[biasColumn[sensor]] = biasAt(sensors, sensor);
+    for (let axis = 0; axis < dim && sensorColumn[sensor] >= 0; axis++)
+      coordinate[sensorColumn[sensor] + axis] = 3 * sensor + axis;
   }
-  return { sensorColumn, coordinate };
+  return { sensorColumn, biasColumn, coordinate, positionSize };
 }

@@ -33,10 +33,12 @@ export function countIndependentRanges(
   site: Int32Array,
   target: number,
   enough: number,
+  leftOut?: readonly number[],
 ): number {
   let rank = 0;
   let siteCount = 0;
   for (let link = links.first[target]; link < links.first[target + 1] && rank < enough; link++) {
+    if (leftOut?.includes(link)) continue;
     const row = WIDTH * rank;
     clear(rows, row, WIDTH);
     for (let end = 0; end < 2; end++) {

@@ -1,5 +1,5 @@
 import { floats } from '../math/arrays.ts';
-import type { Problem } from './problem.ts';
+import { biasAt, type Problem } from './problem.ts';
 import { RANGE_MODELS } from './ranges/index.ts';
 import {
   BY_RECEIVER,
@@ -7,6 +7,7 @@ import {
   CURVATURE_SIZE,
   LinkGeometry,
   PREDICTION_SIZE,
+  VALUE,
 } from './ranges/range-model.ts';
 
 /** The knee of `ranges/leg.ts`, as a share of a link's noise. */
@@ -27,12 +28,14 @@ export class LinkRows {
   readonly checkpoint: () => void;
   private readonly problem: Problem;
   private readonly geometry: LinkGeometry;
+  private readonly hasBiases: boolean;
   private linksToCheckpoint = LINKS_PER_CHECKPOINT;
 
   /** Every long loop of a solve predicts links, so `checkpoint` is called from here, every so often. */
   constructor(problem: Problem, checkpoint = (): void => undefined) {
     this.checkpoint = checkpoint;
     this.problem = problem;
+    this.hasBiases = problem.cluster.biasSlot.length > 0;
     this.values = floats(PREDICTION_SIZE * problem.links.mostPerTarget);
     this.geometry = new LinkGeometry(problem.targets.position, problem.sensors.position);
   }
@@ -53,6 +56,8 @@ export class LinkRows {
     for (let link = this.first, at = 0; link < this.end; link++, at += PREDICTION_SIZE) {
       this.aim(link);
       RANGE_MODELS[links.model[link]].predict(geometry, values, at);
+      if (this.hasBiases)
+        values[at + VALUE] += sensorPositions[biasAt(this.problem.sensors, links.receiver[link])];
     }
   }
 
@@ -78,7 +83,8 @@ export class LinkRows {
     const at = this.at(link);
     const receiver = cluster.receiverSlot[link];
     const transmitter = cluster.transmitterSlot[link];
-    let sum = 0;
+    const bias = this.biasSlot(link);
+    let sum = bias >= 0 ? vector[offset + bias] : 0;
     for (let axis = 0; axis < dim; axis++) {
       if (receiver >= 0) sum += this.values[at + BY_RECEIVER + axis] * vector[offset + receiver + axis];
       if (transmitter >= 0)
@@ -93,6 +99,8 @@ export class LinkRows {
     const at = this.at(link);
     const receiver = cluster.receiverSlot[link];
     const transmitter = cluster.transmitterSlot[link];
+    const bias = this.biasSlot(link);
+    if (bias >= 0) vector[bias] += scale;
     for (let axis = 0; axis < dim; axis++) {
       if (receiver >= 0) vector[receiver + axis] += scale * this.values[at + BY_RECEIVER + axis];
       if (transmitter >= 0) vector[transmitter + axis] += scale * this.values[at + BY_TRANSMITTER + axis];
@@ -103,6 +111,8 @@ export class LinkRows {
   addSensorRows(link: number, matrix: Float64Array, vector: Float64Array): void {
     const { dim, cluster } = this.problem;
     const size = vector.length;
+    const bias = this.biasSlot(link);
+    for (let i = 0; i < size && bias >= 0; i++) vector[i] += matrix[bias * size + i];
     for (let end = 0; end < 2; end++) {
       const slot = end === 0 ? cluster.receiverSlot[link] : cluster.transmitterSlot[link];
       for (let axis = 0; axis < dim && slot >= 0; axis++) {
@@ -117,9 +127,12 @@ export class LinkRows {
     const { dim, cluster, links } = this.problem;
     const { values } = this;
     const at = this.at(link);
-    let sum = 0;
+    const bias = cluster.biasColumn[links.receiver[link]];
+    let sum = bias >= 0 ? covariance[bias * cluster.size + bias] : 0;
     for (let a = 0; a < 2; a++) {
       const rows = cluster.sensorColumn[a === 0 ? links.receiver[link] : links.transmitter[link]];
+      for (let i = 0; i < dim && rows >= 0 && bias >= 0; i++)
+        sum += 2 * values[at + BY_RECEIVER + 3 * a + i] * covariance[bias * cluster.size + rows + i];
       for (let b = 0; b < 2 && rows >= 0; b++) {
         const columns = cluster.sensorColumn[b === 0 ? links.receiver[link] : links.transmitter[link]];
         for (let i = 0; i < dim && columns >= 0; i++) {
@@ -131,6 +144,11 @@ export class LinkRows {
       }
     }
     return Math.max(sum, 0);
+  }
+
+  /** Where the link's offset is among its target's columns, or −1. A range's gradient by it is one. */
+  biasSlot(link: number): number {
+    return this.hasBiases ? this.problem.cluster.biasSlot[link] : -1;
   }
 
   private aim(link: number): void {

@@ -2,14 +2,32 @@
 // has three coordinates and a covariance six packed entries (`math/sym3.ts`); in 2-D, z is zero.
 import { distance, floats, integers } from '../math/arrays.ts';
 import type { Dimension } from '../math/sym3.ts';
+import type { Frame } from './frame.ts';
 import { RANGE_MODELS } from './ranges/index.ts';
+import type { Region } from './region.ts';
 
 /** Receivers first, then transmitters. */
 export interface Sensors {
   readonly count: number;
+  /** The sensors' state: every position, then every offset (`biasAt`). */
   readonly position: Float64Array;
   /** Of the prior; all zeros for an exact sensor. */
   readonly covariance: Float64Array;
+  /** Of the offset's prior; zero where there is none. */
+  readonly biasVariance: Float64Array;
+  /** A calibration. The two above then hold its marginals. */
+  readonly joint: JointPrior | undefined;
+}
+
+export interface JointPrior {
+  /** Each row's place in the sensors' state. A position has all its coordinates here, or none. */
+  readonly coordinate: Int32Array;
+  readonly covariance: Float64Array;
+}
+
+/** Where the offset that a receiver adds to its ranges is, in the sensors' state. */
+export function biasAt(sensors: Sensors, sensor: number): number {
+  return 3 * sensors.count + sensor;
 }
 
 export const NO_POSITION = 0;
@@ -23,6 +41,14 @@ export interface Targets {
   readonly position: Float64Array;
   /** Of the prior, where there is one. */
   readonly covariance: Float64Array;
+  /** Priors on the height alone, if any target has one. */
+  readonly altitudes: Altitudes | undefined;
+}
+
+export interface Altitudes {
+  readonly meanMetres: Float64Array;
+  /** Infinite for a target that has none. */
+  readonly sigmaMetres: Float64Array;
 }
 
 /** One entry a measurement. */
@@ -61,24 +87,33 @@ export interface Links extends Measurements {
   readonly weight: Float64Array;
 }
 
-/** The coordinates of the uncertain sensors that have links, numbered as columns of one joint state. */
+/** What is uncertain about the sensors that have links, numbered as columns of one joint state. */
 export interface Cluster {
   readonly size: number;
-  /** For each sensor, the first of its `dim` columns, or −1. */
+  /** The positions' columns come first, this many of them; the offsets' follow. */
+  readonly positionSize: number;
+  /** For each sensor, the first of its `dim` columns, and the column of its offset; or −1. */
   readonly sensorColumn: Int32Array;
-  /** For each column, its place in an array of sensor positions. */
+  readonly biasColumn: Int32Array;
+  /** For each column, its place in the sensors' state. */
   readonly coordinate: Int32Array;
   /** The columns that a target's links touch, ascending: `columns[first[target]…first[target + 1]]`. */
   readonly columns: Int32Array;
   readonly first: Int32Array;
+  /** Where a target's offsets begin in `columns`. */
+  readonly firstBias: Int32Array;
   readonly mostPerTarget: number;
   /** For each link, where its sensor's columns begin among its target's columns, or −1. */
   readonly receiverSlot: Int32Array;
   readonly transmitterSlot: Int32Array;
+  /** The same for its receiver's offset. Empty if the cluster has no offsets. */
+  readonly biasSlot: Int32Array;
 }
 
 export interface Problem {
   readonly dim: Dimension;
+  readonly frame: Frame;
+  readonly region: Region | undefined;
   readonly sensors: Sensors;
   readonly targets: Targets;
   readonly links: Links;
@@ -87,15 +122,40 @@ export interface Problem {
   readonly site: Int32Array;
   /** For each target, the inverse of its prior's covariance, or zeros. */
   readonly priorInformation: Float64Array;
+  /** For each target, 1 / variance of its altitude, or zero. Empty if none has one. */
+  readonly altitudeWeight: Float64Array;
   /** For each target, its independent constraints less `dim`, counted up to 1. Negative: no point. */
   readonly surplus: Int32Array;
   /** For each target, a length that its solutions cannot be much further apart than. */
   readonly reachMetres: Float64Array;
+  /** Targets that may not pull on the sensors, whatever their diagnosis. */
+  readonly onlookers: readonly number[];
+  /** How many targets' ranges say as much about the sensors as one independent set would: 1 or more. */
+  readonly errorSharing: number;
 }
 
-/** Of a target's fit: its ranges and its prior's coordinates, less its own coordinates. */
-export function degreesOfFreedom({ dim, links, targets }: Problem, target: number): number {
-  return links.first[target + 1] - links.first[target] - (targets.given[target] === PRIOR ? 0 : dim);
+export function hasAltitude({ altitudeWeight }: Problem, target: number): boolean {
+  return altitudeWeight.length > 0 && altitudeWeight[target] > 0;
+}
+
+/** Whether anything but its ranges holds a target in place. */
+export function isAnchored(problem: Problem, target: number): boolean {
+  return problem.targets.given[target] === PRIOR || hasAltitude(problem, target);
+}
+
+/** Of a target's fit: its ranges and its priors' coordinates, less its own coordinates. */
+export function degreesOfFreedom(problem: Problem, target: number): number {
+  const { dim, links, targets } = problem;
+  const free = (targets.given[target] === PRIOR ? 0 : dim) - (hasAltitude(problem, target) ? 1 : 0);
+  return links.first[target + 1] - links.first[target] - free;
+}
+
+/** The cluster's column for a place in the sensors' state that has one. */
+export function columnAt({ sensors, cluster }: Problem, at: number): number {
+  const firstBias = biasAt(sensors, 0);
+  return at < firstBias
+    ? cluster.sensorColumn[Math.floor(at / 3)] + (at % 3)
+    : cluster.biasColumn[at - firstBias];
 }
 
 /** How many of the cluster's columns a target touches. With none, it is a problem of its own. */
@@ -103,13 +163,10 @@ export function columnCount({ cluster }: Problem, target: number): number {
   return cluster.first[target + 1] - cluster.first[target];
 }
 
-/** The |x−t| + |x−r| that a link's range implies. */
-export function pathMetres(links: Links, link: number, sensorPositions: Float64Array): number {
-  const baseline = distance(
-    sensorPositions,
-    3 * links.receiver[link],
-    sensorPositions,
-    3 * links.transmitter[link],
-  );
-  return RANGE_MODELS[links.model[link]].pathMetres(links.rangeMetres[link], baseline);
+/** The |x−t| + |x−r| that a link's range implies, given the sensors' state. */
+export function pathMetres(links: Links, link: number, state: Float64Array): number {
+  const receiver = links.receiver[link];
+  const baseline = distance(state, 3 * receiver, state, 3 * links.transmitter[link]);
+  const biasMetres = state[(3 * state.length) / 4 + receiver];
+  return RANGE_MODELS[links.model[link]].pathMetres(links.rangeMetres[link] - biasMetres, baseline);
 }

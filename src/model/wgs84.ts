@@ -14,6 +14,9 @@ export interface Geodetic {
   alt: number;
 }
 
+/** The coordinates that change along east, north and up. */
+export const GEODETIC_KEYS = ['lon', 'lat', 'alt'] as const;
+
 export type Vector = [number, number, number];
 
 export function toEcef({ lat, lon, alt }: Geodetic): Vector {

@@ -36,10 +36,15 @@ it.each(names)('%s', (name) => {
     for (const belief of expected[list] ?? []) {
       const node = result[list].find(({ id }) => id === belief.id);
       if (belief.covariance[0][0] === 0) {
-        expect(node).toMatchObject(belief);
+        expect(node.covariance).toEqual(belief.covariance);
+        expect(apart(node.mean, belief.mean)).toBeLessThan(1e-6);
         continue;
       }
       expect(squaredSigmas(belief, node.mean)).toBeLessThan(0.05 ** 2);
+      if (belief.bias) {
+        expect(Math.abs(node.bias.mean - belief.bias.mean)).toBeLessThan(0.05 * belief.bias.sigma);
+        expect(node.bias.sigma / belief.bias.sigma).toBeCloseTo(1, 3);
+      }
       expect(relativeDifference(node.covariance, belief.covariance)).toBeLessThan(0.001);
     }
   }

@@ -19,7 +19,9 @@ export function ellipseHolds({ mean, ellipse }, point) {
   return along ** 2 + across ** 2 <= 1;
 }
 
-const average = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+export const average = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+export const quantile = (values, share) =>
+  values.toSorted((a, b) => a - b)[Math.floor(share * values.length)];
 
 /** For targets and for receivers: mean squared error, the bound, and the ellipses' coverage. */
 export function accuracyOnPaperScene(changes, trials, seed, engine = {}) {

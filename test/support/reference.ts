@@ -1,7 +1,7 @@
 // The joint problem solved the plain way, sharing no code with the product: one dense state,
 // numerical derivatives, Levenberg-Marquardt and a dense inverse by ml-matrix.
 import { CholeskyDecomposition, inverse, Matrix, solve } from 'ml-matrix';
-import { times, trueRange } from './scenes.ts';
+import { offsetFrom, times, trueRange } from './scenes.ts';
 
 const LISTS = ['targets', 'receivers', 'transmitters'];
 
@@ -119,8 +119,8 @@ export const meansOf = (result) =>
   Object.fromEntries(LISTS.map((list) => [list, result[list].map((node) => node.mean)]));
 
 /** The squared Mahalanobis distance of a point from a belief, in its first `dim` coordinates. */
-export function squaredSigmas({ mean, covariance }, point, dim = point.length) {
-  const error = times(dim, (axis) => point[axis] - mean[axis]);
+export function squaredSigmas({ mean, covariance }, point, dim = covariance.length) {
+  const error = offsetFrom(mean, point).slice(0, dim);
   const weighted = solve(
     new Matrix(covariance).subMatrix(0, dim - 1, 0, dim - 1),
     Matrix.columnVector(error),

@@ -1,12 +1,20 @@
 // Seeded scenes with their truth. The ranges are worked out here, apart from the product's models.
 import { Random } from '../../src/math/random.ts';
+import { eastNorthUp } from './earth.ts';
 
-export const apart = (a, b) => Math.sqrt(a.reduce((sum, value, i) => sum + (value - b[i]) ** 2, 0));
+export const apart = (a, b) => Math.sqrt(offsetFrom(a, b).reduce((sum, value) => sum + value ** 2, 0));
 
 export function trueRange(kind, target, receiver, transmitter) {
   if (kind === 'direct') return apart(target, receiver);
   const path = apart(target, transmitter) + apart(target, receiver);
   return kind === 'excess' ? path - apart(transmitter, receiver) : path;
+}
+
+/** `point` as seen from `origin`: metres east, north and up if they are geodetic. */
+export function offsetFrom(origin, point) {
+  return Array.isArray(origin)
+    ? point.map((value, axis) => value - origin[axis])
+    : eastNorthUp(origin, point);
 }
 
 export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
@@ -32,6 +40,7 @@ export function draw(random, layout) {
     noise,
     receiverSigma = 0,
     transmitterSigma = 0,
+    biasSigma = 0,
     kind = 'bistatic',
     missing = 0,
   } = layout;
@@ -41,12 +50,13 @@ export function draw(random, layout) {
     position: position.map((value) => value + sigma * random.normal()),
     ...(sigma > 0 && { sigma }),
   });
+  const biases = receivers.map(() => biasSigma && biasSigma * random.normal());
   const measurements = [];
   targets.forEach((target, t) =>
     (kind === 'direct' ? transmitters.slice(0, 1) : transmitters).forEach((transmitter, x) =>
       receivers.forEach((receiver, r) => {
         if (missing > 0 && random.uniform() < missing) return;
-        const range = trueRange(kind, target, receiver, transmitter) + noise * random.normal();
+        const range = trueRange(kind, target, receiver, transmitter) + biases[r] + noise * random.normal();
         measurements.push({
           target: `t${t}`,
           receiver: `r${r}`,
@@ -57,14 +67,16 @@ export function draw(random, layout) {
     ),
   );
   const request = {
-    receivers: receivers.map(report('r', receiverSigma)),
+    receivers: receivers
+      .map(report('r', receiverSigma))
+      .map((receiver) => ({ ...receiver, ...(biasSigma > 0 && { biasSigma }) })),
     transmitters: transmitters.map(report('x', transmitterSigma)),
     targets: targets.map((_, t) => ({ id: `t${t}` })),
     rangeKind: kind,
     rangeSigma: noise,
     measurements,
   };
-  return { request, truth: { targets, receivers, transmitters } };
+  return { request, truth: { targets, receivers, transmitters }, biases };
 }
 
 export const paperScene = (random, changes = {}) =>

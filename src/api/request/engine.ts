@@ -2,6 +2,7 @@
 import { type Engine, type EngineOptions, SPECIAL_OPTIONS, type Unsupported } from '../../engines/engine.ts';
 import { DEFAULT_ENGINE, type EngineName, ENGINES } from '../../engines/index.ts';
 import { Faults } from '../errors.ts';
+import type { AnyRequest } from '../schemas/request.ts';
 import type { Scene } from './read.ts';
 
 type NamedEngine = Engine & { readonly name: EngineName };
@@ -35,6 +36,10 @@ export function chooseEngine(scene: Scene): EngineChoice {
   const particlesAt = request.include?.indexOf('particles') ?? -1;
   if (particlesAt >= 0 && !hasParticles(engine))
     refuse(`/include/${particlesAt}`, 'has no particles', hasParticles);
+  if (engine !== ENGINES.gaussian) {
+    for (const [pointer, reason] of findGaussianOnly(request))
+      refuse(pointer, reason, (other) => other === ENGINES.gaussian);
+  }
   const unsupported = engine.findUnsupported?.(problem);
   if (unsupported)
     refuse(pointerTo(scene, unsupported), unsupported.reason, (other) => !other.findUnsupported?.(problem));
@@ -50,6 +55,26 @@ export function chooseEngine(scene: Scene): EngineChoice {
     seed: asked.seed ?? defaults.seed,
   };
   return { engine, options };
+}
+
+/** The other engines have a variable for each position and no more, and one prior for each. */
+function findGaussianOnly(request: AnyRequest): [pointer: string, reason: string][] {
+  const biased = request.receivers.findIndex(({ biasSigma }) => biasSigma);
+  const withAltitude = request.targets?.findIndex(({ altitude }) => altitude) ?? -1;
+  const calibrationAt = request.include?.indexOf('calibration') ?? -1;
+  const found: [string, string][] = [];
+  if (biased >= 0) found.push([`/receivers/${biased}/biasSigma`, 'has no variable for an offset']);
+  if (request.altitude || withAltitude >= 0)
+    found.push([
+      request.altitude ? '/altitude' : `/targets/${withAltitude}/altitude`,
+      'has no prior on a height alone',
+    ]);
+  if (request.calibration || calibrationAt >= 0)
+    found.push([
+      request.calibration ? '/calibration' : `/include/${calibrationAt}`,
+      'keeps no joint belief of the sensors',
+    ]);
+  return found;
 }
 
 function pointerTo({ request, problem, sensors }: Scene, { part, index, aspect }: Unsupported): string {

@@ -2,11 +2,7 @@ import { blankMeasurements, type Measurements } from '../../model/problem.ts';
 import { RANGE_KINDS, RANGE_MODELS } from '../../model/ranges/index.ts';
 import { type Faults, quote } from '../errors.ts';
 import { MAX_METRES, MIN_SIGMA_METRES } from '../schemas/common.ts';
-import {
-  type LocalizeRequest,
-  type Measurement,
-  SPEED_OF_LIGHT_METRES_PER_SECOND,
-} from '../schemas/request.ts';
+import { type AnyRequest, type Measurement, SPEED_OF_LIGHT_METRES_PER_SECOND } from '../schemas/request.ts';
 import { checkMeta } from './meta.ts';
 
 /** Each id's node. */
@@ -17,7 +13,7 @@ export interface NodeIndex {
   readonly targets: Map<string, number>;
 }
 
-export function readMeasurements(request: LocalizeRequest, nodes: NodeIndex, faults: Faults): Measurements {
+export function readMeasurements(request: AnyRequest, nodes: NodeIndex, faults: Faults): Measurements {
   const { measurements, rangeSigma, propagationSpeed = SPEED_OF_LIGHT_METRES_PER_SECOND } = request;
   const count = measurements.length;
   const out = blankMeasurements(count);
@@ -27,6 +23,10 @@ export function readMeasurements(request: LocalizeRequest, nodes: NodeIndex, fau
     faults.add(`/measurements/${index}/${field}`, detail);
     return 0;
   };
+  const lackOfSender =
+    nodes.transmitters.size === 0
+      ? 'is required, with `transmitters` to name it; or set `rangeKind` to `direct`'
+      : `is required, as there are ${nodes.transmitters.size} transmitters`;
   const find = (index: number, field: 'receiver' | 'transmitter', id: string): number =>
     (field === 'receiver' ? nodes.receivers : nodes.transmitters).get(id) ??
     fault(index, field, `is ${quote(id)}, which is not the id of any of \`${field}s\``);
@@ -43,8 +43,7 @@ export function readMeasurements(request: LocalizeRequest, nodes: NodeIndex, fau
     const sender =
       transmitter === undefined ? onlyTransmitter : find(index, 'transmitter', String(transmitter));
     out.transmitter[index] = RANGE_MODELS[out.model[index]].usesTransmitter
-      ? (sender ??
-        fault(index, 'transmitter', `is required, as there are ${nodes.transmitters.size} transmitters`))
+      ? (sender ?? fault(index, 'transmitter', lackOfSender))
       : out.receiver[index];
 
     if (toa === undefined) {

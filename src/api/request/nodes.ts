@@ -1,34 +1,41 @@
 // The lists of receivers, transmitters and targets.
 import { EigenvalueDecomposition } from 'ml-matrix';
-import { type Dimension, PACKED } from '../../math/sym3.ts';
+import { floats } from '../../math/arrays.ts';
+import { type Dimension, PACKED, turnAxes } from '../../math/sym3.ts';
+import { type Form, formOf, type Frame } from '../../model/frame.ts';
 import { type Faults, quote } from '../errors.ts';
-import type { Target } from '../schemas/request.ts';
+import type { AnyTarget } from '../schemas/request.ts';
 import { checkMeta } from './meta.ts';
 
 /** Relative to the largest entry: what rounding may have left in a computed covariance. */
 const ASYMMETRY = 1e-6;
 const NEGATIVE_VARIANCE = 1e-9;
 
-/** The engines work about `origin`, so that UTM magnitudes cost no digits. */
-export interface Frame {
-  readonly dim: Dimension;
-  readonly origin: Float64Array;
-}
+export const FORM_NEEDS: Readonly<Record<Form, string>> = {
+  '2-D': 'must have 2 coordinates, like /receivers/0/position',
+  '3-D': 'must have 3 coordinates, like /receivers/0/position',
+  geodetic: 'must be {lat, lon, alt}, like /receivers/0/position',
+};
 
 export interface NodeArrays {
   readonly position: Float64Array;
   readonly covariance: Float64Array;
 }
 
+export function nodeArrays(count: number): NodeArrays {
+  return { position: floats(3 * count), covariance: floats(6 * count) };
+}
+
 /** Writes a list's positions and priors from node `first` on, and returns each id's node. */
 export function readNodes(
-  nodes: readonly Target[],
+  nodes: readonly AnyTarget[],
   list: string,
-  { dim, origin }: Frame,
+  frame: Frame,
   out: NodeArrays,
   first: number,
   faults: Faults,
 ): Map<string, number> {
+  const { dim, form } = frame;
   const byId = new Map<string, number>();
   for (let index = 0; index < nodes.length; index++) {
     const { id, position, sigma, covariance, meta } = nodes[index];
@@ -42,10 +49,10 @@ export function readNodes(
     if (position === undefined) {
       if (sigma !== undefined || covariance)
         faults.add(`/${list}/${index}/position`, 'is required for a prior');
-    } else if (position.length !== dim) {
-      faults.add(`/${list}/${index}/position`, `must have ${dim} coordinates, like /receivers/0/position`);
+    } else if (formOf(position) !== form) {
+      faults.add(`/${list}/${index}/position`, FORM_NEEDS[form]);
     } else {
-      for (let axis = 0; axis < dim; axis++) out.position[3 * node + axis] = position[axis] - origin[axis];
+      frame.toScene(position, out.position, 3 * node);
     }
 
     if (covariance) {
@@ -60,6 +67,8 @@ export function readNodes(
         out.covariance[6 * node + PACKED[4 * axis]] = (Array.isArray(sigma) ? sigma[axis] : sigma) ** 2;
       }
     }
+    const axes = position && !Array.isArray(position) && (covariance ?? sigma) && frame.axesAt(position);
+    if (axes) turnAxes(axes, true, out.covariance, 6 * node);
   }
   return byId;
 }

@@ -1,29 +1,32 @@
 // From a request to the engines' problem.
-import { floats, integers } from '../../math/arrays.ts';
+import { floats } from '../../math/arrays.ts';
 import { trace } from '../../math/sym3.ts';
 import { buildProblem } from '../../model/build-problem.ts';
-import { HINT, type Measurements, PRIOR, type Problem, type Targets } from '../../model/problem.ts';
+import { type Frame, frameAbout } from '../../model/frame.ts';
+import type { Measurements, Problem, Sensors } from '../../model/problem.ts';
+import { applyCalibration, type Calibrated } from '../calibration/read.ts';
 import { Faults } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
 import {
+  type AnyRequest,
+  type AnySensor,
   DEFAULT_TRANSMITTER_ID,
-  type LocalizeRequest,
   localizeRequestSchema,
-  type Sensor,
-  type Target,
 } from '../schemas/request.ts';
 import { isRecord, validator } from '../validate.ts';
 import { readMeasurements } from './measurements.ts';
 import { checkMeta } from './meta.ts';
-import { type Frame, type NodeArrays, readNodes } from './nodes.ts';
+import { nodeArrays, readNodes } from './nodes.ts';
+import { allTargets, readRegion } from './targets.ts';
 
 /** A checked request, its problem, and what it takes to put a solution back in the request's terms. */
-export interface Scene extends Frame {
-  readonly request: LocalizeRequest;
+export interface Scene {
+  readonly request: AnyRequest;
   readonly problem: Problem;
   /** Receivers, then transmitters, as the problem numbers them. */
-  readonly sensors: readonly Sensor[];
+  readonly sensors: readonly AnySensor[];
   readonly targetIds: readonly string[];
+  readonly calibrated: Calibrated | undefined;
 }
 
 const validate = validator(localizeRequestSchema);
@@ -44,37 +47,43 @@ export function enforceListLengths(input: unknown, limits: Limits): void {
 type WriteRanges = (targets: Float64Array, sensors: Float64Array, measurements: Measurements) => void;
 
 /** For a request of the right shape. `writeRanges` replaces its ranges. */
-export function buildScene(request: LocalizeRequest, limits: Limits, writeRanges?: WriteRanges): Scene {
+export function buildScene(request: AnyRequest, limits: Limits, writeRanges?: WriteRanges): Scene {
   const faults = new Faults();
-  const frame = centreOn(request.receivers);
-  const { receivers, targets = [] } = request;
-  const transmitters = request.transmitters ?? [
-    { id: DEFAULT_TRANSMITTER_ID, position: frame.dim === 2 ? [0, 0] : [0, 0, 0] },
-  ];
-  const sensors = nodeArrays(receivers.length + transmitters.length);
+  const { receivers, targets = [], calibration, calibrationDrift } = request;
+  const frame = frameAbout(receivers);
+  const transmitters = request.transmitters ?? defaultTransmitters(frame);
+  const stated = blankSensors(receivers.length + transmitters.length);
   const listed = nodeArrays(targets.length);
   const nodes = {
-    receivers: readNodes(receivers, 'receivers', frame, sensors, 0, faults),
-    transmitters: readNodes(transmitters, 'transmitters', frame, sensors, receivers.length, faults),
+    receivers: readNodes(receivers, 'receivers', frame, stated, 0, faults),
+    transmitters: readNodes(transmitters, 'transmitters', frame, stated, receivers.length, faults),
     targets: readNodes(targets, 'targets', frame, listed, 0, faults),
   };
+  receivers.forEach(({ biasSigma = 0 }, index) => (stated.biasVariance[index] = biasSigma * biasSigma));
   const measurements = readMeasurements(request, nodes, faults);
   if (request.meta !== undefined) checkMeta(request.meta, '/meta', faults);
+  const region = readRegion(request, frame, faults);
+  if (Array.isArray(calibrationDrift?.sigma) && calibrationDrift.sigma.length !== frame.dim)
+    faults.add('/calibrationDrift/sigma', `must be one number, or ${frame.dim}: one per axis`);
+  faults.throwIfAny();
+  enforce(limits, 'targets', nodes.targets.size, '/measurements');
+  const all = allTargets(request, frame, listed, nodes.targets.size, faults);
   faults.throwIfAny();
 
+  const calibrated =
+    calibration && applyCalibration(calibration, calibrationDrift, frame, stated, nodes, limits);
+  const sensors = calibrated?.sensors ?? stated;
   let uncertain = 0;
-  for (let sensor = 0; sensor < sensors.count; sensor++)
-    if (trace(sensors.covariance, 6 * sensor) > 0) uncertain++;
+  for (let sensor = 0; sensor < stated.count; sensor++)
+    if (trace(sensors.covariance, 6 * sensor) + sensors.biasVariance[sensor] > 0) uncertain++;
   enforce(limits, 'uncertainSensors', uncertain, '/receivers');
-  enforce(limits, 'targets', nodes.targets.size, '/measurements');
   writeRanges?.(listed.position, sensors.position, measurements);
   return {
-    dim: frame.dim,
-    origin: frame.origin,
     request,
-    problem: buildProblem(frame.dim, sensors, allTargets(targets, listed, nodes.targets.size), measurements),
+    problem: buildProblem({ frame, region, sensors, targets: all }, measurements),
     sensors: [...receivers, ...transmitters],
     targetIds: [...nodes.targets.keys()],
+    calibrated,
   };
 }
 
@@ -83,28 +92,18 @@ export function lengthOf(input: unknown, key: string): number {
   return Array.isArray(list) ? list.length : 0;
 }
 
-function nodeArrays(count: number) {
-  return { count, position: floats(3 * count), covariance: floats(6 * count) };
+function defaultTransmitters({ form, dim }: Frame): AnySensor[] {
+  return form === 'geodetic'
+    ? []
+    : [{ id: DEFAULT_TRANSMITTER_ID, position: dim === 2 ? [0, 0] : [0, 0, 0] }];
 }
 
-function centreOn(receivers: readonly Sensor[]): Frame {
-  const dim = receivers[0].position.length === 2 ? 2 : 3;
-  const origin = floats(3);
-  for (const { position } of receivers) {
-    for (let axis = 0; axis < Math.min(dim, position.length); axis++)
-      origin[axis] += position[axis] / receivers.length;
-  }
-  return { dim, origin };
-}
-
-/** The listed targets, followed by those that only measurements name. */
-function allTargets(targets: readonly Target[], listed: NodeArrays, count: number): Targets {
-  const { position, covariance } = nodeArrays(count);
-  position.set(listed.position);
-  covariance.set(listed.covariance);
-  const given = integers(count);
-  targets.forEach((target, index) => {
-    if (target.position) given[index] = target.sigma === undefined && !target.covariance ? HINT : PRIOR;
-  });
-  return { count, given, position, covariance };
+function blankSensors(count: number): Sensors {
+  return {
+    count,
+    position: floats(4 * count),
+    covariance: floats(6 * count),
+    biasVariance: floats(count),
+    joint: undefined,
+  };
 }

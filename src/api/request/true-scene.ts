@@ -3,11 +3,12 @@ import { RANGE_KINDS, RANGE_MODELS } from '../../model/ranges/index.ts';
 import { Faults, quote } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
 import type { BoundRequest } from '../schemas/analysis.ts';
+import type { Position } from '../schemas/position.ts';
 import type { Measurement } from '../schemas/request.ts';
 import { buildScene, type Scene } from './read.ts';
 
 /** A true scene as the request that would observe it, with ranges free of noise in its problem. */
-export function readTrueScene(truth: BoundRequest, limits: Limits): Scene {
+export function readTrueScene(truth: BoundRequest<Position>, limits: Limits): Scene {
   const faults = new Faults();
   const known = new Set(truth.targets.map(({ id }) => String(id)));
   truth.measurements?.forEach(({ target }, index) => {
@@ -27,7 +28,7 @@ export function readTrueScene(truth: BoundRequest, limits: Limits): Scene {
 }
 
 function everyLink(
-  { targets, receivers, transmitters, rangeKind }: BoundRequest,
+  { targets, receivers, transmitters, rangeKind }: BoundRequest<Position>,
   limits: Limits,
 ): Measurement[] {
   const { usesTransmitter } = RANGE_MODELS[rangeKind ? RANGE_KINDS.indexOf(rangeKind) : 0];

@@ -2,64 +2,84 @@
 import type { Cloud } from '../../engines/engine.ts';
 import type { Covariances, Positions } from '../../engines/estimate.ts';
 import { CHI_SQUARE_95_PLANE } from '../../math/chi-square.ts';
-import { type Dimension, PACKED } from '../../math/sym3.ts';
-import { PRIOR } from '../../model/problem.ts';
+import { copyOf } from '../../math/arrays.ts';
+import { type Dimension, PACKED, trace, turnAxes } from '../../math/sym3.ts';
+import type { Frame, Position } from '../../model/frame.ts';
+import { hasAltitude, PRIOR } from '../../model/problem.ts';
+import { GEODETIC_KEYS } from '../../model/wgs84.ts';
 import type { Scene } from '../request/read.ts';
 import type { Ellipse } from '../schemas/result.ts';
 
 interface Belief {
-  mean: number[];
+  mean: Position;
   covariance: number[][];
 }
 
 /** The belief at place `at` of the arrays, for one of the scene's targets. */
 export function targetBelief(
-  { dim, origin, problem, request }: Scene,
+  scene: Scene,
   target: number,
   means: Float64Array,
   covariances: Float64Array,
   at: number,
 ): Belief {
-  const x = origin[0] + means[3 * at];
-  const y = origin[1] + means[3 * at + 1];
-  const mean = dim === 2 ? [x, y] : [x, y, origin[2] + means[3 * at + 2]];
-  const covariance = unpack(covariances, 6 * at, dim);
-  const given = problem.targets.given[target] === PRIOR ? request.targets?.[target].position : undefined;
-  // The engines leave a coordinate that is known exactly a trace of freedom; the result leaves it none.
-  for (let axis = 0; given && axis < dim; axis++) {
-    if (problem.targets.covariance[6 * target + PACKED[4 * axis]] > 0) continue;
-    mean[axis] = given[axis];
-    for (let other = 0; other < dim; other++) covariance[axis][other] = covariance[other][axis] = 0;
-  }
-  return { mean, covariance };
+  const { problem } = scene;
+  const belief = beliefAt(problem.frame, problem.frame.fromScene(means, 3 * at), covariances, at);
+  if (problem.targets.given[target] === PRIOR || hasAltitude(problem, target))
+    pinExactAxes(scene, target, belief);
+  return belief;
 }
 
-/** The given position plus the move, so that an exact sensor comes back to the last digit. */
+/** The engines leave a coordinate that is known exactly a trace of freedom; the result leaves it none. */
+function pinExactAxes({ problem, request }: Scene, target: number, { mean, covariance }: Belief): void {
+  const { dim, targets } = problem;
+  const pin = (axis: number, value: number): void => {
+    if (Array.isArray(mean)) mean[axis] = value;
+    else mean[GEODETIC_KEYS[axis]] = value;
+    for (let other = 0; other < dim; other++) covariance[axis][other] = covariance[other][axis] = 0;
+  };
+  if (targets.altitudes?.sigmaMetres[target] === 0) pin(2, targets.altitudes.meanMetres[target]);
+  const given = targets.given[target] === PRIOR ? request.targets?.[target].position : undefined;
+  for (let axis = 0; given && axis < dim; axis++) {
+    // One exact axis of a geodetic prior is a plane, along which all three coordinates change.
+    if (!Array.isArray(given)) {
+      if (trace(targets.covariance, 6 * target) === 0) pin(axis, given[GEODETIC_KEYS[axis]]);
+    } else if (targets.covariance[6 * target + PACKED[4 * axis]] === 0) pin(axis, given[axis]);
+  }
+}
+
 export function sensorBelief(
-  scene: Scene,
+  { problem, sensors, calibrated }: Scene,
   sensor: number,
   means: Positions,
   covariances: Covariances,
 ): Belief {
-  const prior = scene.problem.sensors.position;
-  return {
-    mean: scene.sensors[sensor].position.map(
-      (given, axis) => given + (means.sensors[3 * sensor + axis] - prior[3 * sensor + axis]),
-    ),
-    covariance: unpack(covariances.sensors, 6 * sensor, scene.dim),
-  };
+  const { frame } = problem;
+  const given = calibrated?.entries.get(sensor)?.position ?? sensors[sensor].position;
+  return beliefAt(
+    frame,
+    frame.move(given, problem.sensors.position, means.sensors, 3 * sensor),
+    covariances.sensors,
+    sensor,
+  );
+}
+
+function beliefAt(frame: Frame, mean: Position, covariances: Float64Array, node: number): Belief {
+  const axes = frame.axesAt(mean);
+  if (!axes) return { mean, covariance: unpack(covariances, 6 * node, frame.dim) };
+  const turned = copyOf(covariances, 6 * node, 6);
+  turnAxes(axes, false, turned, 0);
+  return { mean, covariance: unpack(turned, 0, 3) };
 }
 
 /** Adds a node's particles to its belief, if it has any and the request asks for them. */
 export function addCloud(
-  node: { particles?: number[][]; weights?: number[] },
-  { dim, origin, request }: Scene,
+  node: { particles?: Position[]; weights?: number[] },
+  { problem, request }: Scene,
   cloud: Cloud | undefined,
 ): void {
   if (!cloud || !request.include?.includes('particles')) return;
-  node.particles = Array.from(cloud.weights, (_, j) =>
-    Array.from({ length: dim }, (_, axis) => origin[axis] + cloud.positions[3 * j + axis]),
-  );
+  node.particles = Array.from(cloud.weights, (_, j) => problem.frame.fromScene(cloud.positions, 3 * j));
   node.weights = Array.from(cloud.weights);
 }
 

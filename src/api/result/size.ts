@@ -6,12 +6,17 @@ const NUMBER_BYTES = 20;
 const KEYS_BYTES = 40;
 
 /** Of every node's belief, once: an iteration frame, or the bulk of a result. */
-export function beliefBytes({ dim, targetIds, sensors, request, problem }: Scene, particles: number): number {
+export function beliefBytes({ targetIds, sensors, request, problem }: Scene, particles: number): number {
+  const { dim } = problem;
   let bytes = (targetIds.length + sensors.length) * (KEYS_BYTES + NUMBER_BYTES * dim * (dim + 1));
   for (const id of targetIds) bytes += id.length;
   for (const { id } of sensors) bytes += String(id).length;
   if (!request.include?.includes('particles')) return bytes;
   return bytes + (targetIds.length + problem.cluster.size / dim) * particles * NUMBER_BYTES * (dim + 1);
+}
+
+export function calibrationBytes({ request, problem }: Scene): number {
+  return request.include?.includes('calibration') ? (NUMBER_BYTES * problem.cluster.size ** 2) / 2 : 0;
 }
 
 /** Of the measurements of a simulated request, each of which repeats its nodes' ids. */

@@ -1,7 +1,7 @@
 import type { Solution } from '../../engines/solution.ts';
 import { distance } from '../../math/arrays.ts';
 import { trace } from '../../math/sym3.ts';
-import { PRIOR, type Problem } from '../../model/problem.ts';
+import { pathMetres, PRIOR, type Problem } from '../../model/problem.ts';
 import { RANGE_KINDS } from '../../model/ranges/index.ts';
 import type { Scene } from '../request/read.ts';
 import type { Warning } from '../schemas/result.ts';
@@ -15,7 +15,7 @@ const MESSAGES: Readonly<Record<Warning['code'], string>> = {
     'These targets have too few distinct ranges for a point: 2-D needs two, 3-D three. ' +
     'Add ranges from other sensors, or give each a prior.',
   poor_fit:
-    'The ranges of these targets disagree beyond their stated noise; the best fit is given. ' +
+    'The ranges of these targets disagree beyond their stated noise, or with `region`; the best fit is given. ' +
     'Ask for `residuals` to find a wrong range, and check the noise, the kind of range and the target ids.',
   ambiguous:
     'More than one position fits each of these targets; see `alternatives`. ' +
@@ -28,6 +28,15 @@ const MESSAGES: Readonly<Record<Warning['code'], string>> = {
   range_below_baseline:
     'These targets have a `bistatic` range far shorter than the baseline from its transmitter to its receiver, ' +
     'which no echo can be. Is it an `excess` range, or in kilometres?',
+  outside_region:
+    'No position that fits the ranges of these targets lies in `region`; the best fit is given. Check the region and the ranges.',
+  outliers: 'Some ranges of these targets were set aside as outliers. Ask for `residuals` to see which.',
+  noise_widened:
+    'The ranges scatter more than their stated noise, or share their errors between targets, so the ellipses were ' +
+    'widened to match. See `summary.fit.noiseScale` and `summary.fit.errorSharing`.',
+  calibration_mismatch:
+    'The request puts these sensors far from where `calibration` has them, and the calibration was used. ' +
+    'If one has been moved, give it a new id; if this is another network, leave the calibration out.',
   receiver_moved: moved('receiver'),
   transmitter_moved: moved('transmitter'),
   understated_noise:
@@ -50,24 +59,32 @@ const BELOW_BASELINE_SIGMAS = 5;
 
 export function listWarnings(scene: Scene, solution: Solution): Warning[] {
   const { problem, targetIds, sensors, request } = scene;
-  const { statuses } = solution;
+  const { statuses, robust } = solution;
+  const { first } = problem.links;
   const found = new Map<Warning['code'], string[]>();
   const add = (code: Warning['code'], id: string) => found.get(code)?.push(id) ?? found.set(code, [id]);
 
   for (let target = 0; target < statuses.length; target++) {
     const status = statuses[target];
     if (status !== 'ok') add(status, targetIds[target]);
+    if (solution.outside.has(target)) add('outside_region', targetIds[target]);
+    if (robust?.isOutlier.subarray(first[target], first[target + 1]).includes(1))
+      add('outliers', targetIds[target]);
     if (problem.surplus[target] === 0 && problem.targets.given[target] !== PRIOR)
       add('no_redundancy', targetIds[target]);
     if (hasRangeBelowBaseline(problem, target)) add('range_below_baseline', targetIds[target]);
   }
   for (const target of solution.strays ?? []) add('off_optimum', targetIds[target]);
+  for (const sensor of scene.calibrated?.displaced ?? [])
+    add('calibration_mismatch', String(sensors[sensor].id));
   for (const sensor of solution.movedSensors) {
+    if (sensor >= sensors.length) continue;
     add(
       sensor < request.receivers.length ? 'receiver_moved' : 'transmitter_moved',
       String(sensors[sensor].id),
     );
   }
+  if (robust && robust.noiseScale * robust.errorSharing > 1) found.set('noise_widened', []);
   if (solution.isNoiseUnderstated) found.set('understated_noise', []);
   if (solution.isOverconfident) found.set('overconfident_covariance', []);
   if (solution.termination !== 'tolerance') found.set('not_converged', []);
@@ -86,10 +103,12 @@ function hasRangeBelowBaseline({ links, sensors }: Problem, target: number): boo
     const receiver = links.receiver[link];
     const transmitter = links.transmitter[link];
     const shortfall =
-      distance(sensors.position, 3 * receiver, sensors.position, 3 * transmitter) - links.rangeMetres[link];
+      distance(sensors.position, 3 * receiver, sensors.position, 3 * transmitter) -
+      pathMetres(links, link, sensors.position);
     if (shortfall <= 0) continue;
     const variance =
       1 / links.weight[link] +
+      sensors.biasVariance[receiver] +
       trace(sensors.covariance, 6 * receiver) +
       trace(sensors.covariance, 6 * transmitter);
     if (shortfall > BELOW_BASELINE_SIGMAS * Math.sqrt(variance)) return true;

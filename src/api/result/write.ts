@@ -1,6 +1,8 @@
 // From the engines' arrays to the objects of the result and of the iteration frames.
 import type { Snapshot, Solution } from '../../engines/solution.ts';
 import { chiSquareTail } from '../../math/chi-square.ts';
+import type { Position } from '../../model/frame.ts';
+import { biasAt } from '../../model/problem.ts';
 import type { Scene } from '../request/read.ts';
 import { withMeta } from '../schemas/common.ts';
 import type { Iteration, LocalizeResult, SensorResult, TargetResult } from '../schemas/result.ts';
@@ -16,13 +18,13 @@ export function writeResult(
   solution: Solution,
   engine: Summary['engine'],
   tolerance: number,
-): LocalizeResult {
+): LocalizeResult<Position> {
   const { request } = scene;
   const { iterations, termination, change, chiSquare, degreesOfFreedom } = solution;
   const sensors = scene.sensors.map((_, sensor) => writeSensor(scene, solution, sensor));
   const pValue = degreesOfFreedom > 0 ? chiSquareTail(chiSquare, degreesOfFreedom) : null;
   const noiseScale = degreesOfFreedom > 0 ? Math.sqrt(chiSquare / degreesOfFreedom) : null;
-  const result: LocalizeResult = {
+  const result: LocalizeResult<Position> = {
     targets: scene.targetIds.map((_, target) => writeTarget(scene, solution, target)),
     receivers: sensors.slice(0, request.receivers.length),
     transmitters: sensors.slice(request.receivers.length),
@@ -34,7 +36,13 @@ export function writeResult(
       change,
       tolerance,
       solveMs: 0,
-      fit: { chiSquare, degreesOfFreedom, pValue, noiseScale },
+      fit: {
+        chiSquare,
+        degreesOfFreedom,
+        pValue,
+        noiseScale,
+        ...(solution.robust && { errorSharing: solution.robust.errorSharing }),
+      },
     },
     warnings: listWarnings(scene, solution),
   };
@@ -45,14 +53,14 @@ export function writeResult(
 export function writeIteration(
   scene: Scene,
   { iteration, change, means, covariances, clouds }: Snapshot,
-): Iteration {
+): Iteration<Position> {
   const { receivers } = scene.request;
-  const targets: Iteration['targets'] = scene.targetIds.map((id, target) =>
+  const targets: Iteration<Position>['targets'] = scene.targetIds.map((id, target) =>
     scene.problem.surplus[target] < 0
       ? { id, mean: null, covariance: null }
       : { id, ...targetBelief(scene, target, means.targets, covariances.targets, target) },
   );
-  const sensors: Iteration['receivers'] = scene.sensors.map(({ id }, sensor) => ({
+  const sensors: Iteration<Position>['receivers'] = scene.sensors.map(({ id }, sensor) => ({
     id: String(id),
     ...sensorBelief(scene, sensor, means, covariances),
   }));
@@ -67,13 +75,13 @@ export function writeIteration(
   };
 }
 
-function writeTarget(scene: Scene, solution: Solution, target: number): TargetResult {
+function writeTarget(scene: Scene, solution: Solution, target: number): TargetResult<Position> {
   const status = solution.statuses[target];
   const belief =
     status === 'underdetermined'
       ? undefined
       : targetBelief(scene, target, solution.means.targets, solution.covariances.targets, target);
-  const result: TargetResult = {
+  const result: TargetResult<Position> = {
     id: scene.targetIds[target],
     status,
     mean: belief?.mean ?? null,
@@ -90,10 +98,16 @@ function writeTarget(scene: Scene, solution: Solution, target: number): TargetRe
   return withMeta(result, scene.request.targets?.[target]?.meta);
 }
 
-function writeSensor(scene: Scene, solution: Solution, sensor: number): SensorResult {
-  const { id, meta } = scene.sensors[sensor];
+function writeSensor(scene: Scene, solution: Solution, sensor: number): SensorResult<Position> {
+  const { id, meta, biasSigma } = scene.sensors[sensor];
   const { mean, covariance } = sensorBelief(scene, sensor, solution.means, solution.covariances);
-  const result: SensorResult = { id: String(id), mean, covariance, ellipse: ellipseOf(covariance) };
+  const result: SensorResult<Position> = { id: String(id), mean, covariance, ellipse: ellipseOf(covariance) };
+  if (biasSigma !== undefined || scene.calibrated?.entries.get(sensor)?.bias !== undefined) {
+    result.bias = {
+      mean: solution.means.sensors[biasAt(scene.problem.sensors, sensor)] + 0,
+      sigma: Math.sqrt(solution.tree.biasVariance(sensor)),
+    };
+  }
   addCloud(result, scene, solution.clouds?.sensors[sensor]);
   return withMeta(result, meta);
 }

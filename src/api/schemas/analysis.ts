@@ -2,12 +2,15 @@
 import { z } from 'zod';
 import { BOUND_STATUSES } from '../../analysis/bound.ts';
 import { meta, metres } from './common.ts';
-import { localizeRequestSchema, measurementSchema, positionSchema, targetSchema } from './request.ts';
+import { type InForm, pointSchema, type Position, positionSchema } from './position.ts';
+import { localizeRequestSchema, measurementSchema, targetSchema } from './request.ts';
 
 export const DEFAULT_GRID_SIZE = 64;
 export const DEFAULT_SEED = 0;
+export const DEFAULT_OUTLIER_SIGMAS = [15, 60];
 
-const { receivers, transmitters, rangeSigma, rangeKind, propagationSpeed } = localizeRequestSchema.shape;
+const { receivers, transmitters, rangeSigma, rangeKind, propagationSpeed, altitude, region, noise } =
+  localizeRequestSchema.shape;
 
 const layout = {
   receivers: receivers.describe(
@@ -20,9 +23,7 @@ const layout = {
 
 const trueTarget = targetSchema
   .extend({
-    position: positionSchema.describe(
-      'The true position, in metres. `sigma` or `covariance` gives it a prior.',
-    ),
+    position: positionSchema.describe('The true position. `sigma` or `covariance` gives it a prior.'),
   })
   .describe('A target at its true position.');
 
@@ -46,12 +47,28 @@ export const boundRequestSchema = z
       .describe('The links. Default: every target by every transmitter and receiver, once.'),
     rangeSigma,
     propagationSpeed,
+    altitude,
+    region: region.describe('No part of the bound; /simulate passes it on. Default: none.'),
+    noise: noise.describe('No part of the bound; /simulate passes it on. Default: none.'),
   })
   .describe('A true scene.');
 
 export const simulateRequestSchema = boundRequestSchema
   .extend({
     seed: z.int().optional().describe(`The same seed gives the same draw. Default: ${DEFAULT_SEED}.`),
+    outliers: z
+      .strictObject({
+        probability: z.number().min(0).max(1).describe('That a range is one.'),
+        sigmas: z
+          .array(z.number().min(-1e6).max(1e6))
+          .length(2, 'must be [least, most]')
+          .optional()
+          .describe(
+            `How much too long, [least, most], in its standard deviations. Default: [${DEFAULT_OUTLIER_SIGMAS.join(', ')}].`,
+          ),
+      })
+      .optional()
+      .describe('Makes some ranges far too long, as multipath does. Default: none.'),
   })
   .describe('A true scene, and a seed for its noise.');
 
@@ -86,6 +103,10 @@ const sensorBound = z.object({
   id,
   covariance: covariance.describe('The bound, in square metres.'),
   rmse: z.number().describe('The root of its trace, in metres.'),
+  biasSigma: z
+    .number()
+    .optional()
+    .describe("The bound on a receiver's offset, in metres, if it has `biasSigma`."),
   meta: returnedMeta,
 });
 
@@ -140,21 +161,41 @@ export const boundMapResultSchema = z
   .describe('How accurate a layout can be, place by place.');
 
 const truePositions = z
-  .array(z.object({ id, position: z.array(z.number()).describe('In metres.') }))
+  .array(
+    z.object({
+      id,
+      position: pointSchema.describe("In the request's form."),
+      bias: z.number().optional().describe('The offset of a receiver with `biasSigma`, in metres.'),
+    }),
+  )
   .describe('In request order.');
 
 export const simulationSchema = z
   .object({
     request: localizeRequestSchema,
     truth: z
-      .object({ targets: truePositions, receivers: truePositions, transmitters: truePositions })
+      .object({
+        targets: truePositions,
+        receivers: truePositions,
+        transmitters: truePositions,
+        outliers: z
+          .array(z.int())
+          .optional()
+          .describe('The indices of the measurements that are outliers, if any were asked for.'),
+      })
       .describe('Where everything really was.'),
   })
   .describe('One noisy observation of a true scene, ready for /localize, and its truth.');
 
-export type BoundRequest = z.infer<typeof boundRequestSchema>;
+export type BoundRequest<Point extends Position = number[]> = InForm<
+  z.infer<typeof boundRequestSchema>,
+  Point
+>;
 export type BoundResult = z.infer<typeof boundResultSchema>;
-export type BoundMapRequest = z.infer<typeof boundMapRequestSchema>;
+export type BoundMapRequest = InForm<z.infer<typeof boundMapRequestSchema>, number[]>;
 export type BoundMapResult = z.infer<typeof boundMapResultSchema>;
-export type SimulateRequest = z.infer<typeof simulateRequestSchema>;
-export type Simulation = z.infer<typeof simulationSchema>;
+export type SimulateRequest<Point extends Position = number[]> = InForm<
+  z.infer<typeof simulateRequestSchema>,
+  Point
+>;
+export type Simulation<Point extends Position = number[]> = InForm<z.infer<typeof simulationSchema>, Point>;

@@ -1,5 +1,6 @@
 // The JSON text frames of the two sockets.
 import { z } from 'zod';
+import type { InForm, Position } from './position.ts';
 import { problemSchema } from './problem.ts';
 import { localizeRequestSchema } from './request.ts';
 import { iterationSchema, localizeResultSchema } from './result.ts';
@@ -56,10 +57,16 @@ export const cancelledFrameSchema = z
   .describe('The last frame of a solve that was cancelled, or whose client left.');
 
 export type SolveId = z.infer<typeof solveIdSchema>;
-export type ClientFrame = z.infer<typeof solveFrameSchema | typeof cancelFrameSchema>;
-export type ServerFrame = z.infer<
-  | typeof iterationFrameSchema
-  | typeof resultFrameSchema
-  | typeof errorFrameSchema
-  | typeof cancelledFrameSchema
+export type ClientFrame<Point extends Position = number[]> = InForm<
+  z.infer<typeof solveFrameSchema | typeof cancelFrameSchema>,
+  Point
+>;
+export type ServerFrame<Point extends Position = number[]> = InForm<
+  z.infer<
+    | typeof iterationFrameSchema
+    | typeof resultFrameSchema
+    | typeof errorFrameSchema
+    | typeof cancelledFrameSchema
+  >,
+  Point
 >;

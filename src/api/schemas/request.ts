@@ -2,13 +2,13 @@ import { z } from 'zod';
 import { SPECIAL_DEFAULTS } from '../../engines/engine.ts';
 import { DEFAULT_ENGINE, ENGINE_NAMES, ENGINES } from '../../engines/index.ts';
 import { RANGE_KINDS, RANGE_MODELS } from '../../model/ranges/index.ts';
+import { calibrationSchema } from './calibration.ts';
 import { inputId, MAX_METRES, meta, metres, MIN_SIGMA_METRES } from './common.ts';
+import { cornerSchema, type InForm, type Position, positionSchema as position } from './position.ts';
 
 export const SPEED_OF_LIGHT_METRES_PER_SECOND = 299_792_458;
 export const DEFAULT_TRANSMITTER_ID = 'tx';
 
-const POSITION_FORM = 'must be [x, y] or [x, y, z], in metres';
-const position = z.array(metres, POSITION_FORM).min(2, POSITION_FORM).max(3, POSITION_FORM);
 const priorSigma = z.number().min(0).max(MAX_METRES);
 const noiseSigma = z.number().positive({ abort: true }).min(MIN_SIGMA_METRES).max(MAX_METRES);
 const rangeKind = z.enum(RANGE_KINDS);
@@ -22,15 +22,21 @@ const covarianceRow = z
   .min(2)
   .max(3);
 
+const sigmas = z.union(
+  [priorSigma, z.array(priorSigma).min(2).max(3)],
+  'must be a number or one number per axis, none below zero',
+);
+
+const altitude = z.strictObject({
+  mean: metres.describe('In metres: z, or the height above the WGS84 ellipsoid.'),
+  sigma: priorSigma.describe('Its standard deviation, in metres. Zero means exact.'),
+});
+
 const uncertainty = {
-  sigma: z
-    .union(
-      [priorSigma, z.array(priorSigma).min(2).max(3)],
-      'must be a number or one number per axis, none below zero',
-    )
+  sigma: sigmas
     .optional()
     .describe(
-      'Standard deviation of `position`, in metres: one number, or one per axis. Zero means exact. Default: none.',
+      'Standard deviation of `position`, in metres: one number, or one per axis (east, north and up if geodetic). Zero means exact. Default: none.',
     ),
   covariance: z
     .array(covarianceRow)
@@ -44,20 +50,31 @@ const uncertainty = {
 const sensor = z
   .strictObject({
     id: inputId.describe('Unique in its list. An integer is returned as a string.'),
-    position: position.describe('Where it is believed to be: [x, y] or [x, y, z], in metres.'),
+    position: position.describe(
+      'Where it is believed to be: [x, y] or [x, y, z] in metres, or {lat, lon, alt}.',
+    ),
     ...uncertainty,
   })
-  .describe('A receiver or a transmitter. With neither `sigma` nor `covariance` it is known exactly.');
+  .describe('A transmitter. With neither `sigma` nor `covariance` it is known exactly.');
+
+const receiver = sensor
+  .extend({
+    biasSigma: priorSigma
+      .optional()
+      .describe(
+        'Standard deviation, in metres, of one unknown offset that it adds to each of its ranges. Default: no offset.',
+      ),
+  })
+  .describe('A receiver. With neither `sigma` nor `covariance` its position is known exactly.');
 
 const target = z
   .strictObject({
     id: inputId.describe('Unique among the targets. An integer is returned as a string.'),
     position: position
       .optional()
-      .describe(
-        'In metres. With `sigma` or `covariance`, a prior; alone, only a hint for the start. Default: none.',
-      ),
+      .describe('With `sigma` or `covariance`, a prior; alone, only a hint for the start. Default: none.'),
     ...uncertainty,
+    altitude: altitude.optional().describe("A prior on its height alone. Default: the request's `altitude`."),
   })
   .describe('A target that has a prior, a hint or a `meta`, or whose place in the result matters.');
 
@@ -134,13 +151,15 @@ const engine = z.strictObject({
 export const localizeRequestSchema = z
   .strictObject({
     receivers: z
-      .array(sensor)
+      .array(receiver)
       .min(1)
-      .describe('The receivers. All positions in a request are 2-D, or all are 3-D.'),
+      .describe('The receivers. All positions in a request are 2-D, or all 3-D, or all geodetic.'),
     transmitters: z
       .array(sensor)
       .optional()
-      .describe(`The transmitters. Default: one, \`${DEFAULT_TRANSMITTER_ID}\`, exactly at the origin.`),
+      .describe(
+        `The transmitters. Default: one, \`${DEFAULT_TRANSMITTER_ID}\`, exactly at the origin; none if geodetic.`,
+      ),
     targets: z
       .array(target)
       .optional()
@@ -159,18 +178,53 @@ export const localizeRequestSchema = z
       .describe(
         `Turns \`toa\` into range, in metres a second. Default: ${SPEED_OF_LIGHT_METRES_PER_SECOND}.`,
       ),
-    engine: engine.optional().describe('The engine and its options. Default: the default of each.'),
-    include: z
-      .array(z.enum(['residuals', 'history', 'particles']))
+    altitude: altitude
+      .optional()
+      .describe('A prior on the height of every target that states none. Default: none.'),
+    region: z
+      .strictObject({
+        min: cornerSchema
+          .optional()
+          .describe('The lower corner; `null` leaves a coordinate open. Default: open.'),
+        max: cornerSchema
+          .optional()
+          .describe("The upper corner. A `lon` below `min`'s runs east across the date line. Default: open."),
+      })
+      .optional()
+      .describe('Where targets can be. It rules solutions out; it does not move them. Default: anywhere.'),
+    noise: z
+      .enum(['gaussian', 'robust'])
       .optional()
       .describe(
-        'Extras in the result: `residuals`; `history`, the iteration frames; and with that engine `particles`, in the frames too. Default: none.',
+        '`robust` sets outliers aside, and widens the ellipses where the ranges show that their noise is larger ' +
+          'than stated or is shared between targets. Default: `gaussian`.',
+      ),
+    calibration: calibrationSchema
+      .optional()
+      .describe(
+        "An earlier result's, as returned. It replaces the priors of the sensors that it names. Default: none.",
+      ),
+    calibrationDrift: z
+      .strictObject({
+        sigma: sigmas
+          .optional()
+          .describe('Of each position, in metres: one number, or one per axis. Default: 0.'),
+        biasSigma: priorSigma.optional().describe('Of each offset, in metres. Default: 0.'),
+      })
+      .optional()
+      .describe('How far the sensors may have wandered since `calibration` was made. Default: not at all.'),
+    engine: engine.optional().describe('The engine and its options. Default: the default of each.'),
+    include: z
+      .array(z.enum(['residuals', 'history', 'particles', 'calibration']))
+      .optional()
+      .describe(
+        'Extras in the result: `residuals`; `history`, the iteration frames; `calibration`; and with that engine `particles`, in the frames too. Default: none.',
       ),
     meta: meta.describe('Any JSON up to 4 KiB, returned unchanged in the result. Default: none.'),
   })
   .describe('Ranges, and what is known of the sensors that measured them.');
 
-export { measurement as measurementSchema, position as positionSchema, target as targetSchema };
+export { measurement as measurementSchema, target as targetSchema };
 
 export const batchRequestSchema = z.strictObject({
   requests: z
@@ -178,7 +232,12 @@ export const batchRequestSchema = z.strictObject({
     .describe('Independent requests. One that is invalid spoils no other.'),
 });
 
-export type LocalizeRequest = z.infer<typeof localizeRequestSchema>;
-export type Sensor = z.infer<typeof sensor>;
-export type Target = z.infer<typeof target>;
+export type LocalizeRequest<Point extends Position = number[]> = InForm<AnyRequest, Point>;
+export type Sensor<Point extends Position = number[]> = InForm<AnySensor, Point>;
+export type Target<Point extends Position = number[]> = InForm<AnyTarget, Point>;
 export type Measurement = z.infer<typeof measurement>;
+
+/** The same, in whichever form the positions have. */
+export type AnyRequest = z.infer<typeof localizeRequestSchema>;
+export type AnySensor = z.infer<typeof receiver>;
+export type AnyTarget = z.infer<typeof target>;

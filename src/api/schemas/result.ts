@@ -2,21 +2,23 @@ import { z } from 'zod';
 import { STATUSES } from '../../engines/diagnosis/conclude.ts';
 import { ENGINE_NAMES } from '../../engines/index.ts';
 import { TERMINATIONS } from '../../engines/solution.ts';
+import { calibrationSchema } from './calibration.ts';
 import { meta } from './common.ts';
+import { type InForm, pointSchema, type Position } from './position.ts';
 import { problemSchema } from './problem.ts';
 
 const id = z.string().describe('As in the request.');
-const mean = z.array(z.number()).describe('The most probable position, in metres.');
+const mean = pointSchema.describe("The most probable position, in the request's form.");
 const covariance = z
   .array(z.array(z.number()))
-  .describe('The marginal covariance of `mean`, in square metres.');
+  .describe('The marginal covariance of `mean`, in square metres; east, north and up there if geodetic.');
 const nodeMeta = meta.describe("The node's `meta`, if the request gave it one.");
 
 const cloud = {
   particles: z
-    .array(z.array(z.number()))
+    .array(pointSchema)
     .optional()
-    .describe("An uncertain node's particles, in metres, if `include` asks for them."),
+    .describe("An uncertain node's particles, if `include` asks for them."),
   weights: z.array(z.number()).optional().describe('One for each of `particles`; they add up to 1.'),
 };
 
@@ -26,7 +28,7 @@ const ellipse = z
     semiMinor: z.number().describe('Half the short axis, in metres.'),
     orientationDeg: z
       .number()
-      .describe('Of the long axis, in degrees counter-clockwise from +x, in [0, 180).'),
+      .describe('Of the long axis, in degrees counter-clockwise from +x (east), in [0, 180).'),
     confidence: z.number().describe('The probability that the ellipse holds the truth: 0.95.'),
   })
   .describe('The horizontal error ellipse about `mean`.');
@@ -35,7 +37,7 @@ const orNull = <Schema extends z.ZodType>(schema: Schema) =>
   schema.nullable().describe(`${schema.description} Null for an underdetermined target.`);
 
 const alternative = z.object({
-  mean: mean.describe('Another position that fits, in metres.'),
+  mean: mean.describe('Another position that fits.'),
   covariance,
   probability: z.number().describe("This solution's share, from 0 to 1."),
 });
@@ -46,7 +48,7 @@ const targetResult = z.object({
     .enum(STATUSES)
     .describe(
       'The first that applies. `underdetermined`: too few distinct ranges for a point. `poor_fit`: its ranges ' +
-        'disagree beyond their noise (p < 0.001). `ambiguous`: it has `alternatives`. `weak_geometry`: a direction ' +
+        'disagree beyond their noise (p < 0.001), or no solution lies in `region`. `ambiguous`: it has `alternatives`. `weak_geometry`: a direction ' +
         'is not fixed to first order, and the covariance is the measured spread of the posterior. `ok`: none of these.',
     ),
   mean: orNull(mean),
@@ -60,7 +62,15 @@ const targetResult = z.object({
   meta: nodeMeta,
 });
 
-const sensorResult = z.object({ id, mean, covariance, ellipse, ...cloud, meta: nodeMeta });
+export const biasSchema = z
+  .object({
+    mean: z.number().describe('In metres; positive where its ranges run long.'),
+    sigma: z.number().describe('Its standard deviation, in metres.'),
+  })
+  .optional()
+  .describe('The offset of a receiver that has `biasSigma`, or a calibrated one.');
+
+const sensorResult = z.object({ id, mean, covariance, ellipse, bias: biasSchema, ...cloud, meta: nodeMeta });
 
 const sensorBelief = z.object({ id, mean, covariance, ...cloud });
 
@@ -93,6 +103,12 @@ const fit = z.object({
     .describe(
       '√(chiSquare / degreesOfFreedom): about 1 if the stated noise is right. Null with no degree of freedom.',
     ),
+  errorSharing: z
+    .number()
+    .optional()
+    .describe(
+      'Under `robust`: this many neighbouring targets were found to share their errors, and so to teach the sensors as much as one. 1 for independent noise.',
+    ),
 });
 
 const summary = z.object({
@@ -112,6 +128,10 @@ const warning = z.object({
       ...STATUSES.filter((status) => status !== 'ok'),
       'no_redundancy',
       'range_below_baseline',
+      'outside_region',
+      'outliers',
+      'noise_widened',
+      'calibration_mismatch',
       'receiver_moved',
       'transmitter_moved',
       'understated_noise',
@@ -132,7 +152,11 @@ const residual = z.object({
     .nullable()
     .describe('Measured minus fitted, in metres. Null for an underdetermined target.'),
   normalized: z.number().nullable().describe("`residual` over the measurement's sigma. Null where that is."),
-  outlier: z.boolean().describe('Whether noise gives a residual this large less than once in a thousand.'),
+  outlier: z
+    .boolean()
+    .describe(
+      'Whether noise gives a residual this large less than once in a thousand; under `robust`, whether the range was set aside.',
+    ),
 });
 
 export const localizeResultSchema = z
@@ -146,6 +170,9 @@ export const localizeResultSchema = z
     warnings: z.array(warning).describe('What to know before trusting the result.'),
     residuals: z.array(residual).optional().describe('In measurement order, if `include` asks for them.'),
     history: z.array(iterationSchema).optional().describe('Every iteration, if `include` asks for it.'),
+    calibration: calibrationSchema
+      .optional()
+      .describe(`${calibrationSchema.description} Only if \`include\` asks for it.`),
     meta: meta.describe("The request's `meta`, if it had one."),
   })
   .describe('The posterior of every target and sensor.');
@@ -156,10 +183,13 @@ export const batchResultSchema = z.object({
     .describe("One for each request, in order. An error's pointers are into its own request."),
 });
 
-export type LocalizeResult = z.infer<typeof localizeResultSchema>;
-export type TargetResult = z.infer<typeof targetResult>;
-export type SensorResult = z.infer<typeof sensorResult>;
+export type LocalizeResult<Point extends Position = number[]> = InForm<
+  z.infer<typeof localizeResultSchema>,
+  Point
+>;
+export type TargetResult<Point extends Position = number[]> = InForm<z.infer<typeof targetResult>, Point>;
+export type SensorResult<Point extends Position = number[]> = InForm<z.infer<typeof sensorResult>, Point>;
 export type Ellipse = z.infer<typeof ellipse>;
-export type Iteration = z.infer<typeof iterationSchema>;
+export type Iteration<Point extends Position = number[]> = InForm<z.infer<typeof iterationSchema>, Point>;
 export type Warning = z.infer<typeof warning>;
 export type Residual = z.infer<typeof residual>;

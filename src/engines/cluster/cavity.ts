@@ -7,7 +7,9 @@ import type { ClusterTree } from './tree.ts';
 export interface Cavity {
   /** How many of the cluster's columns the target touches. */
   readonly size: number;
-  /** Each one's place in an array of sensor positions. */
+  /** How many of them are positions; offsets follow. */
+  readonly positionSize: number;
+  /** Each one's place in the sensors' state. */
   readonly coordinate: Int32Array;
   readonly mean: Float64Array;
   readonly covariance: Float64Array;
@@ -22,7 +24,14 @@ export function localPosterior(tree: ClusterTree, target: number): Cavity {
   const joint = tree.marginals().cluster;
   const size = columnCount(tree.problem, target);
   const begin = cluster.first[target];
-  const local = { size, coordinate: integers(size), mean: floats(size), covariance: floats(size * size) };
+  const positionSize = cluster.firstBias[target] - begin;
+  const local = {
+    size,
+    positionSize,
+    coordinate: integers(size),
+    mean: floats(size),
+    covariance: floats(size * size),
+  };
   for (let i = 0; i < size; i++) {
     const column = cluster.columns[begin + i];
     local.coordinate[i] = cluster.coordinate[column];
@@ -39,6 +48,7 @@ export function cavityOf(tree: ClusterTree, target: number): Cavity {
   const cavity = localPosterior(tree, target);
   if (tree.members[target] === 0) return cavity;
   const { problem, rows, estimate } = tree;
+  const voice = tree.voice[target];
   const { size, mean, covariance } = cavity;
   const vector = floats(size);
   const gain = floats(size);
@@ -46,17 +56,17 @@ export function cavityOf(tree: ClusterTree, target: number): Cavity {
     for (let i = 0; i < size; i++)
       vector[i] = tree.messages.coupling[3 * (problem.cluster.first[target] + i) + axis];
     multiply(covariance, vector, gain);
-    subtractOuter(covariance, gain, 1 / (1 + dot(vector, 0, gain, 0, size)));
+    subtractOuter(covariance, gain, 1 / (1 / voice + dot(vector, 0, gain, 0, size)));
   }
   rows.predict(target, estimate.targets, 3 * target, estimate.sensors);
   for (let link = rows.first; link < rows.end; link++) {
-    const variance = 1 / problem.links.weight[link];
+    const variance = 1 / (voice * problem.links.weight[link]);
     const pivot = variance - covarianceTimesLink(rows, link, covariance, gain);
     if (pivot > LEAST_PIVOT_SHARE * variance) subtractOuter(covariance, gain, -1 / pivot);
   }
   messagePull(tree, target, vector);
   multiply(covariance, vector, gain);
-  for (let i = 0; i < size; i++) mean[i] -= gain[i];
+  for (let i = 0; i < size; i++) mean[i] -= voice * gain[i];
   return cavity;
 }
 

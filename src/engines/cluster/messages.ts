@@ -13,7 +13,7 @@ import {
   TARGET_TRANSMITTER,
   TRANSMITTER_RECEIVER,
 } from '../../model/ranges/range-model.ts';
-import { subtractPlanarProducts, subtractProducts } from './schur.ts';
+import { subtractPlanarProducts, subtractProducts, subtractSpatialProducts } from './schur.ts';
 import type { Estimate } from '../estimate.ts';
 import {
   addLinkCurvature,
@@ -76,29 +76,41 @@ export class Messages {
     return curved;
   }
 
-  /** Adds the message of the target just prepared to the cluster. */
-  send(target: number, curved: boolean): void {
+  /** Adds the message of the target just prepared to the cluster, `voice` times. */
+  send(target: number, curved: boolean, voice: number): void {
     const { rows, coupling, pull, clusterInformation, clusterPull } = this;
-    const { columns, first, size } = this.problem.cluster;
+    const { columns, first, firstBias, size } = this.problem.cluster;
     const begin = first[target];
     const end = first[target + 1];
+    const biases = firstBias[target];
     if (begin === end) return;
     clear(coupling, 3 * begin, 3 * (end - begin));
     for (let link = rows.first; link < rows.end; link++) {
-      this.addLink(link, begin);
-      if (curved) this.addSprings(link, begin);
+      const weight = voice * this.problem.links.weight[link];
+      this.addLink(link, begin, weight);
+      if (end > biases) this.addBias(link, begin, weight);
+      if (curved) this.addSprings(link, begin, weight);
     }
     for (let i = begin; i < end; i++) {
       applyRoot(this.root, 6 * target, coupling, 3 * i);
       clusterPull[columns[i]] -= dot(coupling, 3 * i, pull, 3 * target, 3);
     }
+    // The coupling is now voice × Z. Its square must count once, and the way outward needs Z itself.
+    if (voice < 1) this.scaleCoupling(begin, end, voice);
     if (this.problem.dim === 2)
-      subtractPlanarProducts(clusterInformation, size, coupling, columns, begin, end);
-    else subtractProducts(clusterInformation, size, coupling, columns, begin, end);
+      subtractPlanarProducts(clusterInformation, size, coupling, columns, begin, biases);
+    else subtractSpatialProducts(clusterInformation, size, coupling, columns, begin, biases);
+    subtractProducts(clusterInformation, size, coupling, columns, begin, biases, end);
+    if (voice < 1) this.scaleCoupling(begin, end, voice);
+  }
+
+  private scaleCoupling(begin: number, end: number, voice: number): void {
+    const scale = 1 / Math.sqrt(voice);
+    for (let i = 3 * begin; i < 3 * end; i++) this.coupling[i] *= scale;
   }
 
   /** A link's part in W, U and b. */
-  private addLink(link: number, begin: number): void {
+  private addLink(link: number, begin: number, weight: number): void {
     const { rows, coupling, clusterInformation, clusterPull } = this;
     const { dim, cluster, links } = this.problem;
     const { values } = rows;
@@ -111,7 +123,7 @@ export class Messages {
       const column = cluster.columns[begin + slot];
       const gradientAt = at + (end === 0 ? BY_RECEIVER : BY_TRANSMITTER);
       for (let i = 0; i < dim; i++) {
-        const weighted = links.weight[link] * values[gradientAt + i];
+        const weighted = weight * values[gradientAt + i];
         const couplingAt = 3 * (begin + slot + i);
         coupling[couplingAt] += weighted * values[at + BY_TARGET];
         coupling[couplingAt + 1] += weighted * values[at + BY_TARGET + 1];
@@ -129,12 +141,34 @@ export class Messages {
     }
   }
 
+  /** The same for its receiver's offset, whose row lies below those of all positions. */
+  private addBias(link: number, begin: number, weight: number): void {
+    const { rows, coupling, clusterInformation } = this;
+    const { dim, cluster, links } = this.problem;
+    const slot = cluster.biasSlot[link];
+    if (slot < 0) return;
+    const at = rows.at(link);
+    const column = cluster.columns[begin + slot];
+    const row = column * cluster.size;
+    const receiverColumn = cluster.sensorColumn[links.receiver[link]];
+    const transmitterColumn = cluster.sensorColumn[links.transmitter[link]];
+    this.clusterPull[column] += weight * rows.residualMetres(link);
+    clusterInformation[row + column] += weight;
+    for (let i = 0; i < dim; i++) {
+      coupling[3 * (begin + slot) + i] += weight * rows.values[at + BY_TARGET + i];
+      if (receiverColumn >= 0)
+        clusterInformation[row + receiverColumn + i] += weight * rows.values[at + BY_RECEIVER + i];
+      if (transmitterColumn >= 0)
+        clusterInformation[row + transmitterColumn + i] += weight * rows.values[at + BY_TRANSMITTER + i];
+    }
+  }
+
   /** The second-order part of W and U. All of it or none: only the whole leaves a turn of the scene free. */
-  private addSprings(link: number, begin: number): void {
+  private addSprings(link: number, begin: number, weight: number): void {
     const { rows, coupling, clusterInformation } = this;
     const { dim, cluster, links } = this.problem;
     const { curvature } = rows;
-    const tension = -links.weight[link] * rows.residualMetres(link);
+    const tension = -weight * rows.residualMetres(link);
     const receiverColumn = cluster.sensorColumn[links.receiver[link]];
     rows.bend(link);
     for (let end = 0; end < 2; end++) {

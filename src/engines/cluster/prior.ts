@@ -1,57 +1,78 @@
-import { floats } from '../../math/arrays.ts';
-import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
-import type { Problem } from '../../model/problem.ts';
+import { floats, integers } from '../../math/arrays.ts';
+import { pivotedRoot } from '../../math/pivoted-root.ts';
+import { PACKED } from '../../math/sym3.ts';
+import { columnAt, type Problem } from '../../model/problem.ts';
+import { CarriedTurn } from './carried-turn.ts';
 
-const eigen = new SmallEigen();
-const block = new Float64Array(3);
+/** Columns whose priors are correlated, and the lower-triangular root of their covariance. */
+interface Block {
+  readonly columns: Int32Array;
+  readonly root: Float64Array;
+}
 
 /**
  * The sensors' priors as θ = θ₀ + Lη with η ~ N(0, I). Solving for η needs no inverse of a prior, so
  * one with an exact axis (`sigma: [3, 3, 0]`) is no special case, and the system stays well scaled.
+ * L is a scale for each independent column, and a block for a tilted prior or a calibration.
  */
 export class ClusterPrior {
-  /** L's diagonal blocks, row by row. */
-  private readonly roots: Float64Array;
+  private readonly scale: Float64Array;
+  private readonly blocks: Block[] = [];
   private readonly size: number;
-  private readonly dim: number;
+  readonly turn: CarriedTurn | undefined;
 
-  constructor({ dim, sensors, cluster }: Problem) {
+  constructor(problem: Problem) {
+    const { dim, sensors, cluster } = problem;
+    const { covariance, joint } = sensors;
     this.size = cluster.size;
-    this.dim = dim;
-    this.roots = floats(cluster.size * dim);
+    this.scale = floats(cluster.size);
+    if (joint)
+      this.addBlock(
+        joint.coordinate.map((at) => columnAt(problem, at)),
+        joint.covariance,
+      );
     for (let sensor = 0; sensor < sensors.count; sensor++) {
+      const biasColumn = cluster.biasColumn[sensor];
+      if (biasColumn >= 0) this.scale[biasColumn] ||= Math.sqrt(sensors.biasVariance[sensor]);
       const column = cluster.sensorColumn[sensor];
-      if (column < 0) continue;
-      eigen.decomposePacked(sensors.covariance, 6 * sensor, dim);
-      for (let axis = 0; axis < dim; axis++) {
-        const sigma = Math.sqrt(Math.max(0, eigen.values[axis]));
-        for (let i = 0; i < dim; i++) {
-          this.roots[(column + i) * dim + axis] = sigma * eigen.vectors[EIGEN_STRIDE * axis + i];
-        }
+      if (column < 0 || this.scale[column] > 0) continue;
+      const at = 6 * sensor;
+      if (covariance[at + 1] === 0 && covariance[at + 2] === 0 && covariance[at + 4] === 0) {
+        for (let axis = 0; axis < dim; axis++)
+          this.scale[column + axis] = Math.sqrt(covariance[at + PACKED[4 * axis]]);
+      } else {
+        this.addBlock(
+          integers(dim).map((_, axis) => column + axis),
+          floats(dim * dim).map((_, i) => covariance[at + PACKED[3 * Math.floor(i / dim) + (i % dim)]]),
+        );
       }
     }
+    this.turn = joint && new CarriedTurn(problem, joint, (row) => multiplyRows(this.blocks[0], row, 1, true));
   }
 
   /** v ← Lv: from η to metres. */
   colour(vector: Float64Array): void {
-    this.multiply(vector, 0, 1, false);
+    for (let i = 0; i < this.size; i++) vector[i] *= this.scale[i];
+    this.multiplyBlocks(vector, 1, false);
   }
 
-  /** v ← L⁺v: from metres to η. L's columns are at right angles, so LᵀL is diagonal. */
+  /** v ← L⁺v: from metres to η. */
   whiten(vector: Float64Array): void {
-    const { roots, dim } = this;
-    this.whitenGradient(vector);
-    for (let column = 0; column < this.size; column++) {
-      const axis = column % dim;
-      let variance = 0;
-      for (let i = 0; i < dim; i++) variance += roots[(column - axis + i) * dim + axis] ** 2;
-      vector[column] = variance > 0 ? vector[column] / variance : 0;
+    for (let i = 0; i < this.size; i++) vector[i] = this.scale[i] > 0 ? vector[i] / this.scale[i] : 0;
+    for (const { columns, root } of this.blocks) {
+      const size = columns.length;
+      for (let i = 0; i < size; i++) {
+        let value = vector[columns[i]];
+        for (let j = 0; j < i; j++) value -= root[i * size + j] * vector[columns[j]];
+        vector[columns[i]] = root[i * size + i] > 0 ? value / root[i * size + i] : 0;
+      }
     }
   }
 
   /** v ← Lᵀv: a gradient by θ becomes one by η. */
   whitenGradient(vector: Float64Array): void {
-    this.multiply(vector, 0, 1, true);
+    for (let i = 0; i < this.size; i++) vector[i] *= this.scale[i];
+    this.multiplyBlocks(vector, 1, true);
   }
 
   /** M ← LMLᵀ. */
@@ -64,22 +85,56 @@ export class ClusterPrior {
     this.multiplyBothSides(matrix, true);
   }
 
-  private multiplyBothSides(matrix: Float64Array, transposed: boolean): void {
-    for (let i = 0; i < this.size; i++) this.multiply(matrix, i * this.size, 1, transposed);
-    for (let i = 0; i < this.size; i++) this.multiply(matrix, i, this.size, transposed);
+  private addBlock(columns: Int32Array, covariance: Float64Array): void {
+    const { order, root } = pivotedRoot(covariance, columns.length);
+    this.blocks.push({ columns: order.map((index) => columns[index]), root });
+    for (const column of columns) this.scale[column] = 1;
   }
 
-  private multiply(values: Float64Array, at: number, stride: number, transposed: boolean): void {
-    const { roots, dim } = this;
-    const rowStep = transposed ? 1 : dim;
-    const columnStep = transposed ? dim : 1;
-    for (let first = 0; first < this.size; first += dim) {
-      for (let j = 0; j < dim; j++) block[j] = values[at + (first + j) * stride];
-      for (let i = 0; i < dim; i++) {
-        let sum = 0;
-        for (let j = 0; j < dim; j++) sum += roots[first * dim + i * rowStep + j * columnStep] * block[j];
-        values[at + (first + i) * stride] = sum;
+  private multiplyBlocks(matrix: Float64Array, width: number, transposed: boolean): void {
+    const { blocks, turn } = this;
+    if (blocks.length === 0) return;
+    const multiply = () => blocks.forEach((block) => multiplyRows(block, matrix, width, transposed));
+    if (turn) turn.around(matrix, width, transposed, multiply);
+    else multiply();
+  }
+
+  /** M is symmetric, so LMLᵀ = L(LM)ᵀ, and both products run along rows. */
+  private multiplyBothSides(matrix: Float64Array, transposed: boolean): void {
+    const { size, scale, blocks } = this;
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j < size; j++) matrix[i * size + j] *= scale[i] * scale[j];
+    }
+    if (blocks.length === 0) return;
+    this.multiplyBlocks(matrix, size, transposed);
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j < i; j++) {
+        const kept = matrix[i * size + j];
+        matrix[i * size + j] = matrix[j * size + i];
+        matrix[j * size + i] = kept;
       }
+    }
+    this.multiplyBlocks(matrix, size, transposed);
+  }
+}
+
+/** Multiplies the block's rows of a matrix by its root. The order lets it work in place. */
+function multiplyRows(
+  { columns, root }: Block,
+  matrix: Float64Array,
+  width: number,
+  transposed: boolean,
+): void {
+  const size = columns.length;
+  for (let step = 0; step < size; step++) {
+    const i = transposed ? step : size - 1 - step;
+    const to = columns[i] * width;
+    const diagonal = root[i * size + i];
+    for (let k = 0; k < width; k++) matrix[to + k] *= diagonal;
+    for (let j = transposed ? i + 1 : 0; j < (transposed ? size : i); j++) {
+      const factor = transposed ? root[j * size + i] : root[i * size + j];
+      const from = columns[j] * width;
+      for (let k = 0; k < width; k++) matrix[to + k] += factor * matrix[from + k];
     }
   }
 }

@@ -1,8 +1,29 @@
-// S −= ZᵀZ over one target's columns: the innermost loop of a large solve. It goes a pair of sensors at
-// a time, so that each entry of Z is loaded once for a whole block. Diagonal blocks are filled whole;
-// only the lower triangle is read later.
+// S −= ZᵀZ over one target's columns: the innermost loop of a large solve. Only the lower triangle is
+// read later.
 
+/** The rows `from` up to `end`, against every column from `begin` on. */
 export function subtractProducts(
+  information: Float64Array,
+  size: number,
+  coupling: Float64Array,
+  columns: Int32Array,
+  begin: number,
+  from: number,
+  end: number,
+): void {
+  for (let i = from; i < end; i++) {
+    const x = coupling[3 * i];
+    const y = coupling[3 * i + 1];
+    const z = coupling[3 * i + 2];
+    const row = columns[i] * size;
+    for (let j = begin; j <= i; j++)
+      information[row + columns[j]] -=
+        x * coupling[3 * j] + y * coupling[3 * j + 1] + z * coupling[3 * j + 2];
+  }
+}
+
+/** The same for 3-D positions, a sensor at a time, so that each entry of Z is loaded once for a whole block. */
+export function subtractSpatialProducts(
   information: Float64Array,
   size: number,
   coupling: Float64Array,

@@ -35,7 +35,10 @@ export class ClusterTree {
   readonly estimate: Estimate;
   /** 1 for each target that takes part. The others neither move nor pull on the sensors. */
   readonly members: Int32Array;
-  /** χ² of the members and the sensors' priors, at the last inward pass. */
+  /** How much each member's message counts: less than 1 where it only repeats those of its neighbours. */
+  readonly voice: Float64Array;
+  /** χ² of the members and the sensors' priors at the last inward pass, and the same weighed by the voices. */
+  chiSquare = 0;
   cost = 0;
   /** Whether the last inward pass was Gauss-Newton's, at the estimate and members as they are now. */
   isExact = false;
@@ -52,6 +55,7 @@ export class ClusterTree {
     this.rows = rows;
     this.estimate = estimate;
     this.members = members;
+    this.voice = floats(members.length).fill(1 / problem.errorSharing);
     this.messages = new Messages(problem, rows);
     this.prior = new ClusterPrior(problem);
     this.factor = floats(size * size);
@@ -68,21 +72,25 @@ export class ClusterTree {
   /** Linearises at the estimate and gathers every member's message. The sensors' priors count `stiffness` times. */
   inward(curved: boolean, settle?: Settle, stiffness = 1): void {
     this.stiffness = stiffness;
-    const { messages, estimate, members } = this;
+    const { messages, estimate, members, voice } = this;
     const { pull } = messages;
+    this.prior.turn?.lineariseAt(estimate.sensors);
     messages.clusterInformation.fill(0);
     messages.clusterPull.fill(0);
     let cost = this.priorCost;
+    let chiSquare = cost;
     for (let target = 0; target < members.length; target++) {
       if (members[target] === 0) continue;
       let used = messages.prepare(target, estimate, curved);
       if (settle?.(target, used === curved ? dot(pull, 3 * target, pull, 3 * target, 3) : Infinity)) {
         used = messages.prepare(target, estimate, curved);
       }
-      messages.send(target, used);
-      cost += messages.chiSquare[target];
+      messages.send(target, used, voice[target]);
+      cost += voice[target] * messages.chiSquare[target];
+      chiSquare += messages.chiSquare[target];
     }
     this.cost = cost;
+    this.chiSquare = chiSquare;
     this.isExact = !curved && this.stiffness === 1;
     this.storedIsCurrent = false;
     if (this.factorCluster(0)) return;
@@ -123,6 +131,10 @@ export class ClusterTree {
     const squaredLength = dot(step, 0, step, 0, size);
     solveUpper(this.factor, size, step);
     for (let i = 0; i < size; i++) estimate.whitened[i] += share * step[i];
+    this.prior.turn?.addSag(
+      step.map((length) => share * length),
+      estimate.sensors,
+    );
     this.prior.colour(step);
     for (let i = 0; i < size; i++) estimate.sensors[coordinate[i]] += share * step[i];
 
@@ -165,6 +177,15 @@ export class ClusterTree {
     }
     this.storedIsCurrent = true;
     return stored;
+  }
+
+  /** Of a receiver's offset. */
+  biasVariance(sensor: number): number {
+    const { cluster, sensors } = this.problem;
+    const column = cluster.biasColumn[sensor];
+    return column < 0
+      ? sensors.biasVariance[sensor]
+      : Math.max(0, this.marginals().cluster[(cluster.size + 1) * column]);
   }
 
   /** Σ = Rᵀ(I + Z P Zᵀ)R, summed over P's lower triangle. */

@@ -1,7 +1,8 @@
 // Signs that the request as a whole misdescribes the world.
-import { dot } from '../../math/arrays.ts';
+import { copyOf } from '../../math/arrays.ts';
+import { Axes } from '../../math/axes.ts';
 import { isImprobable } from '../../math/chi-square.ts';
-import { degreesOfFreedom } from '../../model/problem.ts';
+import { biasAt, degreesOfFreedom } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 
 /** An alarm must stay silent over a long run of sound requests. */
@@ -10,15 +11,26 @@ const ALARM_P_VALUE = 1e-6;
 const NOTABLE_VARIANCE_RATIO = 1.2;
 const LEAST_POOR_MAJORITY = 5;
 
-/** The sensors that are much further from their stated positions than their priors allow. */
-export function findMovedSensors({ problem, estimate }: ClusterTree): number[] {
+/** The sensors that are much further from their stated positions, or offsets, than their priors allow. */
+export function findMovedSensors({ problem, estimate, priorCost }: ClusterTree): number[] {
   const { dim, sensors, cluster } = problem;
   const moved: number[] = [];
+  // No sensor's own χ² exceeds that of all together.
+  if (!isImprobable(priorCost, 1, ALARM_P_VALUE)) return moved;
   for (let sensor = 0; sensor < sensors.count; sensor++) {
-    const column = cluster.sensorColumn[sensor];
-    if (column < 0) continue;
-    const chiSquare = dot(estimate.whitened, column, estimate.whitened, column, dim);
-    if (isImprobable(chiSquare, dim, ALARM_P_VALUE)) moved.push(sensor);
+    const at = biasAt(sensors, sensor);
+    const ofBias =
+      (estimate.sensors[at] - sensors.position[at]) ** 2 / (sensors.biasVariance[sensor] || Infinity);
+    const ofPosition =
+      cluster.sensorColumn[sensor] < 0
+        ? 0
+        : new Axes(copyOf(sensors.covariance, 6 * sensor, 6), dim).squaredSigmas(
+            copyOf(sensors.position, 3 * sensor, 3),
+            estimate.sensors,
+            3 * sensor,
+          );
+    if (isImprobable(ofPosition, dim, ALARM_P_VALUE) || isImprobable(ofBias, 1, ALARM_P_VALUE))
+      moved.push(sensor);
   }
   return moved;
 }

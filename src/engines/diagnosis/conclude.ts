@@ -23,6 +23,8 @@ export interface Conclusion {
   /** Over all located targets and the sensors' priors. */
   readonly chiSquare: number;
   readonly degreesOfFreedom: number;
+  /** The targets with no solution in the region. */
+  readonly outside: ReadonlySet<number>;
   readonly movedSensors: readonly number[];
   readonly isNoiseUnderstated: boolean;
 }
@@ -35,7 +37,9 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
   const probability = floats(members.length);
   const alternatives = new Map<number, Mode[]>();
   const statuses: Status[] = [];
-  let chiSquare = tree.cost;
+  const misfits = new Set<number>();
+  const outside = new Set<number>();
+  let chiSquare = tree.chiSquare;
   let degrees = 0;
 
   for (let target = 0; target < members.length; target++) {
@@ -72,7 +76,9 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
       }
     }
     diagnosis.groups?.ofTarget(target)?.coverSag(means, covariances, target);
-    statuses.push(isPoorFit(problem, target, ownChiSquare) ? 'poor_fit' : status);
+    if (problem.region?.rulesOut(means, 3 * target, covariances, 6 * target)) outside.add(target);
+    if (isPoorFit(problem, target, ownChiSquare)) misfits.add(target);
+    statuses.push(misfits.has(target) || outside.has(target) ? 'poor_fit' : status);
   }
   const sensorCovariances = copyOf(marginals.sensors);
   for (let sensor = 0; sensor < problem.sensors.count; sensor++) {
@@ -86,7 +92,8 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
     alternatives,
     chiSquare: Math.max(0, chiSquare),
     degreesOfFreedom: degrees,
+    outside,
     movedSensors: findMovedSensors(tree),
-    isNoiseUnderstated: isNoiseUnderstated(tree, (target) => statuses[target] === 'poor_fit'),
+    isNoiseUnderstated: isNoiseUnderstated(tree, (target) => misfits.has(target)),
   };
 }

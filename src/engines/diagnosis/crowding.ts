@@ -1,6 +1,6 @@
 // Noise scatters the fixes of a target that stands still, and the linearised ranges take that scatter
 // for views from many sides. Hundreds of such fixes then seem to pin down the sensors' bearings, and
-// the optimum moves the sensors to suit the noise. The remedy is to let only a few in each spot pull.
+// the optimum moves the sensors to suit the noise. The remedy is to let all in a spot count as a few.
 import { floats } from '../../math/arrays.ts';
 import { IDENTITY, sandwich, trace, traceOfProduct } from '../../math/sym3.ts';
 import { TARGET_RECEIVER, TARGET_TRANSMITTER } from '../../model/ranges/range-model.ts';
@@ -14,19 +14,19 @@ const SAMPLE_SIZE = 100;
 const TOLERATED_SHARE = 0.18;
 /** A spot is a cube this many of a typical target's standard deviations wide. */
 const SPOT_SIGMAS = 6;
-const MEMBERS_PER_SPOT = 3;
+const VOICES_PER_SPOT = 3;
 
 const alone = new Float64Array(6);
 const rigid = new Float64Array(6);
 
-/** The members that should stop pulling on the sensors: none, unless their scatter has begun to mislead. */
-export function findCrowded(
+/** Lowers the voices in crowded spots, if their scatter has begun to mislead. True if it did. */
+export function quietenCrowds(
   tree: ClusterTree,
   groups: RigidGroups,
   start: Start,
   coupled: readonly number[],
-): number[] {
-  if (coupled.length < LEAST_CROWD) return [];
+): boolean {
+  if (coupled.length < LEAST_CROWD) return false;
   const members = coupled.filter((target) => tree.members[target] === 1);
   const stride = Math.ceil(members.length / SAMPLE_SIZE);
   const sample = members.filter((_, index) => index % stride === 0);
@@ -34,18 +34,23 @@ export function findCrowded(
   const sigmas = sample
     .map((target) => addScatterShares(tree, groups, target, stride, shares))
     .sort((a, b) => a - b);
-  if (shares.every((share) => share < TOLERATED_SHARE)) return [];
+  if (shares.every((share) => share < TOLERATED_SHARE)) return false;
 
   const spotMetres = SPOT_SIGMAS * sigmas[sigmas.length >> 1];
-  const counts = new Map<string, number>();
-  return members.filter((target) => {
-    const spot = [0, 1, 2]
+  const spots = coupled.map((target) =>
+    [0, 1, 2]
       .map((i) => Math.round((start.mean[3 * target + i] - start.mean[3 * members[0] + i]) / spotMetres))
-      .join();
-    const count = (counts.get(spot) ?? 0) + 1;
-    counts.set(spot, count);
-    return count > MEMBERS_PER_SPOT;
+      .join(),
+  );
+  const counts = new Map<string, number>();
+  for (const spot of spots) counts.set(spot, (counts.get(spot) ?? 0) + 1);
+  let isLowered = false;
+  coupled.forEach((target, index) => {
+    const voice = VOICES_PER_SPOT / (counts.get(spots[index]) ?? 1);
+    isLowered ||= voice < tree.voice[target];
+    tree.voice[target] = Math.min(voice, tree.voice[target]);
   });
+  return isLowered;
 }
 
 /**
@@ -77,7 +82,11 @@ function addScatterShares(
         traceOfProduct(rows.curvature, leg, sensors, 6 * sensor) -
         traceOfProduct(rows.curvature, leg, rigid, 0);
       const share =
-        (unabsorbed * links.weight[link] * traceOfProduct(rows.curvature, leg, alone, 0) * across) /
+        (unabsorbed *
+          tree.voice[target] *
+          links.weight[link] *
+          traceOfProduct(rows.curvature, leg, alone, 0) *
+          across) /
         (dim - 1) ** 2;
       // One target beside a sensor is no crowd.
       shares[sensor] += times * Math.min(share, 1 / (times * LEAST_CROWD));

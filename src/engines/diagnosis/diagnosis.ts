@@ -1,10 +1,11 @@
 // Between an engine's runs: judges every target, and says whether the engine must run again.
 import { copy, distance, floats, integers } from '../../math/arrays.ts';
 import { trace } from '../../math/sym3.ts';
+import { columnCount } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
-import { copyEstimate, initialEstimate } from '../estimate.ts';
+import { copyEstimate, initialEstimate, type Positions } from '../estimate.ts';
 import type { Start } from '../start/start.ts';
-import { findCrowded } from './crowding.ts';
+import { quietenCrowds } from './crowding.ts';
 import { Membership } from './membership.ts';
 import type { Mode } from './modes.ts';
 import { type Review, Reviewer } from './review.ts';
@@ -43,6 +44,7 @@ export class Diagnosis implements Screening {
   private readonly membership: Membership;
   private reviewer: Reviewer | undefined;
   private mostClose = 0;
+  private isQuietened = false;
 
   /** Chooses the first members, from the start alone. */
   constructor(tree: ClusterTree, start: Start) {
@@ -62,6 +64,19 @@ export class Diagnosis implements Screening {
         this.membership.isMisfit(target, start.chiSquare[target]);
       if (isDoubtful) members[target] = 0;
     }
+    for (const target of problem.onlookers) if (columnCount(problem, target) > 0) this.membership.bar(target);
+  }
+
+  /** Goes on from an earlier solve, in place of the start. */
+  resume(means: Positions, { tree: { members, voice }, isQuietened }: Diagnosis): void {
+    const { tree, membership } = this;
+    tree.estimate.targets.set(means.targets);
+    for (const at of tree.problem.cluster.coordinate) tree.estimate.sensors[at] = means.sensors[at];
+    tree.adoptSensors();
+    this.isQuietened = isQuietened;
+    voice.forEach((earlier, target) => (tree.voice[target] = Math.min(earlier, tree.voice[target])));
+    for (const target of membership.coupled)
+      tree.members[target] = membership.mayJoin(target) ? members[target] : 0;
   }
 
   /** Judges the tree's estimate. If `mayChange`, it may change the members, and then returns true. */
@@ -70,7 +85,7 @@ export class Diagnosis implements Screening {
     const { members, problem } = tree;
     if (!tree.isExact) tree.inward(false);
     const groups = (this.groups = new RigidGroups(problem, tree.estimate));
-    if (mayChange && this.thinCrowds(groups)) return true;
+    if (mayChange && this.quietenCrowds(groups)) return true;
     for (let target = 0; target < members.length; target++) {
       if (members[target] === 1) screenMember(tree, groups.ofTarget(target), target, this);
     }
@@ -116,12 +131,11 @@ export class Diagnosis implements Screening {
     }
   }
 
-  /** Keeps out those that only crowd a spot. It needs no settled estimate. True if the engine must run again. */
-  thinCrowds(groups = new RigidGroups(this.tree.problem, this.tree.estimate)): boolean {
-    const { tree, membership } = this;
-    const crowded = findCrowded(tree, groups, this.start, membership.coupled);
-    for (const target of crowded) membership.bar(target);
-    return crowded.length > 0 && this.restart();
+  /** Quietens those that only crowd a spot, once. It needs no settled estimate. True if the engine must run again. */
+  quietenCrowds(groups = new RigidGroups(this.tree.problem, this.tree.estimate)): boolean {
+    if (this.isQuietened) return false;
+    this.isQuietened = quietenCrowds(this.tree, groups, this.start, this.membership.coupled);
+    return this.isQuietened && this.restart();
   }
 
   /** Withdraws the members that turned out unsound, or else admits the sound. True if anything changed. */

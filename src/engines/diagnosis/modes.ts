@@ -13,6 +13,7 @@ import {
   type Objective,
   QUADRATIC_SIZE,
 } from '../target/objective.ts';
+import { keepInRegion } from './in-region.ts';
 import { passesThrough, type ValleyPoint, valleyWeights, walkValley } from './valley.ts';
 
 /** An axis is fixed to first order if χ², three sigma out on both sides, has risen by about 3². */
@@ -41,11 +42,16 @@ const eigen = new SmallEigen();
 
 /** Most probable first; the probabilities add up to one. */
 export function weighModes(objective: Objective, minima: Minima): Mode[] {
-  const found: Described[] = [];
-  for (const minimum of minima.list.slice(0, minima.count)) {
+  const { region } = objective.problem;
+  const list = minima.list.slice(0, minima.count);
+  // Of two minima in one valley, the first stands for both.
+  if (region) list.sort((a, b) => +region.contains(b.point, 0) - +region.contains(a.point, 0));
+  let found: Described[] = [];
+  for (const minimum of list) {
     if (found.some(({ valleys }) => valleys.some((floor) => passesThrough(floor, minimum.point)))) continue;
     found.push(describe(objective, minimum));
   }
+  if (region) found = keepInRegion(objective.problem, objective.target, region, found);
   const most = Math.max(...found.map(({ logEvidence }) => logEvidence));
   let total = 0;
   for (const { mode, logEvidence } of found) total += mode.probability = Math.exp(logEvidence - most);

@@ -1,7 +1,8 @@
 import { integers } from '../../math/arrays.ts';
-import { columnCount, PRIOR, type Problem } from '../../model/problem.ts';
+import { columnAt, isAnchored, type Problem } from '../../model/problem.ts';
 import type { Positions } from '../estimate.ts';
-import { type RigidGroup, RigidMotion } from './rigid-motion.ts';
+import { RigidMotion } from './rigid-motion.ts';
+import type { RigidGroup } from './rigid-priors.ts';
 
 /**
  * The parts of a scene that can move apart from each other: uncertain sensors joined by located targets.
@@ -13,26 +14,34 @@ export class RigidGroups {
   private readonly motions = new Map<number, RigidMotion>();
 
   constructor(problem: Problem, means: Positions) {
-    const { dim, cluster, links, targets } = problem;
+    const { dim, cluster, links, targets, sensors } = problem;
     this.problem = problem;
     this.parent = integers(cluster.size);
     for (let column = 0; column < cluster.size; column++) this.parent[column] = column;
-    const isCoupled = (target: number) => problem.surplus[target] >= 0 && columnCount(problem, target) > 0;
+    const isCoupled = (target: number) => problem.surplus[target] >= 0 && this.hasLooseSensors(target);
     for (let target = 0; target < targets.count; target++) {
       if (!isCoupled(target)) continue;
       const root = this.rootOfTarget(target);
-      for (let i = cluster.first[target]; i < cluster.first[target + 1]; i += dim)
+      for (let i = cluster.first[target]; i < cluster.firstBias[target]; i += dim)
         this.parent[this.rootOf(cluster.columns[i])] = root;
+    }
+    // A calibration ties its sensors together.
+    let tie = -1;
+    for (const at of sensors.joint?.coordinate ?? []) {
+      const column = columnAt(problem, at);
+      if (column >= cluster.positionSize || column % dim !== 0) continue;
+      if (tie < 0) tie = column;
+      this.parent[this.rootOf(column)] = this.rootOf(tie);
     }
 
     const groups = new Map<number, RigidGroup>();
-    const lastRoot = integers(problem.sensors.count).fill(-1);
+    const lastRoot = integers(sensors.count).fill(-1);
     for (let target = 0; target < targets.count; target++) {
       if (!isCoupled(target)) continue;
       const root = this.rootOfTarget(target);
       const group = groups.get(root) ?? { sensors: new Set(), targetsWithPriors: [] };
       groups.set(root, group);
-      if (targets.given[target] === PRIOR) group.targetsWithPriors.push(target);
+      if (isAnchored(problem, target)) group.targetsWithPriors.push(target);
       for (let end = 2 * links.first[target]; end < 2 * links.first[target + 1]; end++) {
         const sensor = end & 1 ? links.transmitter[end >> 1] : links.receiver[end >> 1];
         if (lastRoot[sensor] !== root) group.sensors.add(sensor);
@@ -42,14 +51,19 @@ export class RigidGroups {
     for (const [root, group] of groups) this.motions.set(root, new RigidMotion(problem, means, group));
   }
 
-  /** Undefined for a located target whose sensors are all exact. */
+  /** Undefined for a located target whose sensors' positions are all exact. */
   ofTarget(target: number): RigidMotion | undefined {
-    return columnCount(this.problem, target) > 0 ? this.motions.get(this.rootOfTarget(target)) : undefined;
+    return this.hasLooseSensors(target) ? this.motions.get(this.rootOfTarget(target)) : undefined;
   }
 
   ofSensor(sensor: number): RigidMotion | undefined {
     const column = this.problem.cluster.sensorColumn[sensor];
     return column >= 0 ? this.motions.get(this.rootOf(column)) : undefined;
+  }
+
+  private hasLooseSensors(target: number): boolean {
+    const { first, firstBias } = this.problem.cluster;
+    return firstBias[target] > first[target];
   }
 
   private rootOfTarget(target: number): number {

@@ -1,20 +1,20 @@
 // What can be said of a member from the joint solution alone.
-import { clear, copyOf, dot, floats } from '../../math/arrays.ts';
+import { clear, copyOf, dot } from '../../math/arrays.ts';
 import { isImprobable } from '../../math/chi-square.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
 import { quadraticForm, trace, traceOfProduct } from '../../math/sym3.ts';
 import { columnCount } from '../../model/problem.ts';
 import { BY_TARGET, TARGET_RECEIVER, TARGET_TRANSMITTER, VALUE } from '../../model/ranges/range-model.ts';
-import { localPosterior, messagePull, multiply } from '../cluster/cavity.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import { POOR_FIT_P_VALUE, testedDegrees } from './fit.ts';
+import { hiddenChiSquare } from './hidden-misfit.ts';
 import { PROBE_SIGMAS } from './modes.ts';
 import type { RigidMotion } from './rigid-motion.ts';
 
 export interface Screening {
   /** How much the joint χ² would fall without the target. Only a lower bound if the fit is clearly fine. */
   readonly chiSquare: Float64Array;
-  /** 1 where the ranges bend enough across the target's covariance to need a closer look. */
+  /** 1 where a closer look is needed: the ranges bend across the target's covariance, or it left the region. */
   readonly isBent: Int32Array;
   /** For each link, 1 / variance of its noise and of its sensors' places within the scene. */
   readonly shapeWeight: Float64Array;
@@ -64,12 +64,14 @@ export function screenMember(
 
   // The sensors have given way to the target, which hides a share of its misfit: at most tr(PS).
   const visible = messages.chiSquare[target];
-  const atMost = Math.min(tree.cost, leverage < 1 ? visible / (1 - leverage) : Infinity);
+  const hiddenShare = tree.voice[target] * leverage;
+  const atMost = Math.min(tree.chiSquare, hiddenShare < 1 ? visible / (1 - hiddenShare) : Infinity);
   const isDoubtful = isCoupled && isImprobable(atMost, testedDegrees(problem, target), POOR_FIT_P_VALUE);
   out.chiSquare[target] = isDoubtful ? Math.min(atMost, visible + hiddenChiSquare(tree, target)) : visible;
   const isUnbounded = trace(inShape, 0) > problem.reachMetres[target] ** 2;
   const isStraight = squaredBend < NEGLIGIBLE_BEND ** 2 || staysLinear(tree, target, out.shapeWeight);
-  out.isBent[target] = isUnbounded || !isStraight ? 1 : 0;
+  const isOutside = problem.region?.contains(estimate.targets, 3 * target) === false;
+  out.isBent[target] = isUnbounded || !isStraight || isOutside ? 1 : 0;
 }
 
 /** Whether the ranges change as their gradients say, three sigma out along each axis of `inShape`. */
@@ -98,59 +100,4 @@ function staysLinear(
     if (!(share > LEAST_RISE_SHARE && share < MOST_RISE_SHARE)) return false;
   }
   return true;
-}
-
-/**
- * gᵀ(P⁻¹ − S)⁻¹g for the target's message (S, g) and the sensors' posterior P, by conjugate gradients
- * preconditioned with P: a few products with P in place of a factorisation. `tree.rows` holds its links.
- */
-function hiddenChiSquare(tree: ClusterTree, target: number): number {
-  const { size, covariance } = localPosterior(tree, target);
-  const residual = floats(size);
-  const preconditioned = floats(size);
-  const direction = floats(size);
-  /** P⁻¹ · direction, kept by the same recurrence. */
-  const dual = floats(size);
-  const product = floats(size);
-  messagePull(tree, target, residual);
-  let total = 0;
-  let lastSquare = Infinity;
-  for (let round = 0; round < 2 * size; round++) {
-    multiply(covariance, residual, preconditioned);
-    const square = dot(residual, 0, preconditioned, 0, size);
-    for (let i = 0; i < size; i++) {
-      direction[i] = preconditioned[i] + (square / lastSquare) * direction[i];
-      dual[i] = residual[i] + (square / lastSquare) * dual[i];
-    }
-    timesMessageInformation(tree, target, direction, product);
-    for (let i = 0; i < size; i++) product[i] = dual[i] - product[i];
-    const length = square / dot(direction, 0, product, 0, size);
-    if (!(square > 0 && length > 0 && length < Infinity)) break;
-    total += length * square;
-    if (length * square < 1e-10 * total) break;
-    for (let i = 0; i < size; i++) residual[i] -= length * product[i];
-    lastSquare = square;
-  }
-  return total;
-}
-
-/** out = (U − ZᵀZ) v. */
-function timesMessageInformation(
-  tree: ClusterTree,
-  target: number,
-  vector: Float64Array,
-  out: Float64Array,
-): void {
-  const { problem, rows } = tree;
-  const { coupling } = tree.messages;
-  const begin = 3 * problem.cluster.first[target];
-  out.fill(0);
-  for (let link = rows.first; link < rows.end; link++) {
-    rows.addSensors(link, problem.links.weight[link] * rows.dotSensors(link, vector, 0), out);
-  }
-  for (let axis = 0; axis < problem.dim; axis++) {
-    let along = 0;
-    for (let i = 0; i < out.length; i++) along += coupling[begin + 3 * i + axis] * vector[i];
-    for (let i = 0; i < out.length; i++) out[i] -= coupling[begin + 3 * i + axis] * along;
-  }
 }

@@ -6,7 +6,7 @@
 // images; with just enough ranges they are the two crossings. One quadratic covers every case.
 import { clear, copy, distance, dot, integers } from '../../math/arrays.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
-import { pathMetres, type Problem } from '../../model/problem.ts';
+import { hasAltitude, pathMetres, type Problem } from '../../model/problem.ts';
 import type { FixedSensors } from '../target/fixed-sensors.ts';
 import { HOPELESS_CHI_SQUARE } from '../target/minima.ts';
 
@@ -35,14 +35,16 @@ export class ClosedForm {
     this.linksAtSite = integers(problem.sensors.count);
   }
 
+  /** Links of no weight have no part in it. */
   solve(objective: FixedSensors): void {
     const { dim, reachMetres } = this.problem;
     this.count = 0;
     this.blurMetres = Infinity;
-    const focus = this.chooseFocus(objective.target);
+    const focus = this.chooseFocus(objective);
     if (focus === undefined) return;
     this.placeOrigin(objective, focus);
     this.buildNormalEquations(objective, focus);
+    if (hasAltitude(this.problem, objective.target)) this.addAltitude(objective.target);
     eigen.decompose(dim + 1);
     const { values, vectors } = eigen;
     if (!(values[1] > 1e-13 * values[dim])) return;
@@ -58,13 +60,14 @@ export class ClosedForm {
   }
 
   /** The site that most links share, or SPHERES; undefined if neither has enough links. */
-  private chooseFocus(target: number): number | undefined {
+  private chooseFocus({ target, weight }: FixedSensors): number | undefined {
     const { dim, links, site } = this.problem;
     const { linksAtSite } = this;
     let spheres = 0;
     let focus = SPHERES;
     let most = 0;
     for (let link = links.first[target]; link < links.first[target + 1]; link++) {
+      if (weight[link] === 0) continue;
       const a = site[links.transmitter[link]];
       const b = site[links.receiver[link]];
       if (++linksAtSite[a] > most) most = linksAtSite[(focus = a)];
@@ -74,7 +77,7 @@ export class ClosedForm {
     for (let link = links.first[target]; link < links.first[target + 1]; link++) {
       linksAtSite[site[links.transmitter[link]]] = linksAtSite[site[links.receiver[link]]] = 0;
     }
-    if (Math.max(spheres, most) < dim) return undefined;
+    if (Math.max(spheres, most) < dim - (hasAltitude(this.problem, target) ? 1 : 0)) return undefined;
     return spheres >= most ? SPHERES : focus;
   }
 
@@ -101,13 +104,12 @@ export class ClosedForm {
 
   private buildNormalEquations({ target, sensorPositions, weight }: FixedSensors, focus: number): void {
     const { dim, links, reachMetres } = this.problem;
-    const { matrix } = eigen;
-    clear(matrix, 0, matrix.length);
+    clear(eigen.matrix, 0, eigen.matrix.length);
     clear(rightSide, 0, 4);
     this.shortestPathMetres = Infinity;
     for (let link = links.first[target]; link < links.first[target + 1]; link++) {
       const sensor = this.farEnd(link, focus);
-      if (sensor < 0) continue;
+      if (sensor < 0 || weight[link] === 0) continue;
       const path = pathMetres(links, link, sensorPositions);
       const away = distance(sensorPositions, 3 * sensor, origin, 0);
       const rho = focus === SPHERES ? path / 2 : path;
@@ -120,11 +122,20 @@ export class ClosedForm {
       const pathPerRange = links.transmitter[link] === links.receiver[link] && focus !== SPHERES ? 2 : 1;
       const w = weight[link] / (pathPerRange * lever) ** 2;
       this.shortestPathMetres = Math.min(this.shortestPathMetres, path + 6 * sigma);
-      for (let i = 0; i <= dim; i++) {
-        rightSide[i] += (w * row[i] * (away * away - rho * rho)) / 2;
-        for (let j = 0; j <= dim; j++) matrix[EIGEN_STRIDE * i + j] += w * row[i] * row[j];
-      }
+      addEquation(dim, w, (away * away - rho * rho) / 2);
     }
+  }
+
+  /** up·x = altitude in the plane tangent at the origin, which the earth leaves by d²/2R at a distance d. */
+  private addAltitude(target: number): void {
+    const { frame, targets, altitudeWeight } = this.problem;
+    const rise = (targets.altitudes?.meanMetres[target] ?? 0) - frame.heightMetres(origin, 0, row);
+    const sagMetres = this.shortestPathMetres ** 2 / (8 * frame.radiusMetres);
+    row[3] = 0;
+    // However exact, it must not drown the other equations in rounding.
+    const most =
+      1e4 * (eigen.matrix[0] + eigen.matrix[EIGEN_STRIDE + 1] + eigen.matrix[3 * EIGEN_STRIDE + 3]);
+    addEquation(3, Math.min(most, 1 / (1 / altitudeWeight[target] + sagMetres ** 2)), rise - sagMetres);
   }
 
   /** Where base + t·weakest has |x|² = 2Lτ, or |x|² = τ² for L = 0: at² + 2bt + c = 0. */
@@ -162,5 +173,13 @@ export class ClosedForm {
       for (let i = 0; i < 3; i++)
         this.points[at + i] = i < dim ? origin[i] + base[i] + along[root] * weakest[i] : 0;
     }
+  }
+}
+
+/** Adds row · (x, τ) = value to the normal equations. */
+function addEquation(dim: number, weight: number, value: number): void {
+  for (let i = 0; i <= dim; i++) {
+    rightSide[i] += weight * row[i] * value;
+    for (let j = 0; j <= dim; j++) eigen.matrix[EIGEN_STRIDE * i + j] += weight * row[i] * row[j];
   }
 }

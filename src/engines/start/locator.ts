@@ -4,6 +4,7 @@ import { trace } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
 import { degreesOfFreedom, NO_POSITION, pathMetres, PRIOR, type Problem } from '../../model/problem.ts';
 import { RANGE_MODELS } from '../../model/ranges/index.ts';
+import type { Region } from '../../model/region.ts';
 import { FixedSensors } from '../target/fixed-sensors.ts';
 import { Minima } from '../target/minima.ts';
 import { ClosedForm } from './closed-form.ts';
@@ -21,6 +22,12 @@ const CLEARANCE = 2;
 
 const minima = new Minima();
 
+export interface SensorDoubt {
+  /** For each sensor, along its worst direction. */
+  readonly positionVariance: Float64Array;
+  readonly biasVariance: Float64Array;
+}
+
 /** Finds every plausible position of one target at a time, with no starting guess. */
 export class Locator {
   readonly objective: FixedSensors;
@@ -33,22 +40,26 @@ export class Locator {
     this.linksAtSensor = integers(problem.sensors.count);
   }
 
+  aimAt(target: number, doubt: SensorDoubt): void {
+    this.objective.target = target;
+    this.widenNoise(target, doubt);
+  }
+
   /**
-   * `sensorVariance` is each sensor's variance along its worst direction. The result has at least one
-   * minimum and is valid until the next call.
+   * The result has at least one minimum and is valid until the next call. Unless `isThorough`, it may
+   * lack the best one.
    */
-  locate(target: number, sensorVariance: Float64Array): Minima {
+  locate(isThorough = true): Minima {
     const { objective, closedForm } = this;
-    const { problem } = objective;
+    const { problem, target } = objective;
     const { given, position, covariance } = problem.targets;
-    objective.target = target;
-    this.widenNoise(target, sensorVariance);
     minima.clear();
     if (given[target] !== NO_POSITION) minima.descendFrom(objective, position, 3 * target, TOLERANCE);
     closedForm.solve(objective);
     for (let i = 0; i < closedForm.count; i++)
       minima.descendFrom(objective, closedForm.points, 3 * i, TOLERANCE);
 
+    if (!isThorough && minima.count > 0) return minima;
     const blurMetres = closedForm.count > 0 ? closedForm.blurMetres : Infinity;
     const priorMetres = given[target] === PRIOR ? Math.sqrt(trace(covariance, 6 * target)) : Infinity;
     const clearMetres =
@@ -57,15 +68,20 @@ export class Locator {
       (blurMetres < clearMetres ||
         (priorMetres < clearMetres && CLEARANCE * priorMetres < this.thinnestEllipseMetres(target))) &&
       !isImprobable(minima.lowestChiSquare, Math.max(1, degreesOfFreedom(problem, target)), SUSPECT_P_VALUE);
-    if (!trusted) search(objective, minima, TOLERANCE);
+    if (!trusted || (problem.region && !this.hasMinimumIn(problem.region)))
+      search(objective, minima, TOLERANCE);
     return minima;
+  }
+
+  private hasMinimumIn(region: Region): boolean {
+    return minima.list.some(({ point }, index) => index < minima.count && region.contains(point, 0));
   }
 
   /**
    * Adds the sensors' uncertainty to the noise. A sensor on n links gives all n the same error;
    * n times its variance on each, taken as independent, never understates that.
    */
-  private widenNoise(target: number, sensorVariance: Float64Array): void {
+  private widenNoise(target: number, { positionVariance, biasVariance }: SensorDoubt): void {
     const { linksAtSensor, objective } = this;
     const { first, receiver, transmitter, model, sigmaMetres } = objective.problem.links;
     for (let link = first[target]; link < first[target + 1]; link++) {
@@ -73,12 +89,16 @@ export class Locator {
       if (transmitter[link] !== receiver[link]) linksAtSensor[transmitter[link]]++;
     }
     for (let link = first[target]; link < first[target + 1]; link++) {
-      let variance = linksAtSensor[receiver[link]] * sensorVariance[receiver[link]];
+      let variance = linksAtSensor[receiver[link]] * positionVariance[receiver[link]];
       if (transmitter[link] !== receiver[link]) {
-        variance += linksAtSensor[transmitter[link]] * sensorVariance[transmitter[link]];
+        variance += linksAtSensor[transmitter[link]] * positionVariance[transmitter[link]];
       }
       const gain = RANGE_MODELS[model[link]].sensorGain;
-      objective.weight[link] = 1 / (sigmaMetres[link] * sigmaMetres[link] + gain * gain * variance);
+      objective.weight[link] =
+        1 /
+        (sigmaMetres[link] * sigmaMetres[link] +
+          gain * gain * variance +
+          linksAtSensor[receiver[link]] * biasVariance[receiver[link]]);
     }
     for (let link = first[target]; link < first[target + 1]; link++) {
       linksAtSensor[receiver[link]] = linksAtSensor[transmitter[link]] = 0;

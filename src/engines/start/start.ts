@@ -4,7 +4,7 @@ import { type Dimension, guardedRoot, IDENTITY, sandwich } from '../../math/sym3
 import type { LinkRows } from '../../model/link-rows.ts';
 import type { Problem } from '../../model/problem.ts';
 import { CHI_SQUARE, INFORMATION, negligibleInformation } from '../target/objective.ts';
-import { Locator } from './locator.ts';
+import { Locator, type SensorDoubt } from './locator.ts';
 
 /** Each target on its own, against the sensors' priors. Underdetermined targets are left at zero. */
 export interface Start {
@@ -18,30 +18,50 @@ export interface Start {
 const eigen = new SmallEigen();
 const root = new Float64Array(6);
 
-export function findStart(problem: Problem, rows: LinkRows): Start {
-  const { dim, sensors, targets } = problem;
+export function findStart(problem: Problem, rows: LinkRows, isThorough = true): Start {
+  const { sensors, targets, region } = problem;
   const start: Start = {
     mean: floats(3 * targets.count),
     covariance: floats(6 * targets.count),
     chiSquare: floats(targets.count),
     lead: floats(targets.count),
   };
-  const sensorVariance = floats(sensors.count);
-  for (let sensor = 0; sensor < sensors.count; sensor++) {
-    sensorVariance[sensor] = worstVariance(sensors.covariance, 6 * sensor, dim);
-  }
+  const doubt = doubtOf(problem, sensors.covariance, sensors.biasVariance);
   const locator = new Locator(problem, rows, sensors.position);
   for (let target = 0; target < targets.count; target++) {
     if (problem.surplus[target] < 0) continue;
-    const { list, count } = locator.locate(target, sensorVariance);
+    locator.aimAt(target, doubt);
+    let { list, count } = locator.locate(isThorough);
+    if (region && count > 1) {
+      const allowed = list.slice(0, count).filter(({ point, quadratic }) => {
+        writeCovariance(problem, target, quadratic, start.covariance);
+        return !region.rulesOut(point, 0, start.covariance, 6 * target);
+      });
+      if (allowed.length > 0) [list, count] = [allowed, allowed.length];
+    }
     const { point, quadratic } = list[0];
     copy(point, 0, start.mean, 3 * target, 3);
-    guardedRoot(quadratic, INFORMATION, dim, negligibleInformation(problem, target), root, 0);
-    sandwich(root, 0, IDENTITY, start.covariance, 6 * target);
+    writeCovariance(problem, target, quadratic, start.covariance);
     start.chiSquare[target] = quadratic[CHI_SQUARE];
     start.lead[target] = count > 1 ? list[1].quadratic[CHI_SQUARE] - quadratic[CHI_SQUARE] : Infinity;
   }
   return start;
+}
+
+function writeCovariance(problem: Problem, target: number, quadratic: Float64Array, out: Float64Array): void {
+  guardedRoot(quadratic, INFORMATION, problem.dim, negligibleInformation(problem, target), root, 0);
+  sandwich(root, 0, IDENTITY, out, 6 * target);
+}
+
+export function doubtOf(
+  { dim, sensors }: Problem,
+  covariance: Float64Array,
+  biasVariance: Float64Array,
+): SensorDoubt {
+  const positionVariance = floats(sensors.count);
+  for (let sensor = 0; sensor < sensors.count; sensor++)
+    positionVariance[sensor] = worstVariance(covariance, 6 * sensor, dim);
+  return { positionVariance, biasVariance };
 }
 
 /** The largest eigenvalue of a packed covariance. */

@@ -1,8 +1,9 @@
 // One target's χ² as a function of its position, with the quadratic model of it about a point:
 // χ²(x + δ) ≈ χ² − 2 pullᵀδ + δᵀ information δ.
 import { clear } from '../../math/arrays.ts';
+import { addOuter } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
-import { PRIOR, type Problem } from '../../model/problem.ts';
+import { hasAltitude, PRIOR, type Problem } from '../../model/problem.ts';
 import {
   BY_TARGET,
   PREDICTION_SIZE,
@@ -28,7 +29,7 @@ export interface Objective {
   addCurvature(point: Float64Array, hessian: Float64Array): void;
 }
 
-/** Starts a quadratic model with the target's prior, if it has one. */
+/** Starts a quadratic model with the target's priors, if it has any. */
 export function beginWithPrior(
   problem: Problem,
   target: number,
@@ -37,7 +38,33 @@ export function beginWithPrior(
   quadratic: Float64Array,
 ): void {
   clear(quadratic, 0, QUADRATIC_SIZE);
-  if (problem.targets.given[target] !== PRIOR) return;
+  if (problem.targets.given[target] === PRIOR) writePrior(problem, target, points, pointAt, quadratic);
+  if (hasAltitude(problem, target)) addAltitude(problem, target, points, pointAt, quadratic);
+}
+
+const up = new Float64Array(3);
+
+function addAltitude(
+  { frame, targets, altitudeWeight }: Problem,
+  target: number,
+  points: Float64Array,
+  pointAt: number,
+  quadratic: Float64Array,
+): void {
+  const weight = altitudeWeight[target];
+  const residual = (targets.altitudes?.meanMetres[target] ?? 0) - frame.heightMetres(points, pointAt, up);
+  quadratic[CHI_SQUARE] += weight * residual * residual;
+  for (let i = 0; i < 3; i++) quadratic[PULL + i] += weight * residual * up[i];
+  addOuter(quadratic, INFORMATION, weight, up[0], up[1], up[2]);
+}
+
+function writePrior(
+  problem: Problem,
+  target: number,
+  points: Float64Array,
+  pointAt: number,
+  quadratic: Float64Array,
+): void {
   const { position } = problem.targets;
   const x = position[3 * target] - points[pointAt];
   const y = position[3 * target + 1] - points[pointAt + 1];

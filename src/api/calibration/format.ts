@@ -1,0 +1,54 @@
+// What reading and writing a calibration share.
+import type { Frame, Position } from '../../model/frame.ts';
+import type { Calibration } from '../schemas/calibration.ts';
+
+/** Any JSON library carries this many digits unchanged, and a last bit misread does not alter them. */
+const DIGITS = 15;
+
+export function rounded(value: number): number {
+  return +value.toPrecision(DIGITS) + 0;
+}
+
+export function coordinatesOf(position: Position): number[] {
+  return Array.isArray(position) ? position : [position.lat, position.lon, position.alt];
+}
+
+/** FNV-1a over the values, whatever the order of keys. It finds accidents; it is no signature. */
+export function checksumOf({ version, form, sensors, covariance }: Omit<Calibration, 'checksum'>): string {
+  let hash = 0x811c9dc5;
+  const add = (value: number | string | undefined): void => {
+    const text = typeof value === 'number' ? value.toPrecision(DIGITS) : (value ?? '');
+    for (let i = 0; i <= text.length; i++) hash = Math.imul(hash ^ (text.charCodeAt(i) || 0), 0x01000193);
+  };
+  [version, form].forEach(add);
+  for (const { role, id, position, bias } of sensors)
+    [role, id, ...(position ? coordinatesOf(position) : []), bias].forEach(add);
+  for (const row of covariance) row.forEach(add);
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+/** Turns the three rows and columns from `first` on into the scene's axes, or `back` into those at `position`. */
+export function turnRows(
+  frame: Frame,
+  position: Position,
+  back: boolean,
+  matrix: Float64Array,
+  size: number,
+  first: number,
+): void {
+  const axes = frame.axesAt(position);
+  if (!axes) return;
+  const [rowStep, step] = back ? [3, 1] : [1, 3];
+  for (const [along, across] of [
+    [size, 1],
+    [1, size],
+  ]) {
+    for (let other = 0; other < size; other++) {
+      const at = first * along + other * across;
+      const [a, b, c] = [matrix[at], matrix[at + along], matrix[at + 2 * along]];
+      for (let i = 0; i < 3; i++)
+        matrix[at + i * along] =
+          axes[rowStep * i] * a + axes[rowStep * i + step] * b + axes[rowStep * i + 2 * step] * c;
+    }
+  }
+}

@@ -1,0 +1,130 @@
+// From an earlier result's calibration to the joint prior of this request's sensors.
+import { copyOf, floats, integers } from '../../math/arrays.ts';
+import { Axes } from '../../math/axes.ts';
+import { mirrorLower } from '../../math/cholesky.ts';
+import { PACKED } from '../../math/sym3.ts';
+import { formOf, type Frame } from '../../model/frame.ts';
+import { biasAt, type Sensors } from '../../model/problem.ts';
+import { Faults } from '../errors.ts';
+import { enforce, type Limits } from '../limits.ts';
+import type { CalibratedSensor, Calibration } from '../schemas/calibration.ts';
+import type { AnyRequest } from '../schemas/request.ts';
+import { checksumOf, turnRows } from './format.ts';
+
+/** In squared standard deviations of both together: a stated position this far off is another place. */
+const ELSEWHERE = 100;
+const AS_RETURNED = 'pass it exactly as it was returned';
+
+export interface Calibrated {
+  /** The request's sensors, then those that only the calibration names. */
+  readonly sensors: Sensors;
+  /** By the sensor's number. */
+  readonly entries: ReadonlyMap<number, CalibratedSensor>;
+  /** The sensors that the request states to be somewhere else. */
+  readonly displaced: readonly number[];
+}
+
+export function applyCalibration(
+  calibration: Calibration,
+  drift: AnyRequest['calibrationDrift'],
+  frame: Frame,
+  stated: Sensors,
+  ids: Readonly<Record<'receivers' | 'transmitters', ReadonlyMap<string, number>>>,
+  limits: Limits,
+): Calibrated {
+  enforce(limits, 'uncertainSensors', calibration.sensors.length, '/calibration/sensors');
+  let count = stated.count;
+  const entries = new Map(
+    calibration.sensors.map((entry) => [ids[`${entry.role}s`].get(entry.id) ?? count++, entry]),
+  );
+  check(calibration, frame, entries.size - (count - stated.count));
+
+  const size = calibration.covariance.length;
+  const joint = { coordinate: integers(size), covariance: floats(size * size) };
+  const sensors = { ...widen(stated, count), joint: size > 0 ? joint : undefined };
+  calibration.covariance.forEach((row, i) => joint.covariance.set(row, i * size));
+  mirrorLower(joint.covariance, size);
+  let row = 0;
+  for (const [sensor, { position, bias }] of entries) {
+    if (position) {
+      frame.toScene(position, sensors.position, 3 * sensor);
+      for (let axis = 0; axis < frame.dim; axis++) {
+        const sigma = Array.isArray(drift?.sigma) ? drift.sigma[axis] : drift?.sigma;
+        joint.covariance[(size + 1) * (row + axis)] += (sigma ?? 0) ** 2;
+      }
+      turnRows(frame, position, false, joint.covariance, size, row);
+      for (let i = 0; i < frame.dim; i++) {
+        joint.coordinate[row + i] = 3 * sensor + i;
+        for (let j = 0; j <= i; j++) {
+          const entry = joint.covariance[(row + i) * size + row + j];
+          sensors.covariance[6 * sensor + PACKED[3 * i + j]] = i === j ? Math.max(0, entry) : entry;
+        }
+      }
+      row += frame.dim;
+    }
+    if (bias === undefined) continue;
+    sensors.position[(joint.coordinate[row] = biasAt(sensors, sensor))] = bias;
+    sensors.biasVariance[sensor] = joint.covariance[(size + 1) * row++] += (drift?.biasSigma ?? 0) ** 2;
+  }
+  const displaced = [...entries.keys()].filter((sensor) => isDisplaced(frame, stated, sensors, sensor));
+  return { sensors, entries, displaced };
+}
+
+function check(calibration: Calibration, { form, dim }: Frame, known: number): void {
+  const { sensors, covariance, checksum } = calibration;
+  const faults = new Faults();
+  const refuse = (path: string, detail: string): void => {
+    faults.add(`/calibration${path}`, detail);
+    faults.throwIfAny();
+  };
+  if (calibration.form !== form)
+    refuse('/form', `is ${calibration.form}, but this request's positions are ${form}`);
+  let size = 0;
+  const names = new Set<string>();
+  sensors.forEach(({ role, id, position, bias }, index) => {
+    if (position && formOf(position) !== form)
+      refuse(`/sensors/${index}/position`, `must be ${form}; ${AS_RETURNED}`);
+    if (bias !== undefined && role !== 'receiver')
+      refuse(`/sensors/${index}/bias`, 'belongs to receivers only');
+    if (names.size === names.add(role + id).size)
+      refuse(`/sensors/${index}/id`, `is repeated; ${AS_RETURNED}`);
+    size += (position ? dim : 0) + (bias === undefined ? 0 : 1);
+  });
+  if (covariance.length !== size)
+    refuse(
+      '/covariance',
+      `must have ${size} rows for these sensors, not ${covariance.length}; ${AS_RETURNED}`,
+    );
+  covariance.forEach((row, i) => {
+    if (row.length !== i + 1) refuse(`/covariance/${i}`, `must have ${i + 1} numbers; ${AS_RETURNED}`);
+    if (row[i] < 0) refuse(`/covariance/${i}/${i}`, `is a variance below zero; ${AS_RETURNED}`);
+  });
+  if (checksum !== checksumOf(calibration))
+    refuse(
+      '',
+      `has been changed or damaged, since its checksum no longer fits; ${AS_RETURNED}, with every digit`,
+    );
+  if (sensors.length > 0 && known === 0)
+    refuse('/sensors', "names none of this request's sensors; it belongs to another network");
+}
+
+/** Makes room for more sensors. */
+function widen(stated: Sensors, count: number): Sensors {
+  const position = floats(4 * count);
+  const covariance = floats(6 * count);
+  const biasVariance = floats(count);
+  position.set(stated.position.subarray(0, 3 * stated.count));
+  covariance.set(stated.covariance);
+  biasVariance.set(stated.biasVariance);
+  return { count, position, covariance, biasVariance, joint: undefined };
+}
+
+/** A position stated with no uncertainty may be a mere placeholder, and is not judged. */
+function isDisplaced({ dim }: Frame, stated: Sensors, calibrated: Sensors, sensor: number): boolean {
+  if (sensor >= stated.count) return false;
+  const own = copyOf(stated.covariance, 6 * sensor, 6);
+  if (own.every((entry) => entry === 0)) return false;
+  const both = own.map((entry, i) => entry + calibrated.covariance[6 * sensor + i]);
+  const centre = copyOf(stated.position, 3 * sensor, 3);
+  return new Axes(both, dim).squaredSigmas(centre, calibrated.position, 3 * sensor) > ELSEWHERE;
+}

@@ -1,0 +1,79 @@
+// The sensors' joint posterior, as the client is to hand it back.
+import type { Solution } from '../../engines/solution.ts';
+import { floats } from '../../math/arrays.ts';
+import { PACKED, trace } from '../../math/sym3.ts';
+import type { Position } from '../../model/frame.ts';
+import { biasAt } from '../../model/problem.ts';
+import type { Limits } from '../limits.ts';
+import type { Scene } from '../request/read.ts';
+import { type CalibratedSensor, type Calibration, CALIBRATION_VERSION } from '../schemas/calibration.ts';
+import { checksumOf, rounded, turnRows } from './format.ts';
+
+/** Sensors that have left are kept for their return, but only this many, so that the object cannot grow for ever. */
+const MAX_ABSENT_SENSORS = 32;
+
+export function writeCalibration(scene: Scene, { tree }: Solution, limits: Limits): Calibration {
+  const { frame, sensors: priors, cluster, dim } = tree.problem;
+  const state = tree.estimate.sensors;
+  const joint = tree.marginals().cluster;
+  const sensors: CalibratedSensor[] = [];
+  /** Each row's sensor, its axis there (`dim` for the offset), and its column of the cluster if it has one. */
+  const rows: { sensor: number; axis: number; column: number }[] = [];
+  const firstRows: number[] = [];
+  const end = Math.min(priors.count, scene.sensors.length + MAX_ABSENT_SENSORS);
+  for (let sensor = 0; sensor < end && sensors.length < limits.uncertainSensors; sensor++) {
+    const hasPosition = trace(priors.covariance, 6 * sensor) > 0;
+    const hasBias = priors.biasVariance[sensor] > 0;
+    if (!hasPosition && !hasBias) continue;
+    const entry = nameOf(scene, sensor);
+    firstRows.push(rows.length);
+    const column = cluster.sensorColumn[sensor];
+    if (hasPosition) {
+      entry.position = roundedPosition(frame.fromScene(state, 3 * sensor));
+      for (let axis = 0; axis < dim; axis++)
+        rows.push({ sensor, axis, column: column < 0 ? -1 : column + axis });
+    }
+    if (hasBias) {
+      entry.bias = rounded(state[biasAt(priors, sensor)]);
+      rows.push({ sensor, axis: dim, column: cluster.biasColumn[sensor] });
+    }
+    sensors.push(entry);
+  }
+
+  const size = rows.length;
+  const matrix = floats(size * size);
+  rows.forEach((a, i) =>
+    rows.forEach((b, j) => {
+      if (a.column >= 0 && b.column >= 0) matrix[i * size + j] = joint[a.column * cluster.size + b.column];
+      else if (a.sensor === b.sensor && a.axis < dim && b.axis < dim)
+        matrix[i * size + j] = priors.covariance[6 * a.sensor + PACKED[3 * a.axis + b.axis]];
+      else if (i === j) matrix[i * size + j] = priors.biasVariance[a.sensor];
+    }),
+  );
+  sensors.forEach(
+    ({ position }, index) => position && turnRows(frame, position, true, matrix, size, firstRows[index]),
+  );
+  const covariance = rows.map((_, i) =>
+    Array.from(matrix.subarray(i * size, i * size + i + 1), (entry, j) =>
+      rounded(i === j ? Math.max(0, entry) : entry),
+    ),
+  );
+  const content = { version: CALIBRATION_VERSION, form: frame.form, sensors, covariance } as const;
+  return { ...content, checksum: checksumOf(content) };
+}
+
+function nameOf({ sensors, request, calibrated }: Scene, sensor: number): CalibratedSensor {
+  const absent = sensor >= sensors.length ? calibrated?.entries.get(sensor) : undefined;
+  return absent
+    ? { role: absent.role, id: absent.id }
+    : {
+        role: sensor < request.receivers.length ? 'receiver' : 'transmitter',
+        id: String(sensors[sensor].id),
+      };
+}
+
+function roundedPosition(position: Position): Position {
+  return Array.isArray(position)
+    ? position.map(rounded)
+    : { lat: rounded(position.lat), lon: rounded(position.lon), alt: rounded(position.alt) };
+}

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { FORMS } from '../../model/frame.ts';
+import { MAX_METRES, metres } from './common.ts';
+import { positionSchema } from './position.ts';
+
+/** A release that changes the format raises this, and goes on reading every earlier version. */
+export const CALIBRATION_VERSION = 1;
+
+const calibratedSensor = z.strictObject({
+  role: z.enum(['receiver', 'transmitter']).describe('Which list its id belongs to.'),
+  id: z.string().describe('As in the request.'),
+  position: positionSchema
+    .optional()
+    .describe("The posterior's mean. Default: the position is not calibrated."),
+  bias: metres.optional().describe("The mean of a receiver's offset, in metres. Default: it has none."),
+});
+
+export const calibrationSchema = z
+  .strictObject({
+    version: z
+      .literal(CALIBRATION_VERSION, `must be ${CALIBRATION_VERSION}; a higher version needs a later release`)
+      .describe('Of this format.'),
+    form: z.enum(FORMS).describe('Of the positions; a request must have the same.'),
+    sensors: z.array(calibratedSensor).describe('The uncertain sensors, the most recently seen first.'),
+    covariance: z
+      .array(
+        z.array(
+          z
+            .number()
+            .min(-(MAX_METRES ** 2))
+            .max(MAX_METRES ** 2),
+        ),
+      )
+      .describe(
+        "The lower triangle of the joint covariance, row by row, in square metres: each sensor's position, then its offset.",
+      ),
+    checksum: z.string().describe('Of all the above, so that damage cannot pass for knowledge.'),
+  })
+  .describe("The sensors' joint posterior. Hand it back unchanged as the next request's `calibration`.");
+
+export type Calibration = z.infer<typeof calibrationSchema>;
+export type CalibratedSensor = z.infer<typeof calibratedSensor>;

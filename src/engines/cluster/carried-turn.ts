@@ -1,0 +1,103 @@
+// A calibration knows the sensors' shape far better than their bearing. As a plain Gaussian, its free
+// direction is a straight line, while the ranges leave an arc free; the two differ, and each request would
+// take the difference for news of the bearing. So the free direction is made to turn with the sensors, as
+// in an invariant Kalman filter (Barrau and Bonnabel, 2017): dθ = L dη + (A(θ) − A(θ₀)) G dη, where A holds
+// the rigid motions and Gη is the one that η stands for.
+import { dot, floats, integers } from '../../math/arrays.ts';
+import { factorCholesky, solveLower, solveUpper } from '../../math/cholesky.ts';
+import { cross, displace, FREEDOMS, MAX_TURN_VARIANCE, UNIT_MOTIONS } from '../../math/rigid.ts';
+import { columnAt, type JointPrior, type Problem } from '../../model/problem.ts';
+import { addResistance, whitenMotions } from './joint-motion.ts';
+
+const CENTRE = new Float64Array(3);
+const motion = new Float64Array(6);
+const move = new Float64Array(3);
+
+export class CarriedTurn {
+  /** G: for each freedom, a row over the cluster's columns. */
+  private readonly gain: Float64Array[];
+  /** A(θ) − A(θ₀): the same for each turn, as a shift does not depend on θ. */
+  private readonly lever: Float64Array[];
+  private readonly sensors: number[];
+  private readonly problem: Problem;
+
+  /** `timesRoot` takes a row w to wL. */
+  constructor(problem: Problem, joint: JointPrior, timesRoot: (row: Float64Array) => void) {
+    const { dim, cluster, links, sensors } = problem;
+    this.problem = problem;
+    this.sensors = [...joint.coordinate]
+      .filter((at) => at % 3 === 0 && at < 3 * sensors.count)
+      .map((at) => at / 3);
+    const isLinked = integers(sensors.count);
+    for (let link = 0; link < links.count; link++)
+      isLinked[links.receiver[link]] = isLinked[links.transmitter[link]] = 1;
+    const motions = whitenMotions(problem, joint, (sensor) => isLinked[sensor] === 1, CENTRE);
+    const size = FREEDOMS[dim].length;
+    const factor = floats(size * size);
+    addResistance(motions, factor);
+    for (let i = dim; i < size; i++) factor[(size + 1) * i] += 1 / MAX_TURN_VARIANCE;
+
+    // The motion that best explains an offset d is (AᵀP⁻¹A)⁻¹AᵀP⁻¹d.
+    this.gain = FREEDOMS[dim].map(() => floats(cluster.size));
+    this.lever = this.gain.slice(dim).map(() => floats(cluster.size));
+    if (!factorCholesky(factor, size)) return;
+    for (const vector of motions.whitened) solveUpper(motions.root, vector.length, vector);
+    motions.coordinate.forEach((at, row) => {
+      for (let k = 0; k < size; k++) motion[k] = motions.whitened[k][row];
+      solveLower(factor, size, motion);
+      solveUpper(factor, size, motion);
+      for (let k = 0; k < size; k++) this.gain[k][columnAt(problem, at)] = motion[k];
+    });
+    this.gain.forEach(timesRoot);
+  }
+
+  lineariseAt(state: Float64Array): void {
+    const { dim, cluster, sensors } = this.problem;
+    for (const sensor of this.sensors) {
+      const prior = sensors.position.subarray(3 * sensor);
+      this.lever.forEach((lever, k) => {
+        displace(UNIT_MOTIONS, FREEDOMS[dim][dim + k], prior, state, 3 * sensor, move, 0);
+        for (let i = 0; i < dim; i++) lever[cluster.sensorColumn[sensor] + i] = move[i];
+      });
+    }
+  }
+
+  /** Makes `multiply`, which takes M to LM or LᵀM, include the turn. M has rows of `width` numbers. */
+  around(matrix: Float64Array, width: number, transposed: boolean, multiply: () => void): void {
+    const gain = this.gain.slice(this.problem.dim);
+    const [into, outOf] = transposed ? [this.lever, gain] : [gain, this.lever];
+    const turns = into.map((row) => {
+      const turn = floats(width);
+      row.forEach((factor, i) => addRow(factor, matrix, i * width, turn, 0, width));
+      return turn;
+    });
+    multiply();
+    outOf.forEach((row, k) =>
+      row.forEach((factor, i) => addRow(factor, turns[k], 0, matrix, i * width, width)),
+    );
+  }
+
+  /** Adds to the sensors' state the sag, ω × δ / 2, by which the step's turn leaves a straight line. */
+  addSag(whitenedStep: Float64Array, state: Float64Array): void {
+    const { dim } = this.problem;
+    motion.fill(0);
+    FREEDOMS[dim].forEach(
+      (freedom, k) => (motion[freedom] = dot(this.gain[k], 0, whitenedStep, 0, whitenedStep.length)),
+    );
+    for (const sensor of this.sensors) {
+      displace(motion, 0, CENTRE, state, 3 * sensor, move, 0);
+      for (let i = 0; i < dim; i++) state[3 * sensor + i] += cross(motion, 3, move, 0, i) / 2;
+    }
+  }
+}
+
+function addRow(
+  scale: number,
+  from: Float64Array,
+  fromAt: number,
+  to: Float64Array,
+  toAt: number,
+  count: number,
+): void {
+  for (let i = 0; i < count; i++) to[toAt + i] += scale * from[fromAt + i];
+}

@@ -1,0 +1,98 @@
+// The plain problem takes one judgement of the ranges as certain. This puts the others back: one that
+// moves a target a little widens its covariance, and one that puts it elsewhere is an alternative.
+import { copy, copyOf } from '../../math/arrays.ts';
+import { Axes } from '../../math/axes.ts';
+import { addOuter, type Dimension } from '../../math/sym3.ts';
+import { degreesOfFreedom } from '../../model/problem.ts';
+import { ALTERNATIVE_PROBABILITY } from '../diagnosis/diagnosis.ts';
+import type { Mode } from '../diagnosis/modes.ts';
+import type { Solution } from '../solution.ts';
+import { haveSameLinks, type Hypothesis } from './judge.ts';
+import type { Sieve } from './sieve.ts';
+
+/** In squared standard deviations: solutions further apart than this are different places. */
+const ELSEWHERE = 16;
+
+export function hasRivals(sieve: Sieve, target: number): boolean {
+  const hypotheses = sieve.hypotheses.get(target) ?? [];
+  if (hypotheses.length < 2) return false;
+  const own = { ...hypotheses[0], covariance: copyOf(hypotheses[0].covariance), isWeak: false };
+  const [, rival] = gather(sieve.problem.dim, [own], hypotheses);
+  return rival !== undefined && rival.probability > ALTERNATIVE_PROBABILITY;
+}
+
+export function addDoubts(sieve: Sieve, solution: Solution): Solution {
+  const { problem, noiseScale, errorSharing } = sieve;
+  const { means, covariances, statuses, probability } = solution;
+  const alternatives = new Map(solution.alternatives);
+  for (const [target, hypotheses] of sieve.hypotheses) {
+    const own: Mode = {
+      mean: copyOf(means.targets, 3 * target, 3),
+      covariance: copyOf(covariances.targets, 6 * target, 6),
+      chiSquare: hypotheses[0].chiSquare,
+      isWeak: false,
+      probability: probability[target],
+    };
+    const known = [own, ...(alternatives.get(target) ?? [])].map((mode) => ({
+      ...mode,
+      covariance: copyOf(mode.covariance),
+    }));
+    const [best, ...others] = gather(problem.dim, known, hypotheses);
+    const rivals = others.filter((mode) => mode.probability > ALTERNATIVE_PROBABILITY);
+    copy(best.covariance, 0, covariances.targets, 6 * target, 6);
+    probability[target] = best.probability;
+    if (rivals.length > 0) alternatives.set(target, rivals);
+    else alternatives.delete(target);
+
+    // With nothing left to check the rest by, or most ranges gone, all that is known is that they disagree.
+    const outliers = hypotheses[0].outliers.length;
+    const links = problem.links.first[target + 1] - problem.links.first[target];
+    const isUnproven =
+      outliers > 0 && (degreesOfFreedom(problem, target) <= outliers || 2 * outliers > links);
+    if (isUnproven) statuses[target] = 'poor_fit';
+    else if (statuses[target] !== 'poor_fit' && rivals.length > 0) statuses[target] = 'ambiguous';
+    else if (statuses[target] === 'ambiguous') statuses[target] = 'ok';
+  }
+  return {
+    ...solution,
+    alternatives,
+    chiSquare: solution.chiSquare * noiseScale ** 2,
+    robust: { isOutlier: sieve.markOutliers(), noiseScale, errorSharing },
+  };
+}
+
+/**
+ * `known` are the solutions under the first hypothesis' judgement, and are overwritten. Returns them with
+ * every other judgement's merged in or added: the first still first, the rest by probability.
+ */
+function gather(dim: Dimension, known: Mode[], hypotheses: readonly Hypothesis[]): Mode[] {
+  const others = hypotheses.filter(({ outliers }) => !haveSameLinks(outliers, hypotheses[0].outliers));
+  const share = 1 - others.reduce((sum, { probability }) => sum + probability, 0);
+  const total = known.reduce((sum, { probability }) => sum + probability, 0);
+  const places = known.map((mode) => ({ mode, axes: new Axes(mode.covariance, dim) }));
+  for (const mode of known) mode.probability *= share / total;
+  for (const { mean, covariance, chiSquare, probability } of others) {
+    const axes = new Axes(covariance, dim);
+    const near = places.find((place) => place.axes.squaredSigmas(place.mode.mean, mean, 0) < ELSEWHERE)?.mode;
+    if (!near) {
+      places.push({
+        mode: { mean, covariance: copyOf(covariance), chiSquare, isWeak: false, probability },
+        axes,
+      });
+      continue;
+    }
+    // The second moment about the mean that is reported.
+    const part = probability / (near.probability += probability) || 0;
+    for (let i = 0; i < 6; i++) near.covariance[i] += part * (covariance[i] - near.covariance[i]);
+    addOuter(
+      near.covariance,
+      0,
+      part,
+      mean[0] - near.mean[0],
+      mean[1] - near.mean[1],
+      mean[2] - near.mean[2],
+    );
+  }
+  const [first, ...rest] = places.map(({ mode }) => mode);
+  return [first, ...rest.sort((a, b) => b.probability - a.probability)];
+}

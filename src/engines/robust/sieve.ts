@@ -1,0 +1,74 @@
+// The ranges that are believed, and the plain problem that they make.
+import { copyOf, floats, integers } from '../../math/arrays.ts';
+import { buildProblem } from '../../model/build-problem.ts';
+import { LinkRows } from '../../model/link-rows.ts';
+import { blankMeasurements, type Problem } from '../../model/problem.ts';
+import { ClusterTree } from '../cluster/tree.ts';
+import { initialEstimate } from '../estimate.ts';
+import { type Hypothesis, SET_ASIDE_SHARE } from './judge.ts';
+
+export class Sieve {
+  /** Of each target that has been judged, most probable first. */
+  readonly hypotheses = new Map<number, readonly Hypothesis[]>();
+  /** The ranges' real noise over their stated noise. */
+  noiseScale = 1;
+  errorSharing = 1;
+  readonly problem: Problem;
+
+  constructor(problem: Problem) {
+    this.problem = problem;
+  }
+
+  outliersOf(target: number): readonly number[] {
+    return this.hypotheses.get(target)?.[0].outliers ?? [];
+  }
+
+  /** 1 for each link that is set aside. */
+  markOutliers(): Int32Array {
+    const marks = integers(this.problem.links.count);
+    for (const target of this.hypotheses.keys()) for (const link of this.outliersOf(target)) marks[link] = 1;
+    return marks;
+  }
+
+  /** The problem without its outliers. `onlookers` may not pull on the sensors. */
+  sift(onlookers: readonly number[]): Problem {
+    const { links } = this.problem;
+    const marks = this.markOutliers();
+    const kept = blankMeasurements(links.count - marks.reduce((sum, mark) => sum + mark, 0));
+    for (let link = 0, at = 0; link < links.count; link++) {
+      if (marks[link] === 1) continue;
+      kept.target[at] = links.target[link];
+      kept.model[at] = links.model[link];
+      kept.receiver[at] = links.receiver[link];
+      kept.transmitter[at] = links.transmitter[link];
+      kept.rangeMetres[at] = links.rangeMetres[link];
+      kept.sigmaMetres[at++] = links.sigmaMetres[link] * this.noiseScale;
+    }
+    return { ...buildProblem(this.problem, kept), onlookers, errorSharing: this.errorSharing };
+  }
+
+  /** A tree that has every link, the outliers all but weightless, at the given positions. */
+  treeAt(
+    targets: Float64Array,
+    sensors: Float64Array,
+    members: Int32Array,
+    checkpoint: (() => void) | undefined,
+    voice?: Float64Array,
+  ): ClusterTree {
+    const { links } = this.problem;
+    const marks = this.markOutliers();
+    const sigmaMetres = links.sigmaMetres.map((sigma) => sigma * this.noiseScale);
+    const weight = floats(links.count).map(
+      (_, link) => (marks[link] === 1 ? SET_ASIDE_SHARE : 1) / sigmaMetres[link] ** 2,
+    );
+    const problem = {
+      ...this.problem,
+      links: { ...links, sigmaMetres, weight },
+    };
+    const estimate = { ...initialEstimate(problem, targets), sensors: copyOf(sensors) };
+    const tree = new ClusterTree(problem, new LinkRows(problem, checkpoint), estimate, members);
+    if (voice) tree.voice.set(voice);
+    tree.inward(false);
+    return tree;
+  }
+}
