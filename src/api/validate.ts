@@ -85,9 +85,10 @@ function report(
     const owner = schemaAt(schema, issue.path);
     const shaped = formFor(owner, issue.input) ?? owner;
     const known = shaped instanceof z.ZodObject ? Object.keys(shaped.shape) : [];
+    const given = isRecord(issue.input) ? issue.input : {};
     for (const key of issue.keys.slice(0, MAX_FIELD_ERRORS)) {
       if (key.length > MAX_KEY_LENGTH) faults.add(toPointer(path), `has an unknown key, ${quote(key)}`);
-      else faults.add(toPointer([...path, key]), `is not a known key; ${suggest(key, known)}`);
+      else faults.add(toPointer([...path, key]), `is not a known key; ${suggest(key, known, given)}`);
     }
   }
 }
@@ -121,9 +122,13 @@ function describe(value: unknown): string {
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 
-function suggest(key: string, known: string[]): string {
+function suggest(key: string, known: string[], given: object): string {
   const lower = known.map((name) => name.toLowerCase());
-  const nearest = closest(key.toLowerCase(), lower);
+  // Of two equally near, the one that is missing is meant.
+  const missingFirst = lower.toSorted(
+    (a, b) => +(known[lower.indexOf(a)] in given) - +(known[lower.indexOf(b)] in given),
+  );
+  const nearest = closest(key.toLowerCase(), missingFirst);
   const name = quote(known[lower.indexOf(nearest)]);
   const isClose = distance(key.toLowerCase(), nearest) <= Math.max(2, key.length / 3);
   return isClose ? `did you mean ${name}?` : `the nearest is ${name}, of ${known.join(', ')}`;

@@ -2,7 +2,7 @@
 import { localize } from '../../src/index.ts';
 import { Random } from '../../src/math/random.ts';
 import { DenseProblem, squaredSigmas } from './reference.ts';
-import { apart, paperScene, poorScene, randomScene, scatteredTargets } from './scenes.ts';
+import { apart, offsetFrom, paperScene, poorScene, randomScene, scatteredTargets } from './scenes.ts';
 
 export const PAPER_VARIANTS = {
   'noise 1 m': {},
@@ -13,7 +13,7 @@ export const PAPER_VARIANTS = {
 /** Judged from the returned `ellipse` alone, as a display would draw it. */
 export function ellipseHolds({ mean, ellipse }, point) {
   const angle = (ellipse.orientationDeg * Math.PI) / 180;
-  const [x, y] = [point[0] - mean[0], point[1] - mean[1]];
+  const [x, y] = offsetFrom(mean, point);
   const along = (x * Math.cos(angle) + y * Math.sin(angle)) / ellipse.semiMajor;
   const across = (y * Math.cos(angle) - x * Math.sin(angle)) / ellipse.semiMinor;
   return along ** 2 + across ** 2 <= 1;

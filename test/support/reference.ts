@@ -27,11 +27,19 @@ export class DenseProblem {
         const column = prior || list === 'targets' ? (this.size += this.dim) - this.dim : undefined;
         const whiten = prior && inverse(new CholeskyDecomposition(prior).lowerTriangularMatrix).to2DArray();
         const given = node.position && local(node.position);
-        return { id: node.id, column, whiten, given, point: local(positions[list][index]) };
+        const bias = node.biasSigma && {
+          column: this.size++,
+          point: [0],
+          given: [0],
+          whiten: [[1 / node.biasSigma]],
+        };
+        return { id: node.id, column, whiten, given, bias, point: local(positions[list][index]) };
       });
     }
     const find = (list, id) => this.nodes[list].find((node) => node.id === id) ?? this.nodes[list][0];
-    const all = LISTS.flatMap((list) => this.nodes[list]);
+    const all = LISTS.flatMap((list) =>
+      this.nodes[list].flatMap((node) => (node.bias ? [node, node.bias] : [node])),
+    );
     this.free = all.filter((node) => node.column !== undefined);
     this.terms = request.measurements.map((m) => {
       const nodes = [
@@ -40,7 +48,11 @@ export class DenseProblem {
         find('transmitters', m.transmitter),
       ];
       const predict = () => trueRange(m.kind ?? request.rangeKind, ...nodes.map((node) => node.point));
-      return { nodes, value: () => (predict() - m.range) / (m.sigma ?? request.rangeSigma) };
+      const { bias } = nodes[1];
+      return {
+        nodes: bias ? [...nodes, bias] : nodes,
+        value: () => (predict() + (bias?.point[0] ?? 0) - m.range) / (m.sigma ?? request.rangeSigma),
+      };
     });
     for (const node of all.filter(({ whiten }) => whiten)) {
       for (const row of node.whiten) {
@@ -105,7 +117,8 @@ export class DenseProblem {
   beliefs() {
     const { dim, origin } = this;
     const joint = inverse(this.linearise().information);
-    const belief = ({ point, column }) => ({
+    const belief = ({ point, column, bias }) => ({
+      ...(bias && { bias: { mean: bias.point[0], sigma: Math.sqrt(joint.get(bias.column, bias.column)) } }),
       mean: point.map((value, axis) => value + origin[axis]),
       covariance: times(dim, (i) =>
         times(dim, (j) => (column === undefined ? 0 : joint.get(column + i, column + j))),

@@ -1,8 +1,8 @@
 import type { Geodetic } from '../../model/wgs84.ts';
 import { ProblemError } from '../errors.ts';
 import { withMeta } from '../schemas/common.ts';
-import type { LocalizeRequest } from '../schemas/request.ts';
-import type { Ellipse, LocalizeResult } from '../schemas/result.ts';
+import type { AnyRequest } from '../schemas/request.ts';
+import type { Ellipse, AnyResult } from '../schemas/result.ts';
 import { outlineEllipse } from './ellipse-outline.ts';
 import type { GeoJsonFeature, GeoJsonResult } from './geojson-schema.ts';
 import { listSolutions, type NodeSolution } from './solutions.ts';
@@ -10,7 +10,7 @@ import { listSolutions, type NodeSolution } from './solutions.ts';
 /** The size of an ellipse's feature as JSON, away from the poles. */
 export const ELLIPSE_FEATURE_BYTES = 4000;
 
-export function isGeodetic({ receivers }: LocalizeRequest): boolean {
+export function isGeodetic({ receivers }: AnyRequest): boolean {
   return !Array.isArray(receivers[0].position);
 }
 
@@ -25,7 +25,7 @@ export function cartesianRefusal(): ProblemError {
  * A geodetic result as an RFC 7946 feature collection: a point and an error ellipse for every solution.
  * @throws ProblemError (406) if the result is Cartesian.
  */
-export function toGeoJson(result: LocalizeResult): GeoJsonResult {
+export function toGeoJson(result: AnyResult): GeoJsonResult {
   const { targets, receivers, transmitters, ...foreignMembers } = result;
   const ellipses: GeoJsonFeature[] = [];
   const points: GeoJsonFeature[] = [];

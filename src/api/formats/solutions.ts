@@ -1,7 +1,7 @@
 // A result as a flat list, which is what a table's rows and a map's features both are.
 import type { Geodetic } from '../../model/wgs84.ts';
 import { ellipseOf } from '../result/beliefs.ts';
-import type { Ellipse, LocalizeResult, TargetResult } from '../schemas/result.ts';
+import type { Ellipse, AnyResult, TargetResult } from '../schemas/result.ts';
 
 export const ROLES = ['target', 'receiver', 'transmitter'] as const;
 export type Role = (typeof ROLES)[number];
@@ -25,7 +25,7 @@ export function listSolutions({
   targets,
   receivers,
   transmitters,
-}: Pick<LocalizeResult, `${Role}s`>): NodeSolution[] {
+}: Pick<AnyResult, `${Role}s`>): NodeSolution[] {
   return [
     ...targets.flatMap(({ alternatives, ...target }): NodeSolution[] => [
       { ...target, role: 'target', rank: 1 },

@@ -189,6 +189,8 @@ export type LocalizeResult<Point extends Position = number[]> = InForm<
 >;
 export type TargetResult<Point extends Position = number[]> = InForm<z.infer<typeof targetResult>, Point>;
 export type SensorResult<Point extends Position = number[]> = InForm<z.infer<typeof sensorResult>, Point>;
+/** In whichever form the positions have. */
+export type AnyResult = LocalizeResult<Position>;
 export type Ellipse = z.infer<typeof ellipse>;
 export type Iteration<Point extends Position = number[]> = InForm<z.infer<typeof iterationSchema>, Point>;
 export type Warning = z.infer<typeof warning>;

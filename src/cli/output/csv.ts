@@ -2,7 +2,7 @@
 import { stringify } from 'csv-stringify/sync';
 import { listSolutions } from '../../api/formats/solutions.ts';
 import type { Measurement } from '../../api/schemas/request.ts';
-import type { LocalizeResult, Residual } from '../../api/schemas/result.ts';
+import type { AnyResult, Residual } from '../../api/schemas/result.ts';
 import { columnsFor } from './columns.ts';
 
 type Cell = string | number | boolean | null | undefined;
@@ -10,7 +10,7 @@ type Cell = string | number | boolean | null | undefined;
 /** What a spreadsheet would run as a formula. Some trim a cell first, or take the full-width signs too. */
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 
-export function solutionsCsv(result: LocalizeResult): string {
+export function solutionsCsv(result: AnyResult): string {
   const solutions = listSolutions(result);
   const columns = columnsFor(solutions);
   return toCsv([

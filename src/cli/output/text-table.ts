@@ -1,6 +1,6 @@
 // A result for a person to read: aligned, and rounded to what its uncertainty makes worth reading.
 import { listSolutions, type NodeSolution } from '../../api/formats/solutions.ts';
-import type { LocalizeResult } from '../../api/schemas/result.ts';
+import type { AnyResult } from '../../api/schemas/result.ts';
 import { columnsFor, type OutputColumn } from './columns.ts';
 import { printable } from './printable.ts';
 
@@ -9,7 +9,7 @@ const [FEWEST_DECIMALS, MOST_DECIMALS] = [1, 9];
 const DEGREE_DECIMALS = 5;
 const TWO_CELLS_WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}]/gu;
 
-export function textTable(result: LocalizeResult): string {
+export function textTable(result: AnyResult): string {
   const solutions = listSolutions(result);
   const metres = decimalsFor(solutions);
   const decimals = { count: 0, share: 2, directionDeg: 0, metres, coordinateDeg: metres + DEGREE_DECIMALS };
@@ -39,7 +39,7 @@ function widthOf(text: string): number {
   return [...text.replace(/\p{M}/gu, '').replace(TWO_CELLS_WIDE, '..')].length;
 }
 
-function summarise({ summary: { engine, iterations, converged, termination, fit } }: LocalizeResult): string {
+function summarise({ summary: { engine, iterations, converged, termination, fit } }: AnyResult): string {
   const ending = converged ? 'converged' : `stopped (${termination})`;
   const scale = fit.noiseScale === null ? '' : `, noise scale ${fit.noiseScale.toFixed(2)}`;
   return (

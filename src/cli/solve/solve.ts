@@ -3,7 +3,7 @@ import { cartesianRefusal, isGeodetic, toGeoJson } from '../../api/formats/geojs
 import { stringifyJson } from '../../api/json.ts';
 import type { Limits } from '../../api/limits.ts';
 import { type Job, planJob, runJob } from '../../api/localize.ts';
-import type { LocalizeResult, Warning } from '../../api/schemas/result.ts';
+import type { AnyResult, Warning } from '../../api/schemas/result.ts';
 import { isRecord } from '../../api/validate.ts';
 import { readLimits } from '../../runtime/settings.ts';
 import type { Tell } from '../exit.ts';
@@ -14,7 +14,7 @@ import { blame } from './blame.ts';
 import { type Draft, draftRequest, itemsOf } from './draft.ts';
 import type { Format, SolveFlags } from './flags.ts';
 
-const WRITERS: Record<Format, (result: LocalizeResult) => string> = {
+const WRITERS: Record<Format, (result: AnyResult) => string> = {
   json: jsonText,
   geojson: (result) => jsonText(toGeoJson(result)),
   csv: solutionsCsv,
@@ -36,7 +36,7 @@ export async function solve(file: string | undefined, flags: SolveFlags, tell: T
   if (flags.printRequest) return jsonText(request);
   if (format === 'geojson' && !isGeodetic(request)) throw cartesianRefusal();
 
-  const result: LocalizeResult & { calibration?: unknown } = runJob(job, {});
+  const result: AnyResult = runJob(job, {});
   if (saveResiduals) {
     const rows = draft.lists.measurements?.rows.map(({ number }) => number);
     await writeOutput(saveResiduals, residualsCsv(request.measurements, result.residuals ?? [], rows));

@@ -18,7 +18,7 @@ import {
   QUADRATIC_SIZE,
 } from '../target/objective.ts';
 import { Consensus } from './consensus.ts';
-import { outlierCost } from './loss.ts';
+import { OUTLIER_SCALE, outlierCost } from './loss.ts';
 
 /** The share of its weight that an outlier keeps: none to speak of, but a variance stays finite. */
 export const SET_ASIDE_SHARE = 1e-12;
@@ -28,7 +28,7 @@ const MAX_PROPOSALS = 8;
 /** In χ². A proposal this far behind the best is not worth a fit. */
 const HOPELESS_COST = 20;
 /** In standard deviations: a residual between these could be judged either way. */
-const [LEAST_DOUBTFUL, MOST_DOUBTFUL] = [1.5, 8];
+const [LEAST_DOUBTFUL, MOST_DOUBTFUL] = [1.5, 20];
 const MAX_FLIPS = 4;
 
 /** One answer, and where it puts the target. */
@@ -39,7 +39,7 @@ export interface Hypothesis {
   readonly covariance: Float64Array;
   /** Of the sound ranges. */
   readonly chiSquare: number;
-  /** For each of the target's links, its residual in standard deviations of the noise and the sensors. */
+  /** For each of the target's links, its residual in standard deviations of the noise. */
   readonly sigmas: Float64Array;
   readonly logEvidence: number;
   probability: number;
@@ -126,12 +126,14 @@ export class Judge {
 
     const widened = this.viewpoint.locator.objective.weight;
     const sigmas = floats(end - first).map(
-      (_, i) => rows.residualMetres(first + i) * Math.sqrt(widened[first + i]),
+      (_, i) => rows.residualMetres(first + i) / links.sigmaMetres[first + i],
     );
     let cost = quadratic[CHI_SQUARE] + quadratic[LOG_NOISE_VOLUME];
     for (const link of outliers) {
       if (Math.abs(sigmas[link - first]) < LEAST_DOUBTFUL) return undefined;
-      cost += outlierCost(sigmas[link - first]) - Math.log(widened[link] * links.sigmaMetres[link] ** 2);
+      // The sensors' uncertainty blurs an outlier too.
+      const blur = 1 + 1 / (OUTLIER_SCALE * links.sigmaMetres[link] * Math.sqrt(widened[link]));
+      cost += outlierCost(sigmas[link - first] / blur) + 2 * Math.log(blur);
     }
     const covariance = floats(6);
     guardedRoot(quadratic, INFORMATION, dim, negligibleInformation(problem, target), root, 0);
@@ -157,13 +159,15 @@ export function haveSameLinks(a: readonly number[], b: readonly number[]): boole
 }
 
 /** The answers that differ from this one in one doubtful range, the most doubtful first. */
-function flipsOf({ outliers, sigmas }: Hypothesis, firstLink: number): number[][] {
+function flipsOf({ outliers, sigmas, chiSquare }: Hypothesis, firstLink: number): number[][] {
+  // Uncertain sensors absorb most of an outlier, so in a bad fit even a small residual is doubtful.
+  const least = chiSquare > sigmas.length - outliers.length + 4 ? 0 : 1;
   const doubt = (link: number) => {
     const size = Math.abs(sigmas[link - firstLink]);
     return outliers.includes(link) ? MOST_DOUBTFUL / size : size / LEAST_DOUBTFUL;
   };
   return Array.from(sigmas, (_, i) => firstLink + i)
-    .filter((link) => doubt(link) > 1)
+    .filter((link) => doubt(link) > least)
     .sort((a, b) => doubt(b) - doubt(a))
     .slice(0, MAX_FLIPS)
     .map((link) =>

@@ -3,6 +3,7 @@ import { isImprobable } from '../../math/chi-square.ts';
 import { IDENTITY, sandwich, trace } from '../../math/sym3.ts';
 import { degreesOfFreedom } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
+import type { Sieve } from './sieve.ts';
 
 /** The stated noise stands unless the ranges refute it this firmly, by at least this ratio of variances. */
 const [REFUTING_P_VALUE, LEAST_RATIO] = [1e-4, 1.1];
@@ -14,18 +15,15 @@ const [LEAST_TARGETS, LEAST_CELLS] = [30, 8];
 /** Of the smallest cell, in a typical target's standard deviations. */
 const CELL_SIGMAS = 2;
 
-/** The real noise over the stated noise, or 1. The tree's problem has the stated noise times `presentScale`. */
-export function measureNoiseScale(
-  { problem }: ClusterTree,
-  chiSquare: Float64Array,
-  presentScale: number,
-): number {
+/** The real noise over the stated noise, or 1, from each target's χ² at the sieve's present scale. */
+export function measureNoiseScale(sieve: Sieve, chiSquare: Float64Array): number {
+  const { problem, noiseScale } = sieve;
   let sum = 0;
   let degrees = 0;
   for (let target = 0; target < problem.targets.count; target++) {
-    const own = degreesOfFreedom(problem, target);
+    const own = degreesOfFreedom(problem, target) - sieve.outliersOf(target).length;
     if (problem.surplus[target] < 0 || own < 1) continue;
-    sum += Math.min(chiSquare[target], MOST_MISFIT * own) * presentScale ** 2;
+    sum += Math.min(chiSquare[target], MOST_MISFIT * own) * noiseScale ** 2;
     degrees += own;
   }
   return degrees >= LEAST_DEGREES ? Math.sqrt(provenRatio(sum / degrees, degrees)) : 1;

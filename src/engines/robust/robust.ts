@@ -75,13 +75,6 @@ function judgeAgain(
   checkpoint: SolveHooks['checkpoint'],
 ): Sequel | undefined {
   const { problem: sifted, members } = solution.tree;
-  const noiseScale = measureNoiseScale(solution.tree, diagnosis.chiSquare, sieve.noiseScale);
-  const errorSharing = measureErrorSharing(solution.tree);
-  const isNoiseNew =
-    Math.abs(Math.log(noiseScale / sieve.noiseScale)) > SETTLED_SCALE ||
-    errorSharing > SETTLED_SHARING * sieve.errorSharing;
-  if (isNoiseNew)
-    Object.assign(sieve, { noiseScale, errorSharing: Math.max(errorSharing, sieve.errorSharing) });
   const tree = sieve.treeAt(
     solution.means.targets,
     solution.means.sensors,
@@ -98,6 +91,15 @@ function judgeAgain(
       return true;
     return hasDoubtfulResidual(tree, target, outliers);
   });
+  // Only now, or outliers that were just found would pass for noise.
+  const chiSquare = diagnosis.chiSquare.slice();
+  for (const target of changed) chiSquare[target] = sieve.hypotheses.get(target)?.[0].chiSquare ?? 0;
+  const noiseScale = measureNoiseScale(sieve, chiSquare);
+  const errorSharing = Math.max(sieve.errorSharing, measureErrorSharing(solution.tree));
+  const isNoiseNew =
+    Math.abs(Math.log(noiseScale / sieve.noiseScale)) > SETTLED_SCALE ||
+    errorSharing > SETTLED_SHARING * sieve.errorSharing;
+  if (isNoiseNew) Object.assign(sieve, { noiseScale, errorSharing });
   if (isNoiseNew || changed.length > SETTLED_SHARE * members.length) {
     // A wrong range may have led the sensors astray. Only among many targets is that unlikely.
     if (members.length < CROWD || changed.length > FEW_SHARE * members.length)
