@@ -55,7 +55,9 @@ async function timeBatch(server, body) {
 }
 
 const service = await startServer(['dist/cli/main.js', 'serve']);
-const bare = await startServer(['bench/bare-server.js'], { RESULT: await post(`${service.url}/localize`, bodies[0]) });
+const bare = await startServer(['bench/bare-server.js'], {
+  RESULT: await post(`${service.url}/localize`, bodies[0]),
+});
 const rivals = [
   { name: 'echofix', server: service, path: '/localize', runs: [] },
   { name: 'bare fastify', server: bare, path: '/localize', runs: [] },
@@ -65,7 +67,8 @@ for (const rival of rivals) await load(rival, { amount: WARM_UP_REQUESTS });
 for (let round = 0; round < ROUNDS; round++)
   for (const rival of rivals) rival.runs.push(await load(rival, { duration: SECONDS }));
 
-const shareOf = ({ runs }) => median(runs, ({ perSecond }, round) => rivals[0].runs[round].perSecond / perSecond);
+const shareOf = ({ runs }) =>
+  median(runs, ({ perSecond }, round) => rivals[0].runs[round].perSecond / perSecond);
 const rows = rivals.map((rival) => [
   rival.name,
   {
@@ -79,7 +82,9 @@ const rows = rivals.map((rival) => [
 console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}`);
 console.log(`Medians of ${ROUNDS} rounds of ${SECONDS} s, ${CONNECTIONS} connections, a log line a request.`);
 console.table(Object.fromEntries(rows));
-console.log(`At least ${LEAST_SHARE} of bare fastify: ${shareOf(rivals[1]) >= LEAST_SHARE ? 'met' : 'MISSED'}`);
+console.log(
+  `At least ${LEAST_SHARE} of bare fastify: ${shareOf(rivals[1]) >= LEAST_SHARE ? 'met' : 'MISSED'}`,
+);
 
 const single = await startServer(['dist/cli/main.js', 'serve'], { WORKERS: '1' });
 const batch = JSON.stringify({ requests: times(BATCH_REQUESTS, (index) => requests[index % DRAWS]) });

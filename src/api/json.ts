@@ -4,8 +4,13 @@ import { ProblemError } from './errors.ts';
 import { DEFAULT_LIMITS, enforce, type Limits } from './limits.ts';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
-export const [QUOTE, BACKSLASH, COMMA, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] =
-  new TextEncoder().encode('"\\,{}[]');
+export const QUOTE = 0x22;
+export const BACKSLASH = 0x5c;
+export const COMMA = 0x2c;
+export const OPEN_OBJECT = 0x7b;
+export const CLOSE_OBJECT = 0x7d;
+export const OPEN_ARRAY = 0x5b;
+export const CLOSE_ARRAY = 0x5d;
 const MAY_HAVE_LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 /** Stands for a BigInt inside a string while JSON.parse or JSON.stringify runs. No input can guess it. */
@@ -16,7 +21,7 @@ const MAX_INTEGER_DIGITS = 4096;
 
 export function parseJson(bytes: Uint8Array, limits = DEFAULT_LIMITS): unknown {
   const text = decode(bytes);
-  enforceShape(text, limits);
+  if (mayExceedLimits(text, limits)) enforceShape(text, limits);
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -43,6 +48,11 @@ function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
   return 'utf-8';
 }
 
+/** The same bytes, unless they are UTF-16. */
+export function toUtf8(bytes: Uint8Array): Uint8Array {
+  return encodingOf(bytes) === 'utf-8' ? bytes : new TextEncoder().encode(decode(bytes));
+}
+
 function decode(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
   const isUtf32 =
@@ -59,6 +69,17 @@ function decode(bytes: Uint8Array): string {
       `it is not valid ${encoding.toUpperCase()} at ${where}; save it as UTF-8, not in a legacy code page`,
     );
   }
+}
+
+/** A short text with few brackets is within both limits, and the engine's own search counts those far faster. */
+function mayExceedLimits(text: string, { jsonDepth, jsonValues }: Limits): boolean {
+  if (text.length > jsonValues) return true;
+  let openings = 0;
+  for (const bracket of ['{', '[']) {
+    for (let at = text.indexOf(bracket); at >= 0; at = text.indexOf(bracket, at + 1))
+      if (++openings > jsonDepth) return true;
+  }
+  return false;
 }
 
 /** JSON.parse cannot be stopped, and `[[],[],…]` takes twenty times its size in memory. So count first. */

@@ -1,6 +1,6 @@
 import type { SolveId } from '../api/schemas/frames.ts';
 import type { Frame } from './channels.ts';
-import { type Outcome, toBytes } from './task.ts';
+import { type Outcome, toBytes } from './outcome.ts';
 
 const CLOSING_BRACE = Buffer.from('}');
 

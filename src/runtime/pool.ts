@@ -1,10 +1,13 @@
 import { extname } from 'node:path';
-import { MessageChannel } from 'node:worker_threads';
+import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
+import type { Allowance } from './allowance.ts';
+import { type Outcome, refusal, transferable } from './outcome.ts';
 import { CANCELLED, finished, type Running } from './running.ts';
 import type { Settings } from './settings.ts';
-import { type Allowance, type Outcome, refusal, type SendFrame, type Task, transferable } from './task.ts';
-import type { WorkerMessage, WorkOrder } from './worker.ts';
+import { BEGUN, createSignals, FRAMES_TAKEN, STOP } from './signals.ts';
+import type { Progress, SendFrame, Task } from './task.ts';
+import type { WorkOrder } from './worker.ts';
 
 /** A task asked to stop has this long to do so; then its thread is replaced, which costs far more. */
 const STOP_GRACE_MS = 500;
@@ -14,12 +17,12 @@ const HEAVY_NICENESS = 10;
 /** Worker threads behind a bounded queue. With an allowance, a task that outgrows it is handed back. */
 export class Pool {
   private readonly settings: Settings;
-  private readonly threadCount: number;
+  readonly threadCount: number;
   private readonly allowance: Allowance | undefined;
-  private readonly threads: Piscina<WorkOrder, void>;
+  private readonly threads: Piscina<WorkOrder, Progress>;
   /** Tasks running or waiting, and the size of their bodies. */
   held = 0;
-  heldBytes = 0;
+  private heldBytes = 0;
 
   constructor(settings: Settings, threadCount: number, allowance?: Allowance) {
     const extension = extname(import.meta.url);
@@ -45,6 +48,11 @@ export class Pool {
     return this.held < this.threadCount;
   }
 
+  /** Whether a task that came now would wait for more than one turn of the threads. */
+  get hasBacklog(): boolean {
+    return this.held >= 2 * this.threadCount;
+  }
+
   /** Why a body of this size cannot be taken now, if it cannot. One is always taken by an empty pool. */
   findRefusal(bytes: number): Outcome | undefined {
     const { maxQueue, maxQueueBytes } = this.settings;
@@ -54,65 +62,69 @@ export class Pool {
     return refusal(503, `The queue is full at ${limit}. Try again shortly.`);
   }
 
-  run(task: Task, sendFrame: SendFrame): Running {
-    const bytes = task.body.length;
-    const refused = this.findRefusal(bytes);
-    if (refused) return finished(refused);
+  /** Streams only if it is given `sendFrame`. */
+  run(task: Task, sendFrame?: SendFrame): Running<Progress> {
+    const refused = this.findRefusal(task.body.length);
+    return refused ? finished(refused) : this.dispatch(task, task.body.length, sendFrame);
+  }
+
+  /** For the next step of a task that the pool has already taken, and whose bytes it holds. It is never refused. */
+  resume(task: Task): Running<Progress> {
+    return this.dispatch(task, 0);
+  }
+
+  holdBytes(bytes: number, until: Promise<unknown>): void {
+    this.heldBytes += bytes;
+    const release = () => (this.heldBytes -= bytes);
+    until.then(release, release);
+  }
+
+  private dispatch(task: Task, bytes: number, sendFrame?: SendFrame): Running<Progress> {
     const { allowance, settings } = this;
-    const { port1: inbox, port2: port } = new MessageChannel();
-    const signals = new Int32Array(new SharedArrayBuffer(12));
+    const signals = createSignals();
+    const stream = sendFrame && openStream(signals, sendFrame);
     const abort = new AbortController();
     const hadToWait = !this.hasIdleThread;
     let stop: Running['stop'] = () => undefined;
     let giveUp: NodeJS.Timeout | undefined;
+    let isOver = false;
 
-    const outcome = new Promise<Outcome>((resolve, reject) => {
-      let isOver = false;
-      const end = (settle: () => void): void => {
+    const outcome = new Promise<Progress>((resolve, reject) => {
+      stop = (ending = CANCELLED) => {
         if (isOver) return;
         isOver = true;
-        inbox.close();
-        settle();
+        stream?.close();
+        Atomics.store(signals, STOP, 1);
+        const isWaiting = hadToWait && Atomics.load(signals, BEGUN) === 0;
+        if (isWaiting) abort.abort();
+        else giveUp = setTimeout(() => abort.abort(), STOP_GRACE_MS).unref();
+        resolve(ending);
       };
-      stop = (ending = CANCELLED) =>
-        end(() => {
-          Atomics.store(signals, 0, 1);
-          const isWaiting = hadToWait && Atomics.load(signals, 2) === 0;
-          if (isWaiting) abort.abort();
-          else giveUp = setTimeout(() => abort.abort(), STOP_GRACE_MS).unref();
-          resolve(ending);
-        });
-      inbox.on('message', (message: WorkerMessage) => {
-        if (message.type !== 'frame') return end(() => resolve(message));
-        if (!isOver) sendFrame(message.json);
-        Atomics.add(signals, 1, 1);
-        Atomics.notify(signals, 1);
-      });
+      const release = (): void => {
+        clearTimeout(giveUp);
+        this.held--;
+        this.heldBytes -= bytes;
+        isOver = true;
+        stream?.flush();
+        stream?.close();
+      };
       const fail = (error: NodeJS.ErrnoException): void => {
         if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') return reject(error);
-        resolve(
-          refusal(
-            413,
-            `The solve needs more than ${settings.workerMemoryMb} MiB (WORKER_MEMORY_MB). Send less at a time.`,
-          ),
-        );
+        const detail = `The solve needs more than ${settings.workerMemoryMb} MiB (WORKER_MEMORY_MB). Send less at a time.`;
+        resolve(refusal(413, detail));
       };
 
       this.held++;
       this.heldBytes += bytes;
       // A task that may be handed back must keep its body.
-      const transferList = [port, ...(allowance ? [] : transferable(task.body))];
+      const transferList = [...(stream ? [stream.port] : []), ...(allowance ? [] : transferable(task.body))];
       this.threads
         .run(
-          { task, limits: settings.limits, allowance, port, signals },
+          { task, limits: settings.limits, allowance, port: stream?.port, signals },
           { signal: abort.signal, transferList },
         )
-        .catch((error: Error) => end(() => fail(error)))
-        .finally(() => {
-          clearTimeout(giveUp);
-          this.held--;
-          this.heldBytes -= bytes;
-        });
+        .finally(release)
+        .then(resolve, fail);
     });
     return { outcome, stop };
   }
@@ -120,4 +132,26 @@ export class Pool {
   close(): Promise<void> {
     return this.threads.destroy();
   }
+}
+
+/** A port for a worker's frames. */
+function openStream(signals: Int32Array, sendFrame: SendFrame) {
+  const { port1: inbox, port2: port } = new MessageChannel();
+  let isOpen = true;
+  inbox.on('message', (json: Uint8Array) => {
+    if (isOpen) sendFrame(json);
+    Atomics.add(signals, FRAMES_TAKEN, 1);
+    Atomics.notify(signals, FRAMES_TAKEN);
+  });
+  return {
+    port,
+    /** The outcome comes by another port, and may have overtaken the last frames. */
+    flush(): void {
+      for (let next; isOpen && (next = receiveMessageOnPort(inbox));) sendFrame(next.message as Uint8Array);
+    },
+    close(): void {
+      isOpen = false;
+      inbox.close();
+    },
+  };
 }

@@ -1,9 +1,12 @@
 // Three lanes, so that heavy solves never starve small ones: on the spot, an express thread, and the pool.
 // Size does not show a hard geometry, so a task that outgrows a lane begins again in the next.
+import type { Allowance } from './allowance.ts';
+import { runBatch } from './batch.ts';
+import type { Outcome } from './outcome.ts';
 import { Pool } from './pool.ts';
-import { after, finished, type Running } from './running.ts';
+import { andThen, finish, type Running } from './running.ts';
 import type { Settings } from './settings.ts';
-import { type Allowance, type Outcome, runTask, type SendFrame, type Task } from './task.ts';
+import { runTask, type SendFrame, type Task } from './task.ts';
 
 /** A trip to a worker costs about as much as a solve of this size, which takes well under a millisecond. */
 const TINY_BODY_BYTES = 8 * 1024;
@@ -35,37 +38,39 @@ export class Solver {
 
   /** `sendFrame` gets the iteration frames if the task has a `streamId`, possibly before this returns. */
   start(task: Task, sendFrame: SendFrame): Running {
-    // A solve that begins again goes the same way, so its first frames are those already sent.
-    let sent = 0;
-    const sendNewFrames = (): SendFrame => {
-      let made = 0;
-      return (json) => {
-        if (++made <= sent) return;
-        sent = made;
-        sendFrame(json);
-      };
-    };
+    const { limits } = this.settings;
+    const nextAttempt = task.streamId === undefined ? undefined : withoutRepeats(sendFrame);
     let work = 0;
     if (task.kind === 'localize' && task.body.length <= TINY_BODY_BYTES) {
-      const outcome = runTask(task, this.settings.limits, { sendFrame: sendNewFrames() }, TINY);
-      if (outcome.type !== 'outgrown') return finished(outcome);
-      work = outcome.work;
+      const progress = runTask(task, limits, { sendFrame: nextAttempt?.() }, TINY);
+      if (progress.type !== 'outgrown') return finish(progress);
+      work = progress.work;
     }
-    const inPool = () => this.pool.run(task, sendNewFrames());
+    const inPool = () =>
+      task.kind === 'batch'
+        ? runBatch(this.pool, task.body, limits)
+        : andThen(this.pool.run(task, nextAttempt?.()), finish);
     if (this.pool.hasIdleThread || work > EXPRESS.work || task.body.length > EXPRESS_BODY_BYTES)
       return inPool();
-
-    const quick = this.express.run(task, sendNewFrames());
-    const whole = after(quick.outcome, (outcome) =>
-      outcome.type === 'outgrown' ? inPool() : finished(outcome),
+    return andThen(this.express.run(task, nextAttempt?.()), (progress) =>
+      progress.type === 'outgrown' ? inPool() : finish(progress),
     );
-    return {
-      outcome: whole.outcome,
-      stop: (ending) => [quick, whole].forEach((running) => running.stop(ending)),
-    };
   }
 
   async close(): Promise<void> {
     await Promise.all([this.pool.close(), this.express.close()]);
   }
+}
+
+/** A solve that begins again goes the same way, so its first frames are those already sent. */
+function withoutRepeats(sendFrame: SendFrame): () => SendFrame {
+  let sent = 0;
+  return () => {
+    let made = 0;
+    return (json) => {
+      if (++made <= sent) return;
+      sent = made;
+      sendFrame(json);
+    };
+  };
 }

@@ -1,13 +1,13 @@
 // Who may solve and watch, and how often.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import fastifyCors from '@fastify/cors';
-import fastifyHelmet from '@fastify/helmet';
 import fastifyRateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyRequest, onRequestAsyncHookHandler } from 'fastify';
 import { quote } from '../api/errors.ts';
 import type { Settings } from '../runtime/settings.ts';
-import { type Outcome, refusal } from '../runtime/task.ts';
+import { type Outcome, refusal } from '../runtime/outcome.ts';
 import { refuse, sendProblem } from './problems.ts';
+import { addSecurityHeaders } from './security-headers.ts';
 
 /** A browser cannot set a socket's headers, but can offer subprotocols: this one, and its key after the prefix. */
 export const SUBPROTOCOL = 'echofix';
@@ -22,15 +22,7 @@ export interface Access {
 
 export async function registerAccess(app: FastifyInstance, settings: Settings): Promise<Access> {
   const { apiKeys, allowedOrigins, securityHeaders, rateLimitPerMinute } = settings;
-  if (securityHeaders) {
-    // TLS is the gateway's affair. These four would break the pages, or be ignored noisily, over plain HTTP.
-    await app.register(fastifyHelmet, {
-      contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } },
-      strictTransportSecurity: false,
-      crossOriginOpenerPolicy: false,
-      originAgentCluster: false,
-    });
-  }
+  if (securityHeaders) await addSecurityHeaders(app);
   if (allowedOrigins.length > 0) {
     const origin = allowedOrigins.includes('*') ? '*' : allowedOrigins;
     await app.register(fastifyCors, {

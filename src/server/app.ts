@@ -75,6 +75,7 @@ export async function buildApp(settings: Settings, options: AppOptions = {}): Pr
   app.setSerializerCompiler(serializerCompiler);
   app.setErrorHandler(handleError.bind(undefined, settings));
   app.setNotFoundHandler((request, reply) => handleUnknownRoute(app, request, reply));
+  app.decorateRequest('arrivedMs', 0);
   app.addHook('onRequest', (request, reply, done) => {
     trackRequest(service.metrics, request, reply);
     done();

@@ -1,13 +1,15 @@
 // The only file that knows prom-client. Labels come from fixed sets, never from a user's text.
-import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { collectDefaultMetrics, Counter, Gauge, type Metric, Registry } from 'prom-client';
 import { STATUSES } from '../engines/diagnosis/conclude.ts';
 import { ENGINE_NAMES } from '../engines/index.ts';
-import type { SolveReport } from '../runtime/task.ts';
+import type { SolveReport } from '../runtime/outcome.ts';
+import { BucketTally, CountTally } from './tallies.ts';
 
 const SECONDS_BUCKETS = [
   1e-5, 2.5e-5, 5e-5, 1e-4, 2.5e-4, 5e-4, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5,
   10, 30,
 ];
+const ITERATION_BUCKETS = [1, 2, 3, 4, 5, 7, 10, 15, 25, 50, 100, 250, 1000];
 const SOCKET_ROUTES = ['/ws/localize', '/ws/watch'] as const;
 export type SocketRoute = (typeof SOCKET_ROUTES)[number];
 
@@ -19,39 +21,42 @@ export function createMetrics(countHeld: () => number, hasRedis: boolean) {
   for (const kind of ['handles', 'requests', 'resources'])
     registry.removeSingleMetric(`nodejs_active_${kind}_total`);
 
-  const solveSeconds = new Histogram({
-    name: 'echofix_solve_duration_seconds',
-    help: 'Time from a checked request to its result, without waiting or JSON.',
-    labelNames: ['engine'],
-    buckets: SECONDS_BUCKETS,
-    registers,
-  });
-  const iterations = new Histogram({
-    name: 'echofix_solve_iterations',
-    help: 'Iterations that a solve took.',
-    labelNames: ['engine'],
-    buckets: [1, 2, 3, 4, 5, 7, 10, 15, 25, 50, 100, 250, 1000],
-    registers,
-  });
-  const targets = new Counter({
-    name: 'echofix_targets_total',
-    help: 'Targets returned, by status.',
-    labelNames: ['status'],
-    registers,
-  });
-  const requests = new Counter({
-    name: 'echofix_http_requests_total',
-    help: 'HTTP requests answered, by route and status; 499 if the client left first.',
-    labelNames: ['method', 'route', 'status'],
-    registers,
-  });
-  const requestSeconds = new Histogram({
-    name: 'echofix_http_request_duration_seconds',
-    help: "Time from a request's headers to the end of its response.",
-    labelNames: ['route'],
-    buckets: SECONDS_BUCKETS,
-    registers,
-  });
+  const expose = <Tally extends BucketTally | CountTally>(
+    name: string,
+    help: string,
+    tally: Tally,
+  ): Tally => {
+    const type = tally instanceof BucketTally ? 'histogram' : 'counter';
+    // A registry asks a metric for its name and its `get`, and no more.
+    const metric = { name, get: () => ({ name, help, type, values: tally.samples(name) }) };
+    registry.registerMetric(metric as unknown as Metric);
+    return tally;
+  };
+  const solveSeconds = expose(
+    'echofix_solve_duration_seconds',
+    'Time from a checked request to its result, without waiting or JSON.',
+    new BucketTally('engine', SECONDS_BUCKETS, ENGINE_NAMES),
+  );
+  const iterations = expose(
+    'echofix_solve_iterations',
+    'Iterations that a solve took.',
+    new BucketTally('engine', ITERATION_BUCKETS, ENGINE_NAMES),
+  );
+  const targets = expose(
+    'echofix_targets_total',
+    'Targets returned, by status.',
+    new CountTally(['status'], STATUSES),
+  );
+  const requests = expose(
+    'echofix_http_requests_total',
+    'HTTP requests answered, by route and status; 499 if the client left first.',
+    new CountTally(['method', 'route', 'status']),
+  );
+  const requestSeconds = expose(
+    'echofix_http_request_duration_seconds',
+    "Time from a request's headers to the end of its response.",
+    new BucketTally('route', SECONDS_BUCKETS),
+  );
   const openSockets = new Gauge({
     name: 'echofix_open_sockets',
     help: 'WebSockets open now.',
@@ -80,9 +85,6 @@ export function createMetrics(countHeld: () => number, hasRedis: boolean) {
   });
 
   // A series that starts at zero has a rate from its first event.
-  for (const engine of ENGINE_NAMES)
-    for (const histogram of [solveSeconds, iterations]) histogram.zero({ engine });
-  for (const status of STATUSES) targets.inc({ status }, 0);
   for (const route of SOCKET_ROUTES)
     for (const metric of [openSockets, droppedFrames]) metric.inc({ route }, 0);
 
@@ -90,13 +92,13 @@ export function createMetrics(countHeld: () => number, hasRedis: boolean) {
     contentType: registry.contentType,
     render: () => registry.metrics(),
     countSolve({ engine, seconds, iterations: count, statuses }: SolveReport): void {
-      solveSeconds.observe({ engine }, seconds);
-      iterations.observe({ engine }, count);
-      for (const [status, amount] of Object.entries(statuses)) targets.inc({ status }, amount);
+      solveSeconds.observe(engine, seconds);
+      iterations.observe(engine, count);
+      for (const status of STATUSES) if (statuses[status]) targets.add(status, statuses[status]);
     },
     countRequest(method: string, route: string, status: number, seconds: number): void {
-      requests.inc({ method, route, status });
-      requestSeconds.observe({ route }, seconds);
+      requests.add(`${method} ${route} ${status}`, 1);
+      requestSeconds.observe(route, seconds);
     },
     countSockets: (route: SocketRoute, change: 1 | -1) => openSockets.inc({ route }, change),
     setRedisConnected: (isConnected: boolean) => redisConnected.set(+isConnected),

@@ -4,6 +4,13 @@ import type { IncomingMessage } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Metrics } from './metrics.ts';
 
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** When its headers came, by `performance.now()`. */
+    arrivedMs: number;
+  }
+}
+
 const REQUEST_ID_HEADER = 'x-request-id';
 const PLAIN_ID = /^[\w.:=/+-]{1,128}$/;
 /** nginx's code for a client that left before its answer. */
@@ -17,25 +24,26 @@ export function requestIdOf({ headers }: IncomingMessage): string {
 }
 
 export function trackRequest(metrics: Metrics, request: FastifyRequest, reply: FastifyReply): void {
-  const beganMs = performance.now();
+  request.arrivedMs = performance.now();
   reply.header(REQUEST_ID_HEADER, request.id);
   const { ip } = request;
   let isRecorded = false;
   const record = (status: number): void => {
     if (isRecorded) return;
     isRecorded = true;
-    const durationMs = performance.now() - beganMs;
-    const { method } = request;
+    const durationMs = performance.now() - request.arrivedMs;
+    const { method, url } = request;
     metrics.countRequest(method, request.routeOptions.url ?? 'unmatched', status, durationMs / 1000);
-    const path = request.url.split('?', 1)[0].slice(0, MAX_LOGGED_PATH);
+    const queryAt = url.indexOf('?');
+    const path = url.slice(0, queryAt < 0 ? MAX_LOGGED_PATH : Math.min(queryAt, MAX_LOGGED_PATH));
     request.log.info(
       { ip, method, path, status, durationMs: Math.round(durationMs * 1000) / 1000 },
       'request',
     );
   };
-  reply.raw.once('finish', () => record(reply.statusCode));
-  reply.raw.once('close', () => record(CLIENT_LEFT));
-  request.raw.once(UPGRADED, () => record(101));
+  reply.raw.on('finish', () => record(reply.statusCode));
+  reply.raw.on('close', () => record(CLIENT_LEFT));
+  if (request.method === 'GET') request.raw.on(UPGRADED, () => record(101));
 }
 
 /** Emitted on a raw request that has become a WebSocket, and so will never have a response. */

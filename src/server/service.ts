@@ -4,23 +4,24 @@ import type { FastifyBaseLogger } from 'fastify';
 import type { SolveId } from '../api/schemas/frames.ts';
 import { type Channels, type FrameListener, LocalChannels } from '../runtime/channels.ts';
 import { lastFrame } from '../runtime/frames.ts';
+import { type Outcome, refusal } from '../runtime/outcome.ts';
 import { RedisChannels } from '../runtime/redis-channels.ts';
 import { after, finished, type Running } from '../runtime/running.ts';
 import type { Settings } from '../runtime/settings.ts';
 import { Solver } from '../runtime/solver.ts';
-import { type Outcome, refusal, type Task } from '../runtime/task.ts';
+import type { GeoJsonWish, Operation } from '../runtime/task.ts';
 import { ByteBudget, SMALL_BYTES } from './byte-budget.ts';
 import { createMetrics, type Metrics } from './metrics.ts';
 import { INTERNAL_FAULT, SHUTTING_DOWN } from './problems.ts';
 
 export interface Submission {
-  readonly kind: Task['kind'];
+  readonly kind: Operation;
   readonly body: Uint8Array;
-  readonly geoJson?: Task['geoJson'];
+  readonly geoJson?: GeoJsonWish | undefined;
   readonly id: SolveId;
   readonly log: FastifyBaseLogger;
-  /** How long ago it began to arrive. */
-  readonly ageMs: number;
+  /** When it began to arrive, by `performance.now()`. */
+  readonly arrivedMs: number;
   /** Whose watchers see the solve. */
   readonly channel?: string | undefined;
   /** The client's own socket, which gets every frame. */
@@ -70,7 +71,7 @@ export class Service {
   }
 
   /** The outcome never rejects. */
-  submit({ kind, body, geoJson, id, log, ageMs, channel, client, permit }: Submission): Running {
+  submit({ kind, body, geoJson, id, log, arrivedMs, channel, client, permit }: Submission): Running {
     const { channels, settings, isDraining } = this;
     let isWatched = false;
     let hasStreamed = false;
@@ -79,7 +80,7 @@ export class Service {
       // A watcher that joins during a solve still gets its result.
       if (channel !== undefined && (isWatched || frame.isLast)) channels.publish(channel, frame);
     };
-    const start = ([refused, watched]: [Outcome | undefined, boolean]): Running => {
+    const start = (refused: Outcome | undefined, watched: boolean): Running => {
       if (refused ?? isDraining) return finished(refused ?? refusal(503, SHUTTING_DOWN));
       isWatched = watched;
       return this.solver.start(
@@ -90,30 +91,40 @@ export class Service {
         },
       );
     };
-    const work = after(Promise.all([permit, channel !== undefined && channels.isWatched(channel)]), start);
-    const deadline = setTimeout(
-      () =>
-        work.stop(
-          refusal(
-            504,
-            `The solve did not finish within ${settings.solveTimeoutMs} ms (SOLVE_TIMEOUT_MS), waiting included.`,
-          ),
-        ),
-      Math.max(0, settings.solveTimeoutMs - ageMs),
-    );
-
     const end = (outcome: Outcome): Outcome => {
-      clearTimeout(deadline);
-      this.underWay.delete(running);
       if (outcome.type === 'result') for (const solve of outcome.solves) this.metrics.countSolve(solve);
       // Watchers hear of a failure only if they saw the solve begin.
       const isShown = channel !== undefined && (outcome.type === 'result' || (isWatched && hasStreamed));
       (isShown ? send : client)?.(lastFrame(id, outcome));
       return outcome;
     };
-    const outcome = work.outcome.then(end, (error: unknown) => {
+    const fail = (error: unknown): Outcome => {
       log.error({ err: error }, 'solve failed');
-      return end(refusal(500, INTERNAL_FAULT));
+      return refusal(500, INTERNAL_FAULT);
+    };
+
+    let work: Running;
+    try {
+      work =
+        permit === undefined && channel === undefined
+          ? start(undefined, false)
+          : after(Promise.all([permit, channel !== undefined && channels.isWatched(channel)]), (both) =>
+              start(...both),
+            );
+    } catch (error) {
+      work = finished(fail(error));
+    }
+    if (work.known) return finished(end(work.known));
+
+    const late = `The solve did not finish within ${settings.solveTimeoutMs} ms (SOLVE_TIMEOUT_MS), waiting included.`;
+    const deadline = setTimeout(
+      () => work.stop(refusal(504, late)),
+      Math.max(0, arrivedMs + settings.solveTimeoutMs - performance.now()),
+    );
+    const outcome = work.outcome.catch(fail).then((ending) => {
+      clearTimeout(deadline);
+      this.underWay.delete(running);
+      return end(ending);
     });
     const running: Running = { outcome, stop: (ending) => work.stop(ending) };
     this.underWay.add(running);

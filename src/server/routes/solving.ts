@@ -1,5 +1,5 @@
 import { Transform } from 'node:stream';
-import type { FastifyInstance, FastifyReply, FastifyRequest, preParsingHookHandler } from 'fastify';
+import type { FastifyInstance, FastifyReply, preParsingHookHandler } from 'fastify';
 import type { z } from 'zod';
 import { ProblemError } from '../../api/errors.ts';
 import { geoJsonResultSchema } from '../../api/formats/geojson-schema.ts';
@@ -14,15 +14,17 @@ import {
 import { publishQuerySchema } from '../../api/schemas/frames.ts';
 import { batchRequestSchema, localizeRequestSchema } from '../../api/schemas/request.ts';
 import { batchResultSchema, localizeResultSchema } from '../../api/schemas/result.ts';
-import type { Task } from '../../runtime/task.ts';
+import type { Outcome } from '../../runtime/outcome.ts';
+import type { Operation } from '../../runtime/task.ts';
 import { GEO_JSON, readAccept } from '../accept.ts';
 import type { Access } from '../access.ts';
 import { SMALL_BYTES } from '../byte-budget.ts';
 import { jsonResponse, problemResponses } from '../documents/openapi.ts';
 import { refuse, sendProblem } from '../problems.ts';
 import type { Service } from '../service.ts';
+import { createTurns } from '../turns.ts';
 
-const ROUTES: Record<Task['kind'], { url: string; summary: string; body: z.ZodType; answer: z.ZodType }> = {
+const ROUTES: Record<Operation, { url: string; summary: string; body: z.ZodType; answer: z.ZodType }> = {
   localize: {
     url: '/localize',
     summary: 'Locate targets and refine sensors',
@@ -58,11 +60,10 @@ const ROUTES: Record<Task['kind'], { url: string; summary: string; body: z.ZodTy
 type SolveRoute = { Querystring: z.infer<typeof publishQuerySchema>; Body: Buffer | undefined };
 
 export function registerSolving(app: FastifyInstance, service: Service, access: Access): void {
-  const arrivedMs = new WeakMap<FastifyRequest, number>();
+  const joinTurn = createTurns();
 
   /** Refuses before the body is read if there is no room for it, and as it arrives if room runs out. */
   const admit: preParsingHookHandler = (request, reply, payload, done) => {
-    arrivedMs.set(request, performance.now());
     const declared = Number(request.headers['content-length'] ?? NaN);
     const refused = service.findRefusal(declared <= service.settings.maxBodyBytes ? declared : 0);
     if (refused?.type === 'error') return void sendProblem(reply, refused.problem);
@@ -80,7 +81,7 @@ export function registerSolving(app: FastifyInstance, service: Service, access: 
     done(null, payload.on('error', (error) => counted.destroy(error)).pipe(counted));
   };
 
-  for (const kind of Object.keys(ROUTES) as Task['kind'][]) {
+  for (const kind of Object.keys(ROUTES) as Operation[]) {
     const { url, summary, body, answer } = ROUTES[kind];
     const isLocalize = kind === 'localize';
     const { description, content } = jsonResponse(answer.description ?? summary, answer);
@@ -103,32 +104,29 @@ export function registerSolving(app: FastifyInstance, service: Service, access: 
       url,
       { schema, onRequest: access.hooks, preParsing: admit },
       async (request, reply) => {
-        const { body = Buffer.alloc(0), id, log } = request;
+        const { body = Buffer.alloc(0), id, log, arrivedMs } = request;
         const { channel } = request.query;
         if (channel !== undefined && !isLocalize)
           return refuse(reply, 400, `${url} cannot be watched. Leave out \`channel\`.`);
         if (isLocalize) varyByAccept(reply);
-        const running = service.submit({
-          kind,
-          body,
-          geoJson: isLocalize ? readAccept(request.headers.accept) : undefined,
-          id,
-          log,
-          channel,
-          ageMs: performance.now() - (arrivedMs.get(request) ?? 0),
-        });
-        reply.raw.once('close', () => running.stop());
-        const outcome = await running.outcome;
-        if (outcome.type !== 'result' && outcome.type !== 'error') return reply.hijack();
-        if (!service.isReady) reply.header('connection', 'close');
-        if (outcome.type === 'error') return sendProblem(reply, outcome.problem);
-        const bytes = outcome.geoJson ?? outcome.json;
-        if (!service.holdAnswer(reply.raw, bytes.length))
-          return refuse(reply, 503, service.leaving.refusalDetail);
-        return reply.type(outcome.geoJson ? GEO_JSON : 'application/json; charset=utf-8').send(bytes);
+        const geoJson = isLocalize ? readAccept(request.headers.accept) : undefined;
+        await joinTurn();
+        if (reply.raw.destroyed) return reply.hijack();
+        const running = service.submit({ kind, body, geoJson, id, log, channel, arrivedMs });
+        if (!running.known) reply.raw.once('close', () => running.stop());
+        return respond(service, reply, await running.outcome);
       },
     );
   }
+}
+
+function respond(service: Service, reply: FastifyReply, outcome: Outcome): FastifyReply {
+  if (outcome.type === 'cancelled') return reply.hijack();
+  if (!service.isReady) reply.header('connection', 'close');
+  if (outcome.type === 'error') return sendProblem(reply, outcome.problem);
+  const bytes = outcome.geoJson ?? outcome.json;
+  if (!service.holdAnswer(reply.raw, bytes.length)) return refuse(reply, 503, service.leaving.refusalDetail);
+  return reply.type(outcome.geoJson ? GEO_JSON : 'application/json; charset=utf-8').send(bytes);
 }
 
 /** CORS may already have named `Origin`. */

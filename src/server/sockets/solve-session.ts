@@ -10,7 +10,7 @@ import { isRecord, validator } from '../../api/validate.ts';
 import type { FrameListener } from '../../runtime/channels.ts';
 import { lastFrame } from '../../runtime/frames.ts';
 import type { Running } from '../../runtime/running.ts';
-import { orRefusal, toBytes } from '../../runtime/task.ts';
+import { orRefusal, toBytes } from '../../runtime/outcome.ts';
 import type { Service, Submission } from '../service.ts';
 import { openEnvelope } from './envelope.ts';
 
@@ -66,7 +66,7 @@ export class SolveSession {
       kind: 'localize',
       body,
       id,
-      ageMs: 0,
+      arrivedMs: performance.now(),
       permit: this.askPermit(),
     });
     this.solves.set(id, running);

@@ -1,0 +1,54 @@
+// How a task ends.
+import { ProblemError } from '../api/errors.ts';
+import { stringifyJson } from '../api/json.ts';
+import type { ProblemDetails } from '../api/schemas/problem.ts';
+import type { Status } from '../engines/diagnosis/conclude.ts';
+
+/** What the metrics need to know of one solve. */
+export interface SolveReport {
+  readonly engine: string;
+  readonly seconds: number;
+  readonly iterations: number;
+  readonly statuses: Partial<Record<Status, number>>;
+}
+
+export interface Answer {
+  readonly type: 'result';
+  readonly json: Uint8Array;
+  /** The same result, if the task asked for this form. Frames still carry `json`. */
+  readonly geoJson?: Uint8Array | undefined;
+  readonly solves: SolveReport[];
+}
+
+export interface Refusal {
+  readonly type: 'error';
+  readonly problem: ProblemDetails;
+  readonly retryAfterSeconds?: number | undefined;
+}
+
+export type Outcome = Answer | Refusal | { readonly type: 'cancelled' };
+
+/** Turns a thrown refusal into an outcome. Any other error is a fault of ours, and is left to rise. */
+export function orRefusal<Value>(run: () => Value): Value | Refusal {
+  try {
+    return run();
+  } catch (error) {
+    if (error instanceof ProblemError) return { type: 'error', problem: error.problem };
+    throw error;
+  }
+}
+
+export function refusal(status: number, detail: string, retryAfterSeconds?: number): Refusal {
+  return { type: 'error', problem: new ProblemError(status, detail).problem, retryAfterSeconds };
+}
+
+export function toBytes(value: unknown): Uint8Array {
+  return Buffer.from(stringifyJson(value));
+}
+
+/** A transfer list that hands the bytes to another thread without a copy, if they have a buffer to themselves. */
+export function transferable(bytes: Uint8Array | undefined): ArrayBuffer[] {
+  return bytes?.buffer instanceof ArrayBuffer && bytes.byteLength === bytes.buffer.byteLength
+    ? [bytes.buffer]
+    : [];
+}
