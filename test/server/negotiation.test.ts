@@ -1,9 +1,11 @@
 import { expect, it } from 'vitest';
+import { localize, simulate, toGeoJson } from '../../src/index.ts';
 import { GEO_JSON, readAccept } from '../../src/server/accept.ts';
-import { endlessRequest, paperRequest } from '../support/requests.ts';
+import { endlessRequest, paperRequest, withoutTime } from '../support/requests.ts';
+import { times } from '../support/scenes.ts';
 import { expectProblem, useService } from '../support/service.ts';
 
-const service = useService({ ALLOWED_ORIGINS: 'https://map.example' });
+const service = useService({ ALLOWED_ORIGINS: 'https://map.example', MAX_RESULT_BYTES: '1000000' });
 
 it.each([
   [undefined, undefined],
@@ -34,4 +36,42 @@ it('gives a Cartesian request plain JSON if that is acceptable too, and says wha
     .expect(200)
     .expect('content-type', 'application/json; charset=utf-8')
     .expect('vary', 'Origin, Accept');
+});
+
+function geodeticRequest(targetCount) {
+  const ring = (count, degrees, alt) =>
+    times(count, (id) => ({
+      id,
+      position: {
+        lat: 50 + degrees * Math.sin(id),
+        lon: 8 + degrees * Math.cos(id),
+        alt: alt + 300 * (id % 3),
+      },
+    }));
+  const scene = { receivers: ring(6, 0.1, 0), targets: ring(targetCount, 0.03, 4000) };
+  return {
+    ...simulate({ ...scene, rangeKind: 'direct', rangeSigma: 5 }).request,
+    include: ['residuals'],
+    meta: 7,
+  };
+}
+
+it.each([
+  ['on the spot', 1],
+  ['on a worker', 50],
+])('answers with GeoJSON %s, and sends watchers the ordinary result', async (_, targetCount) => {
+  const request = geodeticRequest(targetCount);
+  const result = localize(request);
+  const watcher = await service.connect('/ws/watch?channel=map');
+  const { body, headers } = await service.http.post('/localize?channel=map').accept(GEO_JSON).send(request);
+  expect(headers['content-type']).toBe(GEO_JSON);
+  expect(withoutTime(body)).toEqual(withoutTime(toGeoJson(result)));
+  expect(withoutTime((await watcher.lastFrame(headers['x-request-id'])).result)).toEqual(withoutTime(result));
+  watcher.socket.close();
+});
+
+it('counts the ellipses against the limit on a result', async () => {
+  const request = geodeticRequest(300);
+  await service.http.post('/localize').send(request).expect(200);
+  expectProblem(await service.http.post('/localize').accept(GEO_JSON).send(request), 413, 'MAX_RESULT_BYTES');
 });
