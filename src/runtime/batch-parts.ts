@@ -10,7 +10,7 @@ import {
   toUtf8,
 } from '../api/json.ts';
 import type { Limits } from '../api/limits.ts';
-import type { Answer } from './outcome.ts';
+import { type Answer, asBytes } from './outcome.ts';
 
 const OPENING = /^\ufeff?[ \t\r\n]*\{[ \t\r\n]*"requests"[ \t\r\n]*:[ \t\r\n]*\[/;
 const CLOSING = /^\][ \t\r\n]*\}[ \t\r\n]*$/;
@@ -76,7 +76,7 @@ export function partsBetween({ body, cuts }: Parts, first: number, end: number):
 
 /** Each of `entries` is one or more of the results, with commas between. */
 export function joinResults(entries: readonly Answer[]): Answer {
-  const pieces = entries.flatMap(({ json }) => [BETWEEN, json]).slice(1);
+  const pieces = entries.flatMap(({ json }) => [BETWEEN, asBytes(json)]).slice(1);
   return {
     type: 'result',
     json: Buffer.concat([OPEN_RESULTS, ...pieces, CLOSE_RESULTS]),

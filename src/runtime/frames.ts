@@ -1,6 +1,6 @@
 import type { SolveId } from '../api/schemas/frames.ts';
 import type { Frame } from './channels.ts';
-import { type Outcome, toBytes } from './outcome.ts';
+import { asBytes, type Outcome, toBytes } from './outcome.ts';
 
 const CLOSING_BRACE = Buffer.from('}');
 
@@ -10,7 +10,7 @@ export function lastFrame(id: SolveId | null, outcome: Outcome): Frame {
     outcome.type === 'result'
       ? Buffer.concat([
           Buffer.from(`{"type":"result","id":${JSON.stringify(id)},"result":`),
-          outcome.json,
+          asBytes(outcome.json),
           CLOSING_BRACE,
         ])
       : toBytes({ type: outcome.type, id, error: outcome.type === 'error' ? outcome.problem : undefined });

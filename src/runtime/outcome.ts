@@ -14,7 +14,8 @@ export interface SolveReport {
 
 export interface Answer {
   readonly type: 'result';
-  readonly json: Uint8Array;
+  /** Text leaves by a socket more cheaply than bytes do, and bytes cross from a worker more cheaply than text. */
+  readonly json: string | Uint8Array;
   /** The same result, if the task asked for this form. Frames still carry `json`. */
   readonly geoJson?: Uint8Array | undefined;
   readonly solves: SolveReport[];
@@ -44,6 +45,10 @@ export function refusal(status: number, detail: string, retryAfterSeconds?: numb
 
 export function toBytes(value: unknown): Uint8Array {
   return Buffer.from(stringifyJson(value));
+}
+
+export function asBytes(json: Answer['json']): Uint8Array {
+  return typeof json === 'string' ? Buffer.from(json) : json;
 }
 
 /** A transfer list that hands the bytes to another thread without a copy, if they have a buffer to themselves. */

@@ -3,14 +3,13 @@ import { z } from 'zod';
 import { ANALYSES, type AnalysisName } from '../api/analyses.ts';
 import { ProblemError } from '../api/errors.ts';
 import { cartesianRefusal, ELLIPSE_FEATURE_BYTES, isGeodetic, toGeoJson } from '../api/formats/geojson.ts';
-import { parseJson } from '../api/json.ts';
+import { parseJson, stringifyJson } from '../api/json.ts';
 import { enforce, type Limits } from '../api/limits.ts';
 import { type Job, planJob, runJob } from '../api/localize.ts';
 import { lengthOf } from '../api/request/read.ts';
 import type { SolveId } from '../api/schemas/frames.ts';
-import type { Position } from '../api/schemas/position.ts';
 import { batchRequestSchema } from '../api/schemas/request.ts';
-import type { LocalizeResult } from '../api/schemas/result.ts';
+import type { AnyResult } from '../api/schemas/result.ts';
 import { validator } from '../api/validate.ts';
 import { type Allowance, Meter, Outgrown } from './allowance.ts';
 import { cutBatch, joinResults, type Parts } from './batch-parts.ts';
@@ -109,7 +108,7 @@ function runLocalize(input: unknown, { streamId, geoJson }: Task, context: Conte
   });
   return {
     type: 'result',
-    json: toBytes(result),
+    json: stringifyJson(result),
     geoJson: isMapped ? toBytes(toGeoJson(result)) : undefined,
     solves: [reportOf(result)],
   };
@@ -135,10 +134,7 @@ function runRequests(requests: readonly unknown[], context: Context): Answer {
   return { type: 'result', json: Buffer.concat(pieces.slice(1)), solves };
 }
 
-function reportOf({
-  targets,
-  summary: { engine, iterations, solveMs },
-}: LocalizeResult<Position>): SolveReport {
+function reportOf({ targets, summary: { engine, iterations, solveMs } }: AnyResult): SolveReport {
   const statuses: SolveReport['statuses'] = {};
   for (const { status } of targets) statuses[status] = (statuses[status] ?? 0) + 1;
   return { engine, seconds: solveMs / 1000, iterations, statuses };

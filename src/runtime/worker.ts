@@ -3,7 +3,7 @@ import type { MessagePort } from 'node:worker_threads';
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { Limits } from '../api/limits.ts';
 import type { Allowance } from './allowance.ts';
-import { transferable } from './outcome.ts';
+import { asBytes, transferable } from './outcome.ts';
 import { CANCELLED } from './running.ts';
 import { BEGUN, FRAMES_TAKEN, STOP } from './signals.ts';
 import { type Progress, runTask, type SendFrame, type Task } from './task.ts';
@@ -47,6 +47,7 @@ export default function work({ task, limits, allowance, port, signals }: WorkOrd
 
 function withoutCopy(progress: Progress): unknown {
   if (progress.type !== 'result') return progress;
-  const buffers = [progress.json, progress.geoJson].flatMap(transferable);
-  return move({ [transferableSymbol]: buffers, [valueSymbol]: progress });
+  const answer = { ...progress, json: asBytes(progress.json) };
+  const buffers = [answer.json, answer.geoJson].flatMap(transferable);
+  return move({ [transferableSymbol]: buffers, [valueSymbol]: answer });
 }

@@ -1,4 +1,6 @@
 // What the service does not do on its way, which can be seen without a clock.
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { Counter, Histogram } from 'prom-client';
 import { afterEach, expect, it, vi } from 'vitest';
 import { writeIteration } from '../../src/api/result/write.ts';
@@ -25,7 +27,7 @@ it('parses no large body on the main thread', async () => {
   client.send({ type: 'solve', id: 1, request });
   expect((await client.lastFrame(1)).type).toBe('result');
   client.socket.close();
-  const parsedRequests = () => parse.mock.calls.filter(([text]) => String(text).includes('"rangeSigma"'));
+  const parsedRequests = () => parse.mock.calls.filter(([json]) => String(json).includes('"rangeSigma"'));
   expect(parsedRequests()).toHaveLength(0);
   await service.http.post('/localize').send(small).expect(200);
   expect(parsedRequests()).toHaveLength(1);
@@ -53,6 +55,13 @@ it('gives each of many requests that arrive together its own answer', async () =
     times(40, (meta) => service.http.post('/localize').send({ ...paperRequest(), meta })),
   );
   expect(responses.map(({ body }) => body.meta)).toEqual(times(40, (meta) => meta));
+});
+
+it('answers a small request whose client has closed its sending side', async () => {
+  const body = JSON.stringify(paperRequest());
+  const head = `POST /localize HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: ${body.length}`;
+  const socket = connect(new URL(service.url).port, '127.0.0.1').end(`${head}\r\n\r\n${body}`);
+  expect(await text(socket)).toMatch(/^HTTP\/1.1 200 /);
 });
 
 it("counts as prom-client's own series do", async () => {
