@@ -2,15 +2,22 @@ import { describe, expect, it } from 'vitest';
 import { boundMap, localize } from '../../src/index.ts';
 import { bandsOf, levelsBetween } from '../../src/viewer/display/bands.ts';
 import { distanceMetres, errorEllipse, rangeEllipse } from '../../src/viewer/display/geometry.ts';
-import { priorsOf, rangePathsOf } from '../../src/viewer/display/givens.ts';
-import { nodesOf } from '../../src/viewer/display/nodes.ts';
+import { priorsOf } from '../../src/viewer/display/givens.ts';
+import { named, nodesOf } from '../../src/viewer/display/nodes.ts';
+import { indicesOf, pathsOf, rangesOf } from '../../src/viewer/display/ranges.ts';
 import { Run } from '../../src/viewer/display/run.ts';
-import { FLAT, toStep } from '../../src/viewer/display/space.ts';
+import { FLAT } from '../../src/viewer/display/space.ts';
 import { extendTrails, TRAIL_LENGTH } from '../../src/viewer/display/trails.ts';
-import { figure, shortened } from '../../src/viewer/display/words.ts';
+import { figure, plusOrMinus, rounded, shortened, toStep } from '../../src/viewer/display/words.ts';
 import { fitted, View } from '../../src/viewer/plot/camera.ts';
-import { paperRequest } from '../support/requests.ts';
+import { paperRequest, readCase } from '../support/requests.ts';
 import { apart, times } from '../support/scenes.ts';
+
+function pathsTo(id, request) {
+  const run = new Run({ request });
+  run.receive({ type: 'result', result: localize(request) }, '');
+  return pathsOf(rangesOf(request, run, indicesOf(request, named('target', id))), run.latestNodes);
+}
 
 describe('ellipses', () => {
   it("are the service's own", () => {
@@ -61,7 +68,7 @@ it('reads every kind of range and of prior', () => {
     [0, 0, 0],
     [6, 0, 0],
   ];
-  expect(rangePathsOf(request, '7', nodesOf(FLAT, localize(request)))).toEqual([
+  expect(pathsTo(7, request)).toMatchObject([
     { foci: [origin, receiver], pathMetres: 10 },
     { foci: [origin, receiver], pathMetres: 10 },
     { foci: [receiver, receiver], pathMetres: 10 },
@@ -69,6 +76,19 @@ it('reads every kind of range and of prior', () => {
   expect([...priorsOf(FLAT, request)]).toEqual([
     ['receiver:axes', { at: [0, 9, 0], spread: [4, 0, 0, 0, 0, 0, 0, 0, 0] }],
   ]);
+});
+
+it("draws a range less its receiver's offset, so that it passes through the target", () => {
+  const { request } = readCase('biased');
+  const { targets, residuals } = localize({ ...request, include: ['residuals'] });
+  const { id, mean } = targets[0];
+  const at = [...mean, 0].slice(0, 3);
+  const misses = pathsTo(id, request).map(
+    ({ foci, pathMetres }) => pathMetres - distanceMetres(at, foci[0]) - distanceMetres(at, foci[1]),
+  );
+  const own = indicesOf(request, named('target', id)).map((index) => residuals[index].residual);
+  expect(own.length).toBeGreaterThan(2);
+  expect(apart(misses, own)).toBeLessThan(1e-6);
 });
 
 describe('a run', () => {
@@ -190,5 +210,10 @@ it('writes numbers and names briefly', () => {
     '–',
   ]);
   expect([toStep(-0.004, 0.1), toStep(-2.345, 0.1), toStep(4e6, 20)]).toEqual(['0.0', '−2.3', '4000000']);
+  expect([rounded(1234.5, 30), rounded(0.12345, 0.002)]).toEqual([1230, 0.123]);
+  expect([2.345, -0.001].map((mean) => plusOrMinus({ mean, sigma: 0.5 }))).toEqual([
+    '+2.35 ± 0.50',
+    '0.00 ± 0.50',
+  ]);
   expect(shortened('🛰'.repeat(9), 4)).toBe('🛰🛰🛰…');
 });

@@ -12,12 +12,13 @@ import {
   withEngine,
   writeRequest,
 } from '../../src/viewer/scene/request-text.ts';
-import { addSite, describeScene, moveSite, removeSite } from '../../src/viewer/scene/scene.ts';
+import { addSite, describeDraw, describeScene, moveSite, removeSite } from '../../src/viewer/scene/scene.ts';
 import { latestOnly } from '../../src/viewer/state/latest.ts';
 import { paperRequest } from '../support/requests.ts';
+import { apart } from '../support/scenes.ts';
 
 const sceneOf = (name) => PRESETS.find((preset) => preset.name === name).scene;
-const solve = (scene) => localize(simulate({ ...describeScene(scene), seed: scene.seed }).request);
+const solve = (scene, fields) => localize({ ...simulate(describeDraw(scene)).request, ...fields });
 
 it("offers the service's engines, each with its own options", () => {
   const optionsBy = (engines, list) =>
@@ -28,12 +29,28 @@ it("offers the service's engines, each with its own options", () => {
 });
 
 describe('a preset shows what it says:', () => {
-  it.each(['paper', 'calibration', '3d', 'planning'])('%s has no warning', (name) => {
+  it.each(['paper', 'calibration', '3d', 'aircraft', 'planning'])('%s has no warning', (name) => {
     expect(solve(sceneOf(name)).warnings).toEqual([]);
   });
 
   it('mirror has two likely solutions', () => {
     expect(solve(sceneOf('mirror')).targets[0].alternatives[0].probability).toBeGreaterThan(0.2);
+  });
+
+  it('aircraft have mirror images underground, but for the region', () => {
+    for (const { mean, alternatives } of solve(sceneOf('aircraft'), { region: undefined }).targets)
+      expect(mean.alt * alternatives[0].mean.alt).toBeLessThan(0);
+  });
+
+  it('outliers do great harm, unless the solve is robust', () => {
+    const scene = sceneOf('outliers');
+    const worstMetres = (noise) =>
+      Math.max(
+        ...solve(scene, { noise }).targets.map(({ mean }, index) =>
+          apart(mean, scene.targets[index].position),
+        ),
+      );
+    expect(worstMetres('gaussian')).toBeGreaterThan(5 * worstMetres('robust'));
   });
 
   it('calibration pins each receiver to a sliver', () => {
@@ -57,6 +74,11 @@ it('adds sites under new ids, and keeps the last of a kind', () => {
   expect(added.key).toBe('target:t4');
   expect(solve(scene).targets.map(({ id }) => id)).toEqual(['t2', 't3', 't4']);
   expect(removeSite(scene, named('transmitter', 'tx'))).toBe(scene);
+});
+
+it('adds an aircraft at the altitude of the last', () => {
+  const { targets } = addSite(sceneOf('aircraft'), 'target').scene;
+  expect(targets.at(-1).position.alt).toBe(targets.at(-2).position.alt);
 });
 
 describe("a request's text", () => {

@@ -1,6 +1,7 @@
 // A socket to the service that comes back by itself.
 import { signal } from '@preact/signals';
 import type { ServerFrame } from '../../api/schemas/frames.ts';
+import type { Position } from '../../api/schemas/position.ts';
 import { addressOf, apiKey, keysEntered, post } from './http.ts';
 
 const FIRST_RETRY_MS = 400;
@@ -13,7 +14,7 @@ export type Connection = { state: 'connecting' | 'open' | 'locked' } | { state: 
 export const connection = signal<Connection>({ state: 'connecting' });
 
 export interface SocketListener {
-  onFrame(frame: ServerFrame, text: string): void;
+  onFrame(frame: ServerFrame<Position>, text: string): void;
   onOpen?(): void;
   onClose?(code: number): void;
 }
@@ -65,7 +66,7 @@ export class ServiceSocket {
       this.listener.onOpen?.();
     };
     socket.onmessage = ({ data }: MessageEvent<string>) =>
-      this.listener.onFrame(JSON.parse(data) as ServerFrame, data);
+      this.listener.onFrame(JSON.parse(data) as ServerFrame<Position>, data);
     socket.onclose = ({ code }) => {
       this.socket = undefined;
       this.retryLater(hasOpened ? 'The connection to the service was lost.' : NO_UPGRADE);

@@ -1,12 +1,13 @@
 // The page's own solves, on `/ws/localize`.
 import type { ServerFrame, SolveId } from '../../api/schemas/frames.ts';
+import type { Position } from '../../api/schemas/position.ts';
 import { localProblem } from './http.ts';
 import { ServiceSocket } from './socket.ts';
 
 const MESSAGE_TOO_BIG = 1009;
 const TOO_LARGE = localProblem('Content Too Large', 'The request is past the limit MAX_BODY_BYTES.', 413);
 
-type FrameListener = (frame: ServerFrame, text: string) => void;
+type FrameListener = (frame: ServerFrame<Position>, text: string) => void;
 
 export class Solver {
   private readonly socket: ServiceSocket;
@@ -38,7 +39,7 @@ export class Solver {
   }
 
   /** An error with no id could be that of any solve, so it ends them all. */
-  private receive(frame: ServerFrame, text: string): void {
+  private receive(frame: ServerFrame<Position>, text: string): void {
     for (const id of frame.id === null ? [...this.listeners.keys()] : [frame.id]) {
       const listener = this.listeners.get(id);
       if (frame.type !== 'iteration') this.listeners.delete(id);

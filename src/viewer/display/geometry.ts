@@ -36,6 +36,23 @@ export function distanceMetres(a: Point, b: Point): number {
   return Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2);
 }
 
+export function dot(a: Point, b: Point): number {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+/** The same spread on other `axes`, each given on the present ones. It is symmetric to the last digit. */
+export function turned(spread: Spread, axes: readonly Point[]): Spread {
+  const images = axes.map((axis) =>
+    pointOf((row) =>
+      dot(
+        pointOf((column) => spread[3 * row + column]),
+        axis,
+      ),
+    ),
+  );
+  return axes.flatMap((_, i) => axes.map((_, j) => dot(axes[Math.min(i, j)], images[Math.max(i, j)])));
+}
+
 /** The error that a belief expects of itself. */
 export function rmsMetres({ spread }: Belief): number {
   return Math.sqrt(spread[0] + spread[4] + spread[8]);

@@ -1,6 +1,7 @@
 // Frames and results, turned into what the plot and the table show.
 import type { BoundResult } from '../../api/schemas/analysis.ts';
-import type { Iteration, LocalizeResult, TargetResult } from '../../api/schemas/result.ts';
+import type { AnyRequest } from '../../api/schemas/request.ts';
+import type { AnyResult, Iteration, SensorResult, TargetResult } from '../../api/schemas/result.ts';
 import type { Belief, Point } from './geometry.ts';
 import type { Position, Space } from './space.ts';
 
@@ -25,15 +26,27 @@ export interface Cloud {
   readonly weights: readonly number[];
 }
 
+/** What a receiver adds to each of its ranges, in metres. */
+export type Offset = NonNullable<SensorResult['bias']>;
+
+/** The least root mean square errors that a node can have. */
+export interface Bound {
+  readonly placeMetres: number | undefined;
+  readonly offsetMetres: number | undefined;
+}
+
 export interface Node extends Named {
   /** None for an underdetermined target. */
   readonly belief: Belief | undefined;
   readonly cloud: Cloud | undefined;
+  /** Only a result's receivers can have one. */
+  readonly offset?: Offset;
   /** Only a result's targets have one. */
   readonly verdict?: {
     readonly status: Status;
     readonly probability: number;
     readonly alternatives: readonly Alternative[];
+    readonly hasOutliers: boolean;
   };
 }
 
@@ -49,9 +62,11 @@ export function mapLists<Item extends { readonly id: string | number }, Value>(
   return ROLES.flatMap((role) => lists[`${role}s`]?.map((item) => map(item, named(role, item.id))) ?? []);
 }
 
-type WireNode = Iteration['targets'][number] | TargetResult;
+export type Wire = Iteration<Position> | AnyResult;
+type WireNode = Iteration<Position>['targets'][number] | TargetResult<Position> | SensorResult<Position>;
 
-export function nodesOf(space: Space, wire: Iteration | LocalizeResult): Node[] {
+export function nodesOf(space: Space, wire: Wire, request?: AnyRequest): Node[] {
+  const withOutliers = new Set('warnings' in wire ? targetsWithOutliers(wire, request) : []);
   return mapLists<WireNode, Node>(wire, (node, { key, role, id }) => ({
     key,
     role,
@@ -61,20 +76,41 @@ export function nodesOf(space: Space, wire: Iteration | LocalizeResult): Node[] 
       points: node.particles.map((particle: Position) => space.toPoint(particle)),
       weights: node.weights ?? [],
     },
-    verdict: 'status' in node ? verdictOf(space, node) : undefined,
+    offset: 'bias' in node ? node.bias : undefined,
+    verdict: 'status' in node ? verdictOf(space, node, withOutliers.has(id)) : undefined,
   }));
 }
 
-export function boundsOf(bound: BoundResult): Map<NodeKey, number | undefined> {
-  type Sized = { id: string; rmse: number | null };
+/** Residuals name no target, so a watcher, who has no request, goes by the warning alone. */
+function targetsWithOutliers(
+  { warnings, residuals = [] }: AnyResult,
+  request: AnyRequest | undefined,
+): string[] {
+  const flagged = request?.measurements.filter((_, index) => residuals[index]?.outlier) ?? [];
+  return [
+    ...(warnings.find(({ code }) => code === 'outliers')?.ids ?? []),
+    ...flagged.map(({ target }) => String(target)),
+  ];
+}
+
+export function boundsOf(bound: BoundResult): Map<NodeKey, Bound> {
+  type Sized = { id: string; rmse: number | null; biasSigma?: number };
   return new Map(
-    mapLists<Sized, [NodeKey, number | undefined]>(bound, ({ rmse }, { key }) => [key, rmse ?? undefined]),
+    mapLists<Sized, [NodeKey, Bound]>(bound, ({ rmse, biasSigma }, { key }) => [
+      key,
+      { placeMetres: rmse ?? undefined, offsetMetres: biasSigma },
+    ]),
   );
 }
 
-function verdictOf(space: Space, { status, probability, alternatives }: TargetResult): Node['verdict'] {
+function verdictOf(
+  space: Space,
+  { status, probability, alternatives }: TargetResult<Position>,
+  hasOutliers: boolean,
+): Node['verdict'] {
   return {
     status,
+    hasOutliers,
     probability,
     alternatives: alternatives.map((other) => ({
       ...space.toBelief(other.mean, other.covariance),

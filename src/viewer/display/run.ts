@@ -2,10 +2,11 @@
 import { bisector } from 'd3-array';
 import type { ServerFrame } from '../../api/schemas/frames.ts';
 import type { ProblemDetails } from '../../api/schemas/problem.ts';
-import type { Iteration, LocalizeResult } from '../../api/schemas/result.ts';
+import type { AnyRequest } from '../../api/schemas/request.ts';
+import type { AnyResult, Iteration } from '../../api/schemas/result.ts';
 import { blend, distanceMetres, type Point } from './geometry.ts';
-import { type Node, type NodeKey, nodesOf } from './nodes.ts';
-import { type Space, spaceOf } from './space.ts';
+import { type Node, type NodeKey, nodesOf, type Wire } from './nodes.ts';
+import { type Position, type Space, spaceOf } from './space.ts';
 
 /** A solve may send 50,000 frames, or frames of 100,000 targets. These bound what is kept of it. */
 const MAX_SNAPSHOTS = 1024;
@@ -22,20 +23,28 @@ export interface Snapshot {
   readonly nodes: readonly Node[];
 }
 
+/** What is known of a solve before its first frame. */
+export interface Setting {
+  /** Not read until a frame shows that the service has accepted it. */
+  readonly request?: AnyRequest;
+  readonly truth?: Truth;
+  /** Asked once, with the sensors of the first frame. */
+  readonly spaceFor?: (sensors: Position[]) => Space;
+}
+
 const byIteration = bisector(({ iteration }: Snapshot) => iteration);
 
 export class Run {
   space: Space | undefined;
   snapshots: Snapshot[] = [];
   /** `frameText` is the frame as it came, with every digit of a long integer. */
-  outcome: { result: LocalizeResult; nodes: readonly Node[]; frameText: string } | undefined;
+  outcome: { result: AnyResult; nodes: readonly Node[]; frameText: string } | undefined;
   problem: ProblemDetails | undefined;
   isEnded = false;
-  private readonly truth: Truth | undefined;
+  private readonly setting: Setting;
 
-  constructor(truth?: Truth, space?: Space) {
-    this.truth = truth;
-    this.space = space;
+  constructor(setting: Setting = {}) {
+    this.setting = setting;
   }
 
   get lastIteration(): number {
@@ -46,7 +55,7 @@ export class Run {
     return this.outcome?.nodes ?? this.snapshots.at(-1)?.nodes ?? [];
   }
 
-  receive(frame: ServerFrame, frameText: string): void {
+  receive(frame: ServerFrame<Position>, frameText: string): void {
     this.isEnded = frame.type !== 'iteration';
     if (frame.type === 'iteration') this.keep(frame);
     else if (frame.type === 'error') this.problem = frame.error;
@@ -73,13 +82,16 @@ export class Run {
     return Math.max(0, byIteration.right(this.snapshots, iteration) - 1);
   }
 
-  private read(wire: Iteration | LocalizeResult): Node[] {
-    return nodesOf((this.space ??= spaceOf(wire.receivers[0].mean)), wire);
+  private read(wire: Wire): Node[] {
+    const { request, spaceFor = spaceOf } = this.setting;
+    this.space ??= spaceFor([...wire.receivers, ...wire.transmitters].map(({ mean }) => mean));
+    return nodesOf(this.space, wire, request);
   }
 
-  private keep(frame: Iteration): void {
+  private keep(frame: Iteration<Position>): void {
+    const { truth } = this.setting;
     const nodes = this.read(frame);
-    const errorMetres = this.truth && rmsErrorMetres(nodes, this.truth);
+    const errorMetres = truth && rmsErrorMetres(nodes, truth);
     this.snapshots.push({ iteration: frame.iteration, change: frame.change, errorMetres, nodes });
     const points = nodes.reduce((sum, { cloud }) => sum + 1 + (cloud?.points.length ?? 0) / 4, 0);
     const room = Math.max(MIN_SNAPSHOTS, Math.min(MAX_SNAPSHOTS, MAX_KEPT_POINTS / points));

@@ -1,6 +1,6 @@
 // Numbers and codes as people read them.
 import type { Warning } from '../../api/schemas/result.ts';
-import type { Status } from './nodes.ts';
+import type { Node, Offset, Status } from './nodes.ts';
 
 export const STATUS_NAMES: Readonly<Record<Status, string>> = {
   ok: 'OK',
@@ -10,13 +10,17 @@ export const STATUS_NAMES: Readonly<Record<Status, string>> = {
   underdetermined: 'Not located',
 };
 
-const WARNING_TITLES: Readonly<Partial<Record<Warning['code'], string>>> = {
+const WARNING_TITLES: Readonly<Record<Warning['code'], string>> = {
   underdetermined: 'Too few ranges',
   poor_fit: 'The ranges disagree',
   ambiguous: 'More than one position fits',
   weak_geometry: 'One direction is barely fixed',
   no_redundancy: 'No range to spare',
   range_below_baseline: 'A range is impossibly short',
+  outside_region: 'Outside the region',
+  outliers: 'Outliers were set aside',
+  noise_widened: 'The ellipses were widened',
+  calibration_mismatch: 'The calibration has a sensor elsewhere',
   receiver_moved: 'A receiver is not where it was said to be',
   transmitter_moved: 'A transmitter is not where it was said to be',
   understated_noise: 'The noise is larger than stated',
@@ -31,6 +35,13 @@ const WARNING_ADVICE: Readonly<Partial<Record<Warning['code'], string>>> = {
     'Each is drawn with its probability. A sensor off the line or plane of the others would settle it.',
   poor_fit:
     'No position explains them within their noise, so the best is shown. Look for a wrong range; by chance, one sound target in a thousand is flagged too.',
+  outside_region:
+    'No position in the region fits their ranges, so the best one outside it is shown. Check the region and the ranges.',
+  outliers: 'These targets had ranges that disagree with the rest, and were solved without them.',
+  noise_widened:
+    'The ranges scatter more than their stated noise, or neighbouring targets share their errors. The ellipses allow for it.',
+  understated_noise:
+    'Taken together, the ranges scatter more than their stated noise, so every ellipse is too small. State a larger noise, or solve robustly.',
   overconfident_covariance:
     'This engine counts the same evidence more than once. Set its covariance to “marginal” for true ones.',
   not_converged:
@@ -42,7 +53,15 @@ export function warningAdvice(code: Warning['code']): string | undefined {
 }
 
 export function warningTitle(code: Warning['code']): string {
+  // A page that was left open may hear a later release, with codes of its own.
   return WARNING_TITLES[code] ?? capitalised(code.replaceAll('_', ' '));
+}
+
+export function statusOf({ verdict }: Node): string {
+  if (!verdict) return '…';
+  const { status, probability, hasOutliers } = verdict;
+  if (status === 'ambiguous') return `${STATUS_NAMES[status]} ${percent(probability)}`;
+  return STATUS_NAMES[status] + (status === 'ok' && hasOutliers ? ', outlier' : '');
 }
 
 export function capitalised(text: string): string {
@@ -60,6 +79,33 @@ export function figure(value: number | null | undefined): string {
 
 export function metres(value: number | null | undefined): string {
   return value === null || value === undefined ? figure(value) : `${figure(value)} m`;
+}
+
+function decimalsFor(step: number): number {
+  return Math.min(12, Math.max(0, Math.ceil(-Math.log10(step) - 1e-9)));
+}
+
+/** To the power of ten that is no larger than `step`. */
+export function rounded(value: number, step: number): number {
+  const unit = 10 ** Math.floor(Math.log10(step) + 1e-9);
+  return Number((Math.round(value / unit) * unit).toFixed(decimalsFor(step)));
+}
+
+/** With as many decimals as `step` needs. */
+export function toStep(value: number, step: number): string {
+  return value
+    .toFixed(decimalsFor(step))
+    .replace(/^-(?=[0.]*$)/, '')
+    .replace('-', '−');
+}
+
+/** With its sign, and to the second digit of `sigma`. */
+export function signed(value: number, sigma: number): string {
+  return toStep(value, sigma / 10 || 0.01).replace(/^(?=[\d.]*[1-9])/, '+');
+}
+
+export function plusOrMinus({ mean, sigma }: Offset): string {
+  return `${signed(mean, sigma)} ± ${toStep(sigma, sigma / 10 || 0.01)}`;
 }
 
 export function percent(share: number): string {

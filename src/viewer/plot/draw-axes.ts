@@ -1,7 +1,8 @@
 // The grid, and its numbers along the plot's own edges.
 import { ticks, tickStep } from 'd3-array';
 import { pointOf } from '../display/geometry.ts';
-import { type Space, toStep } from '../display/space.ts';
+import type { Space } from '../display/space.ts';
+import { toStep } from '../display/words.ts';
 import type { View } from './camera.ts';
 import { FONT_FAMILY, type Pen } from './pen.ts';
 
@@ -35,7 +36,7 @@ export function drawGrid(pen: Pen): void {
   }
 }
 
-export function drawAxisNumbers(pen: Pen, { axisNames, hasHeight }: Space): void {
+export function drawAxisNumbers(pen: Pen, { axisNames, hasHeight, originName }: Space): void {
   const { context, view } = pen;
   const { stepMetres, columns, rows } = gridOf(view);
   const bottom = view.height - INSET_PIXELS - 4;
@@ -43,7 +44,8 @@ export function drawAxisNumbers(pen: Pen, { axisNames, hasHeight }: Space): void
 
   context.font = `600 11px ${FONT_FAMILY}`;
   const across = `${axisNames[0]} (m)`;
-  const viewName = !hasHeight ? '' : view.up === 1 ? '  ·  plan' : '  ·  from the side';
+  const planName = originName ? `plan about ${originName}` : 'plan';
+  const viewName = !hasHeight ? '' : view.up === 1 ? `  ·  ${planName}` : '  ·  from the side';
   const end = view.width - context.measureText(across).width - 2 * INSET_PIXELS;
   context.textAlign = 'left';
   pen.text(`${axisNames[view.up]} (m)${viewName}`, INSET_PIXELS, INSET_PIXELS + 7, 'muted');

@@ -1,7 +1,7 @@
 // Names beside their ellipses, each where it covers nothing. One with no room is left out.
 import { type Belief, ELLIPSE_SIGMAS } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
-import { percent, shortened, STATUS_NAMES } from '../display/words.ts';
+import { percent, shortened, signed, STATUS_NAMES } from '../display/words.ts';
 import type { View } from './camera.ts';
 import { type Ink, markOf, MARKS } from './marks.ts';
 import { FONT_FAMILY, type Pen } from './pen.ts';
@@ -44,10 +44,12 @@ export function reachPixels(view: View, { spread }: Belief, angleRadians: number
 }
 
 function labelsOf(node: Node, isSelected: boolean): Label[] {
-  const { belief, verdict } = node;
+  const { belief, verdict, offset } = node;
   if (!belief) return [];
   const name = shortened(node.id, MAX_ID_LENGTH);
   const style = { ink: MARKS[markOf(node)].ink, isSelected };
+  if (offset?.sigma)
+    return [{ text: `${name} · ${signed(offset.mean, 10 * offset.sigma)} m`, belief, ...style }];
   if (!verdict || verdict.status === 'ok') return [{ text: name, belief, ...style }];
   const { status, probability, alternatives } = verdict;
   const note = status === 'ambiguous' ? percent(probability) : STATUS_NAMES[status].toLowerCase();

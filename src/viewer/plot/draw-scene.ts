@@ -5,8 +5,9 @@ import { type Belief, errorEllipse, rangeEllipse, rmsMetres } from '../display/g
 import type { Node } from '../display/nodes.ts';
 import { FLAT } from '../display/space.ts';
 import { drawAxisNumbers, drawGrid } from './draw-axes.ts';
+import { drawGround } from './draw-ground.ts';
 import { drawLabels, reachPixels, SELECTION_GAP_PIXELS } from './draw-labels.ts';
-import { drawMap } from './draw-map.ts';
+
 import { drawPaths, drawTrails } from './draw-motion.ts';
 import { markOf, MARKS } from './marks.ts';
 import type { Pen, Stroke } from './pen.ts';
@@ -19,6 +20,8 @@ const FEW_TARGETS = 12;
 const FEW_RANGES = 12;
 const LEAST_DOUBT_PIXELS = 10;
 const CORNER_PIXELS = 5;
+/** To the left of a target, since its name stands to the right. */
+const BADGE_PIXELS = 10;
 
 export function drawPane(
   pen: Pen,
@@ -27,14 +30,14 @@ export function drawPane(
   isDark: boolean,
 ): void {
   const { context, view } = pen;
+  const space = picture?.run.space ?? FLAT;
+  const region = picture?.request?.fields.region;
   context.lineJoin = context.lineCap = 'round';
-  pen.use({ ink: 'paper' });
-  context.fillRect(0, 0, view.width, view.height);
-  if (bands && view.up === 1) drawMap(pen, bands, isDark);
+  drawGround(pen, region ? space.sidesOf(region, view.up) : [], bands, isDark);
   drawGrid(pen);
   if (!picture) return;
   drawScene(pen, picture);
-  drawAxisNumbers(pen, picture.run.space ?? FLAT);
+  drawAxisNumbers(pen, space);
 }
 
 function drawScene(pen: Pen, picture: Picture): void {
@@ -91,6 +94,9 @@ function drawScene(pen: Pen, picture: Picture): void {
     else pen.marks(mark, places, isCommon ? scale : fullScale);
   }
   if (layers.truth) drawTruth(pen, picture, isPacked, isPacked ? fullScale : scale);
+  const spoiled = nodes.filter((node) => node.verdict?.hasOutliers && (!isPacked || node === selected));
+  const badges = placesOf(leadingBeliefs(spoiled)).map((at) => view.shifted(at, -BADGE_PIXELS, 0));
+  pen.marks('outlier', badges, fullScale);
   if (selected) drawSelection(pen, selected);
   drawLabels(pen, picture, isCrowded);
 }
@@ -142,13 +148,15 @@ function drawRanges(pen: Pen, { ranges, selected }: Picture): void {
   if (!selected) return;
   // A target with no position still has its ranges, which show why.
   const through = selected.belief?.at ?? pen.view.centre;
-  const curves = ranges.flatMap(
-    ({ foci, pathMetres }) => rangeEllipse(foci, pathMetres, through, pen.view.up) ?? [],
-  );
-  pen.ellipses(curves, {
+  const curvesOf = (areOutliers: boolean) =>
+    ranges
+      .filter(({ isOutlier }) => isOutlier === areOutliers)
+      .flatMap(({ foci, pathMetres }) => rangeEllipse(foci, pathMetres, through, pen.view.up) ?? []);
+  pen.ellipses(curvesOf(false), {
     ink: MARKS[markOf(selected)].ink,
-    opacity: curves.length > FEW_RANGES ? 0.25 : 0.42,
+    opacity: ranges.length > FEW_RANGES ? 0.25 : 0.42,
   });
+  pen.ellipses(curvesOf(true), { ink: 'fault', opacity: 0.8, widthPixels: 1.25, dash: [8, 5] });
 }
 
 /** A particle's area shows its weight. */

@@ -1,8 +1,15 @@
 // Where the camera points. It keeps the whole scene in sight until the user takes it over.
 import { effect, signal, untracked } from '@preact/signals';
-import { type Box, type Point, pointOf, type UpAxis } from '../display/geometry.ts';
+import {
+  type Belief,
+  type Box,
+  ELLIPSE_SIGMAS,
+  type Point,
+  pointOf,
+  type UpAxis,
+} from '../display/geometry.ts';
 import { visibleBox } from '../state/bound-map.ts';
-import { fitCount, trial } from '../state/store.ts';
+import { fitCount, space, trial } from '../state/store.ts';
 import { type Camera, fitted, type Pane, View } from './camera.ts';
 import { extentOf } from './picture.ts';
 
@@ -12,6 +19,12 @@ const ROAMING_SHARE = 0.06;
 /** A wild fix zooms the view out. It comes back once the scene has been this much too small for so many results. */
 const TOO_SMALL = { times: 2, results: 25 };
 
+/** Of the height of both views. Aircraft over a country need little of it, a room as much as its plan. */
+const SIDE_SHARES = { least: 0.25, most: 0.45, spare: 0.08 };
+/** A close look shows this many times a node's 95% reach, to each side. */
+const CLOSE_REACHES = 2.5;
+
+export const sideShare = signal(SIDE_SHARES.most);
 const camera = signal<Camera>({ centre: [0, 0, 0], pixelsPerMetre: 5 });
 const panes = signal<readonly Pane[]>([]);
 let isAutomatic = true;
@@ -45,11 +58,27 @@ export function reveal(point: Point): void {
   if (!isInSight({ min: point, max: point })) moveCamera({ ...camera.value, centre: point });
 }
 
+/** Fills the view with one node and its ellipse. */
+export function closeIn({ at, spread }: Belief): void {
+  const reach = (axis: number) => CLOSE_REACHES * ELLIPSE_SIGMAS * Math.sqrt(Math.max(0, spread[4 * axis]));
+  const [min, max] = [-1, 1].map((side) => pointOf((axis) => at[axis] + side * reach(axis)));
+  moveCamera(fitted({ min, max }, panes.peek()));
+}
+
 export function fit(): void {
   isAutomatic = true;
   const shown = trial.peek();
   const box = shown && extentOf(shown);
-  if (box && panes.peek().length > 0) camera.value = fitted(shown.trails ? widened(box) : box, panes.peek());
+  if (!box || panes.peek().length === 0) return;
+  camera.value = fitted(shown.trails ? widened(box) : box, panes.peek());
+  sideShare.value = sideShareFor(box);
+}
+
+/** In steps, so that the views do not change size with every solve. */
+function sideShareFor({ min, max }: Box): number {
+  const [north, up] = [max[1] - min[1], max[2] - min[2]];
+  const share = Math.round(10 * (up / (north + up || 1) + SIDE_SHARES.spare)) / 10;
+  return Math.min(SIDE_SHARES.most, Math.max(SIDE_SHARES.least, share));
 }
 
 function widened({ min, max }: Box): Box {
@@ -64,9 +93,18 @@ function isInSight({ min, max }: Box): boolean {
 }
 
 export function startFraming(): void {
-  fitCount.subscribe(() => {
+  const startAfresh = () => {
     isAutomatic = true;
     fitsDue = 'first';
+  };
+  fitCount.subscribe(startAfresh);
+  // On other axes, the user's own view would point at nothing.
+  let lastSpace = space.peek();
+  trial.subscribe((shown) => {
+    if (!shown?.run.space || shown.run.space === lastSpace) return;
+    lastSpace = shown.run.space;
+    startAfresh();
+    fit();
   });
   effect(() => {
     const shown = trial.value;

@@ -3,7 +3,7 @@ import { signal } from '@preact/signals';
 import type { Point, UpAxis } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
 import { moveNode } from '../state/actions.ts';
-import { liveTruth, selectedKey } from '../state/store.ts';
+import { liveTruth, scene, selectedKey } from '../state/store.ts';
 import type { View } from './camera.ts';
 import { holdCamera, moveCamera, viewOf } from './framing.ts';
 import { beliefsOf, picture } from './picture.ts';
@@ -35,12 +35,10 @@ function nodeNear(view: View, { x, y }: Spot, pointerType: string): Node | undef
   return nearest;
 }
 
-/** To the round number within a pixel, so that a dragged position reads well in a request. */
-export function snapped(view: View, to: Point, from: Point): Point {
-  const perMetre = 10 ** Math.ceil(Math.log10(view.pixelsPerMetre));
-  const snap = (axis: number) =>
-    to[axis] === from[axis] ? from[axis] : Math.round(to[axis] * perMetre) / perMetre;
-  return [snap(0), snap(1), snap(2)];
+/** By so many pixels right and down, to round numbers within a pixel, which read well in a request. */
+export function dragNode(view: View, node: Node, from: Point, right: number, down: number): void {
+  const to = view.shifted(from, right, down);
+  if (scene.value) moveNode(node, scene.value.space.dragged(from, to, view.up, 1 / view.pixelsPerMetre));
 }
 
 export function listenForGestures(canvas: HTMLCanvasElement, up: UpAxis): void {
@@ -76,7 +74,7 @@ export function listenForGestures(canvas: HTMLCanvasElement, up: UpAxis): void {
       if (press.node && press.from) {
         holdCamera();
         selectedKey.value = press.node.key;
-        return moveNode(press.node, snapped(view, view.shifted(press.from, right, down), press.from));
+        return dragNode(view, press.node, press.from, right, down);
       }
     }
     pointers.set(event.pointerId, spot);

@@ -1,10 +1,10 @@
 // The keyboard on the plot: all that the pointer can do.
 import type { UpAxis } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
-import { moveNode, removeNode } from '../state/actions.ts';
+import { removeNode } from '../state/actions.ts';
 import { liveTruth, selectedKey, selectedNode, trial } from '../state/store.ts';
 import { fit, moveCamera, reveal, viewOf } from './framing.ts';
-import { snapped } from './gestures.ts';
+import { dragNode } from './gestures.ts';
 
 export const ZOOM_STEP = 1.5;
 const PAN_PIXELS = 48;
@@ -39,7 +39,7 @@ function pressArrow([right, down]: readonly [number, number], isShifted: boolean
   const from = node && liveTruth.value?.get(node.key);
   if (!view) return;
   if (!isShifted || !from) return moveCamera(view.panned(-right * PAN_PIXELS, -down * PAN_PIXELS));
-  moveNode(node, snapped(view, view.shifted(from, right * NUDGE_PIXELS, down * NUDGE_PIXELS), from));
+  dragNode(view, node, from, right * NUDGE_PIXELS, down * NUDGE_PIXELS);
 }
 
 export function pressKey(event: KeyboardEvent, up: UpAxis): void {

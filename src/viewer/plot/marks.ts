@@ -4,6 +4,7 @@ import type { Node, Role, Status } from '../display/nodes.ts';
 /** Each is a CSS variable, which the themes set. */
 export const INKS = [
   'paper',
+  'outside',
   'grid',
   'axis',
   'text',
@@ -45,6 +46,7 @@ export const MARKS = {
   underdetermined: { path: `${circle(4.5)}M-3 3L3-3`, ink: 'muted', isHollow: true },
   alternative: { path: DIAMOND, ink: 'caution', isHollow: true },
   rival: { path: circle(3.8), ink: 'rival', isHollow: true },
+  outlier: { path: 'M0-4.5V1M0 4.2v.1', ink: 'fault', isHollow: true },
   truth: { path: 'M-4.5 0H4.5M0-4.5V4.5', ink: 'text', isHollow: true },
 } as const satisfies Record<Exclude<Role, 'target'> | Status, Mark> & Record<string, Mark>;
 

@@ -8,10 +8,18 @@ import {
   type Point,
   pointOf,
 } from '../display/geometry.ts';
-import { type RangePath, rangePathsOf } from '../display/givens.ts';
 import type { Node } from '../display/nodes.ts';
+import { pathsOf, type RangePath } from '../display/ranges.ts';
 import { moment } from '../state/playback.ts';
-import { layers, type Layers, liveTruth, selectedKey, type Trial, trial } from '../state/store.ts';
+import {
+  layers,
+  type Layers,
+  liveTruth,
+  selectedKey,
+  selectedRanges,
+  type Trial,
+  trial,
+} from '../state/store.ts';
 
 /** More would only grey the plot over. */
 const MAX_RANGES = 200;
@@ -27,10 +35,10 @@ export interface Picture extends Trial {
 
 export const picture = computed((): Picture | undefined => {
   if (!trial.value) return undefined;
-  const { run, rival, request } = trial.value;
+  const { run, rival } = trial.value;
   const nodes = run.nodesAt(moment.value);
   const selected = nodes.find(({ key }) => key === selectedKey.value);
-  const hasRanges = layers.value.ranges && request && selected?.role === 'target';
+
   return {
     ...trial.value,
     truth: liveTruth.value,
@@ -38,7 +46,7 @@ export const picture = computed((): Picture | undefined => {
     nodes,
     rivalTargets: rival?.nodesAt(moment.value).filter(({ role }) => role === 'target') ?? [],
     selected,
-    ranges: hasRanges ? rangePathsOf(request.fields, selected.id, nodes).slice(0, MAX_RANGES) : [],
+    ranges: layers.value.ranges ? pathsOf(selectedRanges.value.slice(0, MAX_RANGES), nodes) : [],
     layers: layers.value,
   };
 });

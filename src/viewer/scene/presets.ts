@@ -1,6 +1,7 @@
 // Scenes that each teach one thing.
 import { Random } from '../../math/random.ts';
 import type { NodeKey } from '../display/nodes.ts';
+import { FLAT, type Position, SOLID, spaceOf } from '../display/space.ts';
 import type { EngineChoice, EngineName } from './engines.ts';
 import type { Scene, Site } from './scene.ts';
 
@@ -13,11 +14,12 @@ export interface Preset {
   readonly scene: Scene;
   readonly selected?: NodeKey;
   readonly engine?: EngineChoice;
+  readonly isRobust?: boolean;
   readonly rival?: EngineName;
   readonly showsMap?: boolean;
 }
 
-function sites(prefix: string, ...positions: number[][]): Site[] {
+function sites(prefix: string, ...positions: Position[]): Site[] {
   return positions.map((position, index) => ({ id: `${prefix}${index + 1}`, position }));
 }
 
@@ -46,6 +48,7 @@ function ring(count: number, radiusMetres: number): number[][] {
 const transmitters = [{ id: 'tx', position: [0, 0] }];
 
 const PAPER: Scene = {
+  space: FLAT,
   transmitters,
   receivers: sites('r', [10, 40], [50, 70], [90, 90], [70, 50], [40, 10]),
   targets: sites('t', [30, 40], [16, 57], [70, 81]),
@@ -53,6 +56,16 @@ const PAPER: Scene = {
   receiverSigmaMetres: 3,
   seed: 1,
 };
+
+const at = (lat: number, lon: number, alt: number) => ({ lat, lon, alt });
+const LISTENERS = [
+  at(52.16, 5.02, 55),
+  at(52.13, 5.36, 80),
+  at(51.97, 5.42, 60),
+  at(51.85, 5.17, 50),
+  at(51.89, 4.83, 45),
+  at(52.07, 4.76, 50),
+];
 
 export const PRESETS: readonly Preset[] = [
   {
@@ -71,6 +84,7 @@ export const PRESETS: readonly Preset[] = [
     lesson:
       'Sensors in a line cannot tell its two sides apart, so both solutions come back with their odds. Drag a receiver off the line to settle it.',
     scene: {
+      space: FLAT,
       transmitters,
       receivers: sites('r', [35, 0], [70, 1.5], [105, 0]),
       targets: sites('t', [58, 34]),
@@ -87,6 +101,7 @@ export const PRESETS: readonly Preset[] = [
     lesson:
       'Each receiver is known only to its dashed circle. Thirty unknown targets pin it to a sliver: all that stays open is a turn of the whole scene about the transmitter.',
     scene: {
+      space: FLAT,
       transmitters,
       receivers: sites('r', ...ring(8, 100)),
       targets: sites('t', ...scatter(30, 76)),
@@ -102,6 +117,7 @@ export const PRESETS: readonly Preset[] = [
     lesson:
       'Ranges fix the height of a target overhead, but hardly that of one low and far out. Drag t1 upward in the side view, and its ellipse shrinks.',
     scene: {
+      space: SOLID,
       transmitters: [{ id: 'tx', position: [0, 0, 14] }],
       receivers: sites('r', [-120, 40, 2], [-70, -50, 32], [20, 58, 34], [125, 30, 10], [85, -52, 0]),
       targets: sites('t', [-150, -20, 44], [-25, 20, 80], [130, -25, 52]),
@@ -110,6 +126,51 @@ export const PRESETS: readonly Preset[] = [
       seed: 1,
     },
     selected: 'target:t2',
+  },
+  {
+    name: 'aircraft',
+    label: 'Aircraft',
+    title: 'Passive radar on the globe',
+    lesson:
+      'Roughly placed receivers hear how far each echo lags two broadcast towers. Every aircraft has a mirror image underground, which the region rules out.',
+    scene: {
+      space: spaceOf(LISTENERS),
+      transmitters: sites('tx', at(52.01, 5.05, 410), at(52.04, 5.27, 240)),
+      receivers: sites('r', ...LISTENERS),
+      targets: sites(
+        't',
+        at(52.09, 4.92, 9500),
+        at(51.93, 5.26, 6200),
+        at(52.11, 5.19, 3400),
+        at(51.96, 4.7, 4800),
+      ),
+      rangeKind: 'excess',
+      region: { min: { alt: 0 } },
+      rangeSigmaMetres: 100,
+      receiverSigmaMetres: 70,
+      seed: 4,
+    },
+    selected: 'target:t1',
+  },
+  {
+    name: 'outliers',
+    label: 'Outliers',
+    title: 'Offsets and outliers',
+    lesson:
+      'Each receiver adds an unknown offset, which the solve learns, and one echo in ten is far too long. Turn off Robust to see what harm those do.',
+    scene: {
+      space: FLAT,
+      transmitters,
+      receivers: sites('r', ...ring(8, 100)),
+      targets: sites('t', ...scatter(8, 72)),
+      rangeSigmaMetres: 1.5,
+      receiverSigmaMetres: 0,
+      offsetSigmaMetres: 8,
+      outlierShare: 0.1,
+      seed: 1,
+    },
+    isRobust: true,
+    selected: 'target:t4',
   },
   {
     name: 'particles',
@@ -128,6 +189,7 @@ export const PRESETS: readonly Preset[] = [
     lesson:
       'The map shows the least error that any method can reach for a lone target at each place. Drag the receivers until the ground that you care about is covered.',
     scene: {
+      space: FLAT,
       transmitters,
       receivers: sites('r', [-70, 35], [15, 70], [85, 10], [30, -55]),
       targets: sites('t', [35, 40], [-80, -55]),
@@ -144,6 +206,7 @@ export const PRESETS: readonly Preset[] = [
     lesson:
       'The work grows only in step with the targets, and each still gets its exact ellipse. Zoom in: about nineteen in twenty hold the truth.',
     scene: {
+      space: FLAT,
       transmitters,
       receivers: sites('r', ...ring(8, 540)),
       targets: sites('t', ...scatter(1000, 480)),

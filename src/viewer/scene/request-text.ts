@@ -8,7 +8,7 @@ import {
   parseTree,
   printParseErrorCode,
 } from 'jsonc-parser';
-import type { LocalizeRequest } from '../../api/schemas/request.ts';
+import type { AnyRequest } from '../../api/schemas/request.ts';
 import { type EngineChoice, engineFields } from './engines.ts';
 
 const LAYOUT = { insertSpaces: true, tabSize: 2, eol: '\n' };
@@ -68,9 +68,17 @@ export function findField(text: string, pointer: string): Span {
 }
 
 export function withEngine(text: string, engine: EngineChoice): string {
-  const request = JSON.parse(text) as Partial<LocalizeRequest> | null;
+  return withFields(text, (included) => engineFields(engine, included));
+}
+
+/** Sets some fields, which may depend on the request's `include`. A text that is no JSON object stays as it is. */
+export function withFields(
+  text: string,
+  fieldsFor: (included: AnyRequest['include']) => Partial<AnyRequest>,
+): string {
+  const request = findSyntaxError(text) ? null : (JSON.parse(text) as Partial<AnyRequest> | null);
   if (typeof request !== 'object' || request === null || Array.isArray(request)) return text;
-  const fields = engineFields(engine, Array.isArray(request.include) ? request.include : []);
+  const fields = fieldsFor(Array.isArray(request.include) ? request.include : []);
   return Object.entries(fields).reduce(
     (edited, [key, value]) => applyEdits(edited, modify(edited, [key], value, { formattingOptions: LAYOUT })),
     text,
@@ -93,7 +101,7 @@ export function resultTextOf(frameText: string): string {
 }
 
 /** One line for each sensor, target and measurement. */
-export function writeRequest(request: LocalizeRequest): string {
+export function writeRequest(request: AnyRequest): string {
   const fields = Object.entries(request)
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => {

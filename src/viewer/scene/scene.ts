@@ -1,10 +1,10 @@
 // A true scene that the user can change. The service draws noisy requests from it.
 import { greatest, min } from 'd3-array';
-import type { BoundRequest } from '../../api/schemas/analysis.ts';
+import type { BoundRequest, SimulateRequest } from '../../api/schemas/analysis.ts';
 import { Random } from '../../math/random.ts';
 import { boxAround, distanceMetres, type Point, pointOf } from '../display/geometry.ts';
 import { mapLists, type Named, named, type NodeKey, type Role } from '../display/nodes.ts';
-import { type Position, type Space, spaceOf } from '../display/space.ts';
+import type { Position, Region, Space } from '../display/space.ts';
 
 const ID_PREFIXES: Readonly<Record<Role, string>> = { transmitter: 'tx', receiver: 'r', target: 't' };
 const CANDIDATE_PLACES = 40;
@@ -16,45 +16,63 @@ export interface Site {
 }
 
 export interface Scene extends Readonly<Record<`${Role}s`, readonly Site[]>> {
+  /** Stays as the sensors move, so that the ground does not slide under a drag. */
+  readonly space: Space;
+  readonly rangeKind?: BoundRequest['rangeKind'];
+  readonly region?: Region;
   readonly rangeSigmaMetres: number;
   readonly receiverSigmaMetres: number;
+  readonly offsetSigmaMetres?: number;
+  readonly outlierShare?: number;
   /** An edit keeps the seed, so a drag shows the effect of the move and not of new noise. */
   readonly seed: number;
 }
 
-export function spaceOfScene(scene: Scene): Space {
-  return spaceOf(scene.transmitters[0].position);
-}
-
 export function truthOf(scene: Scene): Map<NodeKey, Point> {
-  const space = spaceOfScene(scene);
-  return new Map(mapLists(scene, ({ position }: Site, { key }) => [key, space.toPoint(position)] as const));
+  return new Map(
+    mapLists(scene, ({ position }: Site, { key }) => [key, scene.space.toPoint(position)] as const),
+  );
 }
 
-/** The body of `/bound`, and with a seed of `/simulate`. */
-export function describeScene(scene: Scene): BoundRequest {
+/** The body of `/bound`. */
+export function describeScene(scene: Scene): BoundRequest<Position> {
+  const { receiverSigmaMetres: sigma, offsetSigmaMetres: biasSigma, rangeKind, region } = scene;
   return {
     transmitters: [...scene.transmitters],
-    receivers: scene.receivers.map((site) => ({ ...site, sigma: scene.receiverSigmaMetres })),
+    // Only one engine takes an offset, even one of zero.
+    receivers: scene.receivers.map((site) => ({ ...site, sigma, ...(!!biasSigma && { biasSigma }) })),
     targets: [...scene.targets],
     rangeSigma: scene.rangeSigmaMetres,
+    rangeKind,
+    region,
   };
 }
 
-export function moveSite(scene: Scene, { role, id }: Named, to: Point): Scene {
-  const position = spaceOfScene(scene).toPosition(to);
-  const sites = scene[`${role}s`].map((site) => (site.id === id ? { id, position } : site));
-  return { ...scene, [`${role}s`]: sites };
+/** The body of `/simulate`. */
+export function describeDraw(scene: Scene): SimulateRequest<Position> {
+  const { seed, outlierShare: probability } = scene;
+  return { ...describeScene(scene), seed, outliers: probability ? { probability } : undefined };
+}
+
+export function siteOf(scene: Scene, { role, key }: Named): Site | undefined {
+  return scene[`${role}s`].find(({ id }) => named(role, id).key === key);
+}
+
+export function moveSite(scene: Scene, node: Named, position: Position): Scene {
+  const moved = siteOf(scene, node);
+  const sites = scene[`${node.role}s`].map((site) => (site === moved ? { ...site, position } : site));
+  return { ...scene, [`${node.role}s`]: sites };
 }
 
 /** A scene keeps one of each kind, without which there is nothing to measure. */
-export function canRemove(scene: Scene, role: Role): boolean {
-  return scene[`${role}s`].length > 1;
+export function canRemove(scene: Scene, node: Named): boolean {
+  return scene[`${node.role}s`].length > 1 && siteOf(scene, node) !== undefined;
 }
 
-export function removeSite(scene: Scene, { role, id }: Named): Scene {
-  if (!canRemove(scene, role)) return scene;
-  return { ...scene, [`${role}s`]: scene[`${role}s`].filter((site) => site.id !== id) };
+export function removeSite(scene: Scene, node: Named): Scene {
+  if (!canRemove(scene, node)) return scene;
+  const removed = siteOf(scene, node);
+  return { ...scene, [`${node.role}s`]: scene[`${node.role}s`].filter((site) => site !== removed) };
 }
 
 /** The new site goes where there is most room among the others. */
@@ -65,7 +83,7 @@ export function addSite(scene: Scene, role: Role): { scene: Scene; added: Named 
   while (ids.has(ID_PREFIXES[role] + number)) number++;
   const id = ID_PREFIXES[role] + number;
 
-  const space = spaceOfScene(scene);
+  const { space } = scene;
   const taken = [...truthOf(scene).values()];
   const sibling = space.toPoint(sites[sites.length - 1].position);
   const box = boxAround(taken) ?? { min: sibling, max: sibling };
@@ -74,13 +92,13 @@ export function addSite(scene: Scene, role: Role): { scene: Scene; added: Named 
     pointOf((axis) => {
       if (axis === 2) return sibling[2];
       const spanMetres = Math.max(box.max[axis] - box.min[axis], LEAST_SPAN_METRES);
-      return Math.round((box.min[axis] + box.max[axis]) / 2 + spanMetres * random.between(-0.4, 0.4));
+      return (box.min[axis] + box.max[axis]) / 2 + spanMetres * random.between(-0.4, 0.4);
     }),
   );
   const place =
     greatest(candidates, (point) => min(taken, (other) => distanceMetres(point, other))) ?? sibling;
   return {
-    scene: { ...scene, [`${role}s`]: [...sites, { id, position: space.toPosition(place) }] },
+    scene: { ...scene, [`${role}s`]: [...sites, { id, position: space.dragged(sibling, place, 1, 1) }] },
     added: named(role, id),
   };
 }

@@ -1,17 +1,25 @@
 // What the user can do to the source.
 import { batch } from '@preact/signals';
-import type { LocalizeRequest } from '../../api/schemas/request.ts';
+import type { AnyRequest } from '../../api/schemas/request.ts';
 import { localProblem } from '../client/http.ts';
-import type { Point } from '../display/geometry.ts';
+
 import type { Named, Role } from '../display/nodes.ts';
-import { type EngineChoice, type EngineName } from '../scene/engines.ts';
+import type { Position } from '../display/space.ts';
+import {
+  type EngineChoice,
+  engineFields,
+  type EngineName,
+  noiseFields,
+  residualFields,
+} from '../scene/engines.ts';
 import type { Preset } from '../scene/presets.ts';
-import { cleanText, decodeFile, findSyntaxError, withEngine } from '../scene/request-text.ts';
+import { cleanText, decodeFile, findSyntaxError, withFields } from '../scene/request-text.ts';
 import { addSite, canRemove, moveSite, removeSite, type Scene } from '../scene/scene.ts';
 import { abandonSolves, solveAgain } from './solving.ts';
 import {
   engine,
   fitCount,
+  isRobust,
   layers,
   problem,
   rivalEngine,
@@ -26,6 +34,7 @@ function open(next: Source, start: Partial<Preset>): void {
     abandonSolves();
     source.value = next;
     engine.value = start.engine ?? {};
+    isRobust.value = start.isRobust ?? false;
     rivalEngine.value = start.rival;
     selectedKey.value = start.selected;
     layers.value = { ...layers.value, map: start.showsMap ?? false };
@@ -40,8 +49,8 @@ export function openPreset(preset: Preset): void {
 
 export function openRequest(given: string, name: string): void {
   const text = cleanText(given);
-  const fields = findSyntaxError(text) ? null : (JSON.parse(text) as Partial<LocalizeRequest> | null);
-  open({ kind: 'request', name, text }, { engine: fields?.engine });
+  const fields = findSyntaxError(text) ? null : (JSON.parse(text) as Partial<AnyRequest> | null);
+  open({ kind: 'request', name, text }, { engine: fields?.engine, isRobust: fields?.noise === 'robust' });
 }
 
 export async function openFile(file: File): Promise<void> {
@@ -62,7 +71,7 @@ export function drawNewNoise(): void {
   if (scene.value) editScene({ seed: scene.value.seed + 1 }, 'replay');
 }
 
-export function moveNode(node: Named, to: Point): void {
+export function moveNode(node: Named, to: Position): void {
   if (scene.value) editScene(moveSite(scene.value, node, to));
 }
 
@@ -74,18 +83,31 @@ export function addNode(role: Role): void {
 }
 
 export function removeNode(node: Named): void {
-  if (!scene.value || !canRemove(scene.value, node.role)) return;
+  if (!scene.value || !canRemove(scene.value, node)) return;
   editScene(removeSite(scene.value, node));
   selectedKey.value = undefined;
 }
 
-export function chooseEngine(choice: EngineChoice): void {
+/** A request of the user's own carries every choice in its text. */
+function solveWith(fieldsFor: Parameters<typeof withFields>[1]): void {
   const from = source.value;
+  if (from?.kind === 'request') source.value = { ...from, text: withFields(from.text, fieldsFor) };
+  solveAgain('replay');
+}
+
+export function chooseEngine(choice: EngineChoice): void {
   engine.value = choice;
   if (rivalEngine.value === choice.name) rivalEngine.value = undefined;
-  if (from?.kind === 'request' && !findSyntaxError(from.text))
-    source.value = { ...from, text: withEngine(from.text, choice) };
-  solveAgain('replay');
+  solveWith((included) => engineFields(choice, included));
+}
+
+export function chooseRobust(isChosen: boolean): void {
+  isRobust.value = isChosen;
+  solveWith((included) => noiseFields(isChosen, included));
+}
+
+export function askForResiduals(): void {
+  solveWith(residualFields);
 }
 
 export function chooseRival(name: EngineName | undefined): void {

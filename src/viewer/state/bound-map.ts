@@ -5,6 +5,7 @@ import type { BoundMapRequest } from '../../api/schemas/analysis.ts';
 import { post } from '../client/http.ts';
 import { type Bands, bandsOf } from '../display/bands.ts';
 import type { Box } from '../display/geometry.ts';
+import { layoutOf } from '../display/givens.ts';
 import { describeScene } from '../scene/scene.ts';
 import { latestOnly, pause } from './latest.ts';
 import { layers, liveTruth, scene, selectedNode, space, trial } from './store.ts';
@@ -19,12 +20,10 @@ export const visibleBox = signal<Box>();
 /** The map, or why there is none. */
 export const boundMap = signal<{ bands?: Bands; excuse?: string }>({});
 
-/** The map needs one noise for all ranges, which a pasted request may not have. */
-export const mapLayout = computed((): BoundMapRequest | undefined => {
-  const fields = scene.value ? describeScene(scene.value) : trial.value?.request?.fields;
-  if (fields?.rangeSigma === undefined) return undefined;
-  const { receivers, transmitters, rangeKind, rangeSigma } = fields;
-  return { receivers, transmitters, rangeKind, rangeSigma };
+export const mapLayout = computed(() => {
+  if (scene.value) return layoutOf(scene.value.space, describeScene(scene.value));
+  const fields = trial.value?.request?.fields;
+  return fields && layoutOf(space.value, fields);
 });
 
 /** The selected target's height, or else the targets' mean. */

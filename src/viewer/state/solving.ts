@@ -7,7 +7,18 @@ import { Run } from '../display/run.ts';
 import { type Draw, drawFromScene, drawFromText } from './draw.ts';
 import { latestOnly, pause } from './latest.ts';
 import { replay, seek } from './playback.ts';
-import { engine, isSolving, problem, rivalEngine, showNow, showSoon, source, type Trial } from './store.ts';
+import {
+  engine,
+  isRobust,
+  isSolving,
+  problem,
+  rivalEngine,
+  showNow,
+  showSoon,
+  source,
+  space,
+  type Trial,
+} from './store.ts';
 
 /** In a drag, a solve has this long to end before it is shown unfinished and may be cancelled for the next. */
 const PATIENCE_MS = 400;
@@ -46,7 +57,10 @@ const solveLatest = latestOnly(async () => {
   const from = source.value;
   const [began, change] = [generation, changes];
   if (!from || from.kind === 'channel' || connection.value.state !== 'open') return;
-  const draw = from.kind === 'scene' ? await drawFromScene(from.scene) : drawFromText(from.text);
+  const draw =
+    from.kind === 'scene'
+      ? await drawFromScene(from.scene, isRobust.value)
+      : drawFromText(from.text, space.value);
   if (began !== generation) return;
   solver?.cancelAll();
   if (draw.problem) {
@@ -62,11 +76,12 @@ const solveLatest = latestOnly(async () => {
 
 /** Resolves when the solve has ended, or has had its time. */
 async function solve(draw: Draw, text: string, isLatest: () => boolean): Promise<void> {
-  const { truth, boundsMetres, fields } = draw;
+  const { known, fields, spaceFor } = draw;
+  const setting = { request: fields, truth: known.truth, spaceFor };
   const began = generation;
   const rivalName = rivalEngine.value;
-  const run = new Run(truth, draw.space);
-  const rival = rivalName && new Run(truth, draw.space);
+  const run = new Run(setting);
+  const rival = rivalName && new Run(setting);
   const isReplayed = shouldReplay;
   let shown: Trial | undefined;
   let isOverdue = isReplayed;
@@ -85,8 +100,7 @@ async function solve(draw: Draw, text: string, isLatest: () => boolean): Promise
       shown = {
         run,
         rival,
-        truth,
-        boundsMetres,
+        ...known,
         request: { text, fields },
         priors: priorsOf(run.space, fields),
       };

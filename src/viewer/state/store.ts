@@ -1,9 +1,10 @@
 // What the user has chosen, and what is on show.
 import { computed, signal } from '@preact/signals';
 import type { ProblemDetails } from '../../api/schemas/problem.ts';
-import type { LocalizeRequest } from '../../api/schemas/request.ts';
+import type { AnyRequest } from '../../api/schemas/request.ts';
 import type { Belief } from '../display/geometry.ts';
-import type { NodeKey } from '../display/nodes.ts';
+import type { Bound, NodeKey } from '../display/nodes.ts';
+import { indicesOf, rangesOf } from '../display/ranges.ts';
 import type { Run, Truth } from '../display/run.ts';
 import { FLAT } from '../display/space.ts';
 import type { Trails } from '../display/trails.ts';
@@ -22,15 +23,19 @@ export interface Trial {
   readonly run: Run;
   /** A second engine, on the same ranges. */
   readonly rival?: Run;
-  readonly request?: { readonly text: string; readonly fields: LocalizeRequest };
+  readonly request?: { readonly text: string; readonly fields: AnyRequest };
   readonly priors?: ReadonlyMap<NodeKey, Belief>;
   readonly truth?: Truth;
-  readonly boundsMetres?: ReadonlyMap<NodeKey, number | undefined>;
+  readonly trueOffsetsMetres?: ReadonlyMap<NodeKey, number | undefined>;
+  /** The indices of the measurements that were drawn as outliers. */
+  readonly trueOutliers?: readonly number[];
+  readonly bounds?: ReadonlyMap<NodeKey, Bound>;
   readonly trails?: Trails;
 }
 
 export const source = signal<Source>();
 export const engine = signal<EngineChoice>({});
+export const isRobust = signal(false);
 export const rivalEngine = signal<EngineName>();
 
 /** Runs grow in place, so each new frame puts a new copy of the trial here. */
@@ -59,6 +64,14 @@ export const space = computed(() => trial.value?.run.space ?? FLAT);
 export const selectedNode = computed(() =>
   trial.value?.run.latestNodes.find(({ key }) => key === selectedKey.value),
 );
+
+export const selectedRanges = computed(() => {
+  const { request, run } = trial.value ?? {};
+  const node = selectedNode.value;
+  return request && run && node?.role === 'target'
+    ? rangesOf(request.fields, run, indicesOf(request.fields, node))
+    : [];
+});
 
 let pending: Trial | undefined;
 

@@ -1,11 +1,13 @@
 // Follows other clients' solves on a channel.
 import { signal } from '@preact/signals';
 import type { ServerFrame, SolveId } from '../../api/schemas/frames.ts';
+import type { Position } from '../../api/schemas/position.ts';
 import { ServiceSocket } from '../client/socket.ts';
 import { Run } from '../display/run.ts';
+import { type Space, spaceOf } from '../display/space.ts';
 import { extendTrails, type Trails } from '../display/trails.ts';
 import { seek } from './playback.ts';
-import { fitCount, problem, showNow, showSoon, source, type Trial } from './store.ts';
+import { problem, showNow, showSoon, source, type Trial } from './store.ts';
 
 /** A quicker solve is shown by its result alone, since flashing its iterations would only shake the picture. */
 const SLOW_SOLVE_MS = 400;
@@ -19,6 +21,9 @@ export const heard = signal<{ count: number; atMs: number }>();
 const underWay = new Map<SolveId | null, { run: Run; beganMs: number }>();
 let trails: Trails = new Map();
 let newest: Trial | undefined;
+/** Solves share their axes, or a trail would mean nothing. */
+let sharedSpace: Space | undefined;
+const spaceFor = (sensors: Position[]) => (sharedSpace = spaceOf(sensors, sharedSpace));
 
 export function watch(name: string): void {
   source.value = { kind: 'channel', name };
@@ -34,9 +39,9 @@ export function goLive(): void {
   seek(Infinity);
 }
 
-function receive(frame: ServerFrame, text: string): void {
+function receive(frame: ServerFrame<Position>, text: string): void {
   const nowMs = performance.now();
-  const solve = underWay.get(frame.id) ?? { run: new Run(), beganMs: nowMs };
+  const solve = underWay.get(frame.id) ?? { run: new Run({ spaceFor }), beganMs: nowMs };
   const { run } = solve;
   run.receive(frame, text);
   if (run.isEnded) underWay.delete(frame.id);
@@ -45,17 +50,14 @@ function receive(frame: ServerFrame, text: string): void {
 
   if (run.problem) problem.value = run.problem;
   if (run.outcome) {
-    if (newest && newest.run.space?.hasHeight !== run.space?.hasHeight) {
-      trails = new Map();
-      fitCount.value++;
-    }
-    trails = extendTrails(trails, run.outcome.nodes);
     heard.value = { count: (heard.value?.count ?? 0) + 1, atMs: nowMs };
     problem.value = undefined;
   }
   const quietMs = nowMs - Math.max(solve.beganMs, heard.value?.atMs ?? 0);
   const isOldest = underWay.values().next().value === solve;
   if (!run.outcome && run !== newest?.run && !(isOldest && quietMs > SLOW_SOLVE_MS)) return;
+  if (newest && newest.run.space !== run.space) trails = new Map();
+  if (run.outcome) trails = extendTrails(trails, run.outcome.nodes);
   newest = { run, trails };
   if (!isHeld.value) showSoon(newest);
 }

@@ -7,8 +7,9 @@ import {
   ENGINES,
 } from '../scene/engines.ts';
 import { chooseEngine, chooseRival } from '../state/actions.ts';
-import { engine, rivalEngine } from '../state/store.ts';
+import { engine, rivalEngine, scene } from '../state/store.ts';
 import { NumberBox } from './number-box.tsx';
+import { RobustControl } from './robust-control.tsx';
 
 const NUMBER_OPTIONS: Readonly<Record<Exclude<EngineOption, 'covariance'>, string>> = {
   maxIterations: 'Most iterations',
@@ -54,6 +55,7 @@ export function EngineControls() {
         </label>
       </div>
       <p class="muted">{ENGINES[name].about}</p>
+      {!scene.value && <RobustControl />}
       <details>
         <summary>Options</summary>
         <div class="options">

@@ -9,6 +9,7 @@ const ICONS = {
   plus: 'M8 3.5v9M3.5 8h9',
   minus: 'M3.5 8h9',
   fit: 'M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10',
+  lens: 'M11.5 7a4.5 4.5 0 1 1-9 0a4.5 4.5 0 0 1 9 0zM10.3 10.3l3.2 3.2',
   close: 'M4 4l8 8M12 4l-8 8',
   left: 'M10 3.5L5.5 8l4.5 4.5',
   right: 'M6 3.5L10.5 8 6 12.5',
@@ -59,6 +60,7 @@ export function MarkIcon({ name }: { name: MarkName }) {
         fill={isHollow ? 'none' : colour}
         stroke={isHollow ? colour : 'none'}
         stroke-width="1.5"
+        stroke-linecap="round"
       />
     </svg>
   );
@@ -68,6 +70,8 @@ const SAMPLES = {
   ellipse: <ellipse rx="8.5" ry="4.5" transform="rotate(-25)" fill="currentColor" fill-opacity="0.15" />,
   prior: <circle r="7" stroke-dasharray="2.5 3" />,
   range: <path d="M-8 6Q-2-6 8-5" opacity="0.6" />,
+  outlier: <path d="M-8 6Q-2-6 8-5" stroke-dasharray="4 3.5" />,
+  outside: <rect x="-7" y="-6" width="14" height="12" rx="2" fill="var(--outside)" stroke-opacity="0.5" />,
   path: <path d="M-8 5L-3-3L3 2L8-4" />,
   cloud: <path d="M-5 3h.1M-1-4h.1M0 1h.1M5-2h.1M4 5h.1M-6-3h.1" stroke-width="2.5" />,
 };

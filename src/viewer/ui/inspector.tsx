@@ -1,69 +1,61 @@
 // The selected node, in numbers.
-import { errorEllipse, pointOf, rmsMetres } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
-import { capitalised, figure, metres, percent } from '../display/words.ts';
-import { canRemove } from '../scene/scene.ts';
-import { moveNode, removeNode } from '../state/actions.ts';
-import { liveTruth, scene, selectedNode, space, trial } from '../state/store.ts';
+import { capitalised } from '../display/words.ts';
+import { closeIn } from '../plot/framing.ts';
+import { canRemove, siteOf } from '../scene/scene.ts';
+import { askForResiduals, moveNode, removeNode } from '../state/actions.ts';
+import { scene, selectedNode, selectedRanges, source, type Trial } from '../state/store.ts';
+import { factsOf } from './facts.ts';
+import { IconButton } from './icons.tsx';
 import { NumberBox } from './number-box.tsx';
 
-function factsOf({ key, belief, verdict }: Node): string[][] {
-  if (!belief) return [['Estimate', 'none']];
-  const spreadMetres = rmsMetres(belief);
-  const stepMetres = spreadMetres / 100 || 0.01;
-  const { majorMetres, minorMetres } = errorEllipse(belief, 1);
-  const prior = trial.value?.priors?.get(key);
-  const facts = [['Estimate', space.value.describe(belief.at, stepMetres)]];
-  for (const { at, probability } of verdict?.alternatives ?? [])
-    facts.push([`Or, at ${percent(probability)}`, space.value.describe(at, stepMetres)]);
-  facts.push([
-    '95% ellipse',
-    spreadMetres > 0 ? `±${figure(majorMetres)} by ±${metres(minorMetres)}` : 'known exactly',
-  ]);
-  if (space.value.hasHeight && spreadMetres > 0)
-    facts.push(['Height', `σ ${metres(Math.sqrt(belief.spread[8]))}`]);
-  if (prior) facts.push(['Spread', `${figure(rmsMetres(prior))} before, ${metres(spreadMetres)} after`]);
-  return facts;
+/** A request of the user's own is solved as written, and so may have no residuals where they would help. */
+function lacksResiduals({ verdict }: Node, { run }: Trial): boolean {
+  const isSuspect = verdict?.status === 'poor_fit' || verdict?.hasOutliers === true;
+  return isSuspect && source.value?.kind === 'request' && !run.outcome?.result.residuals;
 }
 
-export function Inspector() {
+export function Inspector({ trial: shown }: { trial: Trial }) {
   const node = selectedNode.value;
   if (!node) return null;
-  const truth = liveTruth.value?.get(node.key);
-  const axes = space.value.axisNames.slice(0, space.value.hasHeight ? 3 : 2);
+  const { belief } = node;
+  const site = scene.value && siteOf(scene.value, node);
   return (
     <section class="inspector" aria-label="Selected">
       <div class="heading">
         <h2 aria-live="polite">
           {capitalised(node.role)} <bdi>{node.id}</bdi>
         </h2>
-        {scene.value && canRemove(scene.value, node.role) && (
+        {belief && (
+          <IconButton class="quiet small" icon="lens" label="Zoom to it" onClick={() => closeIn(belief)} />
+        )}
+        {scene.value && canRemove(scene.value, node) && (
           <button type="button" class="small" onClick={() => removeNode(node)}>
             Remove
           </button>
         )}
       </div>
       <dl class="facts">
-        {factsOf(node).map(([name, value], index) => (
+        {factsOf(node, shown, selectedRanges.value).map(([name, value], index) => (
           <div key={index}>
             <dt>{name}</dt>
             <dd>{value}</dd>
           </div>
         ))}
       </dl>
-      {truth && (
+      {lacksResiduals(node, shown) && (
+        <button type="button" onClick={askForResiduals}>
+          Ask which ranges are off
+        </button>
+      )}
+      {site && (
         <div class="row">
-          {axes.map((name, axis) => (
+          {scene.value?.space.coordinatesOf(site.position).map(({ label, value, changedTo }) => (
             <NumberBox
-              key={name}
-              label={`True ${name} (m)`}
-              value={truth[axis]}
-              onChange={(value = truth[axis]) =>
-                moveNode(
-                  node,
-                  pointOf((other) => (other === axis ? value : truth[other])),
-                )
-              }
+              key={label}
+              label={`True ${label}`}
+              value={value}
+              onChange={(typed = value) => moveNode(node, changedTo(typed))}
             />
           ))}
         </div>

@@ -1,7 +1,7 @@
 // Names only what the plot now holds.
 import { STATUS_NAMES } from '../display/words.ts';
 import { type Ink, type MarkName, markOf } from '../plot/marks.ts';
-import { layers, rivalEngine, selectedNode, trial } from '../state/store.ts';
+import { layers, rivalEngine, selectedRanges, trial } from '../state/store.ts';
 import { LineSample, MarkIcon, type SampleName } from './icons.tsx';
 
 const MARK_NAMES: Readonly<Partial<Record<MarkName, string>>> = {
@@ -12,6 +12,7 @@ const MARK_NAMES: Readonly<Partial<Record<MarkName, string>>> = {
   alternative: 'Second solution',
   weak_geometry: STATUS_NAMES.weak_geometry,
   poor_fit: STATUS_NAMES.poor_fit,
+  outlier: 'Has an outlier',
   truth: 'Truth',
 };
 
@@ -21,13 +22,17 @@ export function Legend() {
   const shown = layers.value;
   const marks = new Set(nodes.map(markOf));
   if (nodes.some(({ verdict }) => verdict?.alternatives.length)) marks.add('alternative');
+  if (nodes.some(({ verdict }) => verdict?.hasOutliers)) marks.add('outlier');
+  const ranges = shown.ranges ? selectedRanges.value : [];
   if (truth && shown.truth) marks.add('truth');
   const lines: [SampleName, Ink, string, unknown][] = [
     ['ellipse', 'muted', '95% ellipse', run],
     ['prior', 'receiver', 'Prior', shown.priors && priors?.size],
-    ['range', 'target', 'Ranges', shown.ranges && request && selectedNode.value?.role === 'target'],
+    ['range', 'target', 'Ranges', ranges.length],
+    ['outlier', 'fault', 'Outlier', ranges.some(({ residual }) => residual?.outlier)],
     ['path', 'target', trails ? 'Trail' : 'Path', shown.paths && (trails ?? (run && run.lastIteration > 1))],
     ['cloud', 'target', 'Particles', nodes.some(({ cloud }) => cloud)],
+    ['outside', 'muted', 'Outside the region', request?.fields.region],
   ];
   return (
     <ul class="legend" aria-label="Legend">

@@ -12,17 +12,17 @@ import { Warnings } from './warnings.tsx';
 /** Each part takes the whole trial: a run grows in place, so as a prop of its own it would never look new. */
 export function Results() {
   const shown = trial.value;
+  const chart = shown && <Chart trial={shown} boundMetres={targetBoundMetres(shown)} />;
   return (
     <aside class="results" aria-label="Results">
       {shown ? (
         <>
           <Summary trial={shown} />
-          {!shown.trails && <Warnings trial={shown} />}
-          <Chart trial={shown} boundMetres={targetBoundMetres(shown)} />
+          {/* On a channel, rows and warnings come and go, and would shake all that stood below them. */}
+          {shown.trails ? chart : <Warnings trial={shown} />}
           <ResultTable trial={shown} />
-          {/* On a channel they come and go, and would shake all that stood below them. */}
-          {shown.trails && <Warnings trial={shown} />}
-          <Inspector />
+          {shown.trails ? <Warnings trial={shown} /> : chart}
+          <Inspector trial={shown} />
         </>
       ) : (
         <section>
@@ -34,9 +34,9 @@ export function Results() {
   );
 }
 
-function targetBoundMetres({ run, boundsMetres }: Trial): number | undefined {
+function targetBoundMetres({ run, bounds }: Trial): number | undefined {
   return rootMeanSquare(
-    run.latestNodes.filter(({ role }) => role === 'target').map(({ key }) => boundsMetres?.get(key)),
+    run.latestNodes.filter(({ role }) => role === 'target').map(({ key }) => bounds?.get(key)?.placeMetres),
   );
 }
 
@@ -46,10 +46,25 @@ function verdictOn({ outcome, isEnded }: Run): string {
   return `${converged ? 'Converged in' : 'Not settled after'} ${counted(iterations, 'iteration')}`;
 }
 
+/** How the ranges that were flagged compare with those that were drawn as outliers. */
+function outlierTally({ run, trueOutliers }: Trial): string | undefined {
+  const residuals = run.outcome?.result.residuals;
+  if (!residuals) return undefined;
+  const flagged = residuals.filter(({ outlier }) => outlier).length;
+  if (!trueOutliers)
+    return flagged > 0
+      ? `${counted(flagged, 'outlier')} in ${counted(residuals.length, 'range')}.`
+      : undefined;
+  const caught = trueOutliers.filter((index) => residuals[index].outlier).length;
+  const wronged = flagged > caught ? `and ${counted(flagged - caught, 'sound range')}` : 'and no sound range';
+  return `Flagged ${caught} of ${counted(trueOutliers.length, 'outlier')}, ${wronged}.`;
+}
+
 function Summary({ trial: shown }: { trial: Trial }) {
   const { run, rival, truth } = shown;
   const summary = run.outcome?.result.summary;
   const targets = run.latestNodes.filter(({ role }) => role === 'target');
+  const tally = outlierTally(shown);
   const errorOf = (of: Run | undefined) => metres(of?.outcome && rmsErrorMetres(of.outcome.nodes, truth));
   const timeOf = (of: Run | undefined) =>
     of?.outcome ? `${figure(of.outcome.result.summary.solveMs)} ms` : '–';
@@ -105,6 +120,7 @@ function Summary({ trial: shown }: { trial: Trial }) {
           </div>
         ))}
       </dl>
+      {tally && <p class="muted tally">{tally}</p>}
     </section>
   );
 }

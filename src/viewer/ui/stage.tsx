@@ -1,10 +1,10 @@
 // The plot, and what floats on it.
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { UpAxis } from '../display/geometry.ts';
-import { toStep } from '../display/space.ts';
-import { capitalised, figure, shortened, STATUS_NAMES } from '../display/words.ts';
+
+import { capitalised, figure, plusOrMinus, shortened, statusOf, toStep } from '../display/words.ts';
 import { bandColours } from '../plot/draw-map.ts';
-import { fit, viewOf } from '../plot/framing.ts';
+import { fit, sideShare, viewOf } from '../plot/framing.ts';
 import { hover } from '../plot/gestures.ts';
 import { zoom, ZOOM_STEP } from '../plot/keys.ts';
 import { mountPane } from '../plot/mount.ts';
@@ -21,7 +21,7 @@ const MAX_TIP_ID_LENGTH = 40;
 export function Stage() {
   return (
     <section class="stage" aria-label="Plot">
-      <div class={`panes ${space.value.hasHeight ? 'two' : ''}`}>
+      <div class={`panes ${space.value.hasHeight ? 'two' : ''}`} style={{ '--side-share': sideShare.value }}>
         <Pane up={1} />
         {space.value.hasHeight && <Pane up={2} />}
         <Notice />
@@ -69,7 +69,8 @@ function Tip({ up }: { up: UpAxis }) {
     const coordinates = [0, up].map(
       (axis) => `${space.value.axisNames[axis]} ${toStep(at[axis], stepMetres)}`,
     );
-    return <div class="readout">{coordinates.join('   ')}</div>;
+    const translation = space.value.translate?.(at, up, stepMetres) ?? [];
+    return <div class="readout">{coordinates.concat(translation).join('   ')}</div>;
   }
   const side = x < view.width / 2 ? { left: `${x + 14}px` } : { right: `${view.width - x + 14}px` };
   const level = y < view.height / 2 ? { top: `${y + 14}px` } : { bottom: `${view.height - y + 14}px` };
@@ -78,8 +79,9 @@ function Tip({ up }: { up: UpAxis }) {
       <b>
         {capitalised(node.role)} <bdi>{shortened(node.id, MAX_TIP_ID_LENGTH)}</bdi>
       </b>
-      {node.verdict && ` · ${STATUS_NAMES[node.verdict.status]}`}
+      {node.verdict && ` · ${statusOf(node)}`}
       {node.belief && <div>{space.value.describe(node.belief.at, stepMetres)}</div>}
+      {node.offset && <div>Offset {plusOrMinus(node.offset)} m</div>}
     </div>
   );
 }
@@ -88,9 +90,11 @@ function MapScale() {
   const { bands, excuse } = boundMap.value;
   if (!bands) return excuse ? <p class="map-scale">No map. {excuse}</p> : null;
   const { z } = bands.map;
+  // Over the globe the map is a plane, and so at no one height.
+  const level = space.value.originName ? ` at up = ${figure(z)} m` : ` at a height of ${figure(z)} m`;
   return (
     <div class="map-scale" role="group" aria-label="Colour scale">
-      <span>Least possible error (m){z !== undefined && ` at a height of ${figure(z)} m`}</span>
+      <span>Least possible error (m){z !== undefined && level}</span>
       <ol>
         {bandColours(bands, isDark.value).map((colour, band) => (
           <li key={band} style={{ background: colour }}>

@@ -1,0 +1,71 @@
+// A request's measurements, with what its result says of each.
+import type { AnyRequest, Measurement } from '../../api/schemas/request.ts';
+import type { Residual } from '../../api/schemas/result.ts';
+import { distanceMetres, type Point } from './geometry.ts';
+import { type Named, named, type Node } from './nodes.ts';
+import type { Run } from './run.ts';
+
+const SPEED_OF_LIGHT_METRES_PER_SECOND = 299_792_458;
+
+export interface Range {
+  /** In the request's `measurements`. */
+  readonly index: number;
+  readonly receiver: Named;
+  /** None for a direct range. */
+  readonly transmitter: Named | undefined;
+  readonly linkName: string;
+  readonly kind: Measurement['kind'];
+  readonly measuredMetres: number;
+  /** The receiver's, by the result: the frames carry none. */
+  readonly offsetMetres: number;
+  readonly residual: Residual | undefined;
+}
+
+/** A range, as the length of a path from one focus to the other by way of the target. */
+export interface RangePath {
+  readonly foci: readonly [Point, Point];
+  readonly pathMetres: number;
+  readonly isOutlier: boolean;
+}
+
+export function indicesOf(request: AnyRequest, { id }: Named): number[] {
+  return request.measurements.flatMap(({ target }, index) => (String(target) === id ? index : []));
+}
+
+export function rangesOf(request: AnyRequest, run: Run, indices: readonly number[]): Range[] {
+  const sensors = run.latestNodes.filter(({ role }) => role !== 'target');
+  const transmitters = sensors.filter(({ role }) => role === 'transmitter');
+  const offsets = new Map(sensors.map(({ key, offset }) => [key, offset?.mean]));
+  const speed = request.propagationSpeed ?? SPEED_OF_LIGHT_METRES_PER_SECOND;
+  return indices.map((index) => {
+    const { range, toa = 0, kind = request.rangeKind, ...link } = request.measurements[index];
+    const receiver = named('receiver', link.receiver);
+    const transmitter =
+      kind === 'direct' ? undefined : named('transmitter', link.transmitter ?? transmitters[0].id);
+    return {
+      index,
+      receiver,
+      transmitter,
+      linkName: transmitter && transmitters.length > 1 ? `${transmitter.id}–${receiver.id}` : receiver.id,
+      kind,
+      measuredMetres: range ?? toa * speed,
+      offsetMetres: offsets.get(receiver.key) ?? 0,
+      residual: run.outcome?.result.residuals?.[index],
+    };
+  });
+}
+
+/** Less their offsets, and hung on the sensors where `nodes` believe them to be. */
+export function pathsOf(ranges: readonly Range[], nodes: readonly Node[]): RangePath[] {
+  const sensors = ranges.length > 0 ? nodes.filter(({ role }) => role !== 'target') : [];
+  const places = new Map(sensors.map(({ key, belief }) => [key, belief?.at]));
+  return ranges.flatMap(
+    ({ receiver, transmitter = receiver, kind, measuredMetres, offsetMetres, residual }) => {
+      const [from, to] = [places.get(transmitter.key), places.get(receiver.key)];
+      if (!from || !to) return [];
+      const metres = measuredMetres - offsetMetres;
+      const extraMetres = kind === 'direct' ? metres : kind === 'excess' ? distanceMetres(from, to) : 0;
+      return { foci: [from, to], pathMetres: metres + extraMetres, isOutlier: residual?.outlier ?? false };
+    },
+  );
+}

@@ -1,0 +1,55 @@
+// What the table says of each node, in each of its lists.
+import { min } from 'd3-array';
+import { rmsMetres } from '../display/geometry.ts';
+import type { Node } from '../display/nodes.ts';
+import { errorMetresOf } from '../display/run.ts';
+import { FLAT } from '../display/space.ts';
+import { figure, plusOrMinus, signed, statusOf } from '../display/words.ts';
+import { rivalEngine, type Trial } from '../state/store.ts';
+
+export const LISTS = {
+  Targets: ({ role }: Node) => role === 'target',
+  Sensors: ({ role }: Node) => role !== 'target',
+  Offsets: ({ offset }: Node) => offset !== undefined,
+};
+export type List = keyof typeof LISTS;
+
+interface Column {
+  readonly name: string;
+  readonly class?: string;
+  readonly of: (node: Node) => string;
+}
+type Columns = (Column | false | undefined)[];
+
+export function columnsOf(trial: Trial, list: List): Column[] {
+  return (list === 'Offsets' ? offsetColumns(trial) : placeColumns(trial, list)).filter((column) => !!column);
+}
+
+function placeColumns({ run, rival, truth, bounds }: Trial, list: List): Columns {
+  const { space = FLAT } = run;
+  // An exact sensor gets as many digits as the best of the others.
+  const leastMetres = min(run.latestNodes, ({ belief }) => (belief && rmsMetres(belief)) || undefined) ?? 0.1;
+  const measure = (node: Node | undefined) =>
+    figure(node && (truth ? errorMetresOf(node, truth) : node.belief && rmsMetres(node.belief)));
+  const rivalOf = ({ key }: Node) => rival?.latestNodes.find((other) => other.key === key);
+  const place = ({ belief }: Node) =>
+    belief ? space.describe(belief.at, (rmsMetres(belief) || leastMetres) / 10) : '–';
+  return [
+    list === 'Targets' && { name: 'Status', class: 'words', of: statusOf },
+    (list === 'Sensors' || !truth) && !rival && { name: 'Position', class: 'place', of: place },
+    { name: truth ? 'Error' : 'Spread', of: measure },
+    rival && { name: rivalEngine.value ?? '', class: 'rival', of: (node) => measure(rivalOf(node)) },
+    truth && { name: 'Bound', of: ({ key }) => figure(bounds?.get(key)?.placeMetres) },
+  ];
+}
+
+function offsetColumns({ trueOffsetsMetres, bounds }: Trial): Columns {
+  return [
+    { name: 'Offset ± σ', of: ({ offset }) => (offset ? plusOrMinus(offset) : '–') },
+    trueOffsetsMetres && {
+      name: 'True',
+      of: ({ key, offset }) => signed(trueOffsetsMetres.get(key) ?? 0, offset?.sigma ?? 0),
+    },
+    bounds && { name: 'Bound', of: ({ key }) => figure(bounds.get(key)?.offsetMetres) },
+  ];
+}
