@@ -61,10 +61,17 @@ export function splitUnit(heading: string): { stem: string; unit: Unit | undefin
   return { stem: words?.slice(0, found ? -1 : undefined).join('') ?? '', unit: found };
 }
 
+const spellingsByFields = new WeakMap<Fields<string>, [string, string][]>();
+
+/** Kept, since the search for the header asks of every cell near the top. */
 function spellingsOf<Field extends string>(fields: Fields<Field>): [string, Field][] {
-  return (Object.keys(fields) as Field[]).flatMap((name) =>
-    [name, ...fields[name].aliases].map((spelling): [string, Field] => [keyOf(spelling), name]),
-  );
+  const known =
+    spellingsByFields.get(fields) ??
+    Object.entries<FieldSpec>(fields).flatMap(([name, { aliases }]) =>
+      [name, ...aliases].map((spelling): [string, string] => [keyOf(spelling), name]),
+    );
+  spellingsByFields.set(fields, known);
+  return known as [string, Field][];
 }
 
 export function findField<Field extends string>(fields: Fields<Field>, heading: string): Field | undefined {

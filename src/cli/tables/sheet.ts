@@ -35,20 +35,21 @@ export function readSheet(
   isKnown: (heading: string) => boolean,
 ): Sheet | undefined {
   const declared = DELIMITER_LINE.exec(text);
-  const body = text.slice(declared?.[0].length);
-  const firstLine = declared ? 2 : 1;
-  let best: { delimiter: string; header: Row } | undefined;
+  const top = { number: 1, line: declared ? 2 : 1 };
+  let best: Omit<Sheet, 'rows'> | undefined;
   let mostKnown = LEAST_KNOWN_HEADINGS - 1;
   for (const delimiter of declared ? [declared[1]] : DELIMITERS) {
-    for (const row of split(body, delimiter, firstLine, MOST_ROWS_TO_HEADER).rows) {
-      const known = new Set(row.cells.filter(isKnown)).size;
-      if (known > mostKnown) [best, mostKnown] = [{ delimiter, header: row }, known];
+    const { rows } = split(text, delimiter, top, MOST_ROWS_TO_HEADER);
+    for (const [index, header] of rows.entries()) {
+      const known = new Set(header.cells.filter(isKnown)).size;
+      if (known > mostKnown) [best, mostKnown] = [{ delimiter, header, above: rows.slice(0, index) }, known];
     }
   }
   if (!best) return undefined;
 
-  const { header } = best;
-  const { rows, unclosed } = split(body, best.delimiter, firstLine);
+  const { delimiter, header, above } = best;
+  // From the header on: the parser is slow on every row that is not as wide as its first.
+  const { rows, unclosed } = split(text, delimiter, header);
   if (unclosed) {
     throw new CommandError(
       EXIT_FAILED,
@@ -57,12 +58,8 @@ export function readSheet(
   }
   const isHeader = ({ cells }: Row) =>
     header.cells.every((heading, at) => heading.toLowerCase() === (cells[at] ?? '').toLowerCase());
-  const filled = rows.filter((row) => !isBlankOrComment(row) && !isHeader(row));
-  return {
-    ...best,
-    above: filled.filter(({ number }) => number < header.number),
-    rows: filled.filter(({ number }) => number > header.number),
-  };
+  const isFilled = (row: Row) => !isBlankOrComment(row) && !isHeader(row);
+  return { delimiter, header, above: above.filter(isFilled), rows: rows.filter(isFilled) };
 }
 
 /** `#7` may be an id, so a comment is a row with nothing else in it. */
@@ -70,20 +67,20 @@ function isBlankOrComment({ cells }: Row): boolean {
   return cells.every((cell, at) => cell === '' || (at === 0 && cell.startsWith('#')));
 }
 
-/** The rows up to the first whose quotes do not pair, and that one's place. */
-function split(text: string, delimiter: string, firstLine: number, mostRows?: number) {
+/** The rows from `first` up to the first whose quotes do not pair, and that one's place. */
+function split(text: string, delimiter: string, first: Omit<Row, 'cells'>, mostRows?: number) {
   const rows: Row[] = [];
-  let line = firstLine;
+  let { line } = first;
   const take = (cells: string[]): null => {
     const multiline = cells.filter((cell) => cell.includes('\n') || cell.includes('\r'));
     // The parser lets a stray quote pass, as in `5" dish`. One that has swallowed rows must not.
     if (multiline.some((cell) => cell.startsWith('"'))) throw new CsvError('CSV_INVALID_CLOSING_QUOTE', '');
-    rows.push({ cells: cells.map(tidy), number: rows.length + 1, line });
+    rows.push({ cells: cells.map(tidy), number: first.number + rows.length, line });
     line += 1 + (multiline.join(' ').match(LINE_BREAKS)?.length ?? 0);
     return null;
   };
   try {
-    parse(text, {
+    parse(fromLine(text, first.line), {
       delimiter,
       record_delimiter: ['\r\n', '\n', '\r'],
       relax_column_count: true,
@@ -95,8 +92,14 @@ function split(text: string, delimiter: string, firstLine: number, mostRows?: nu
     return { rows, unclosed: undefined };
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    return { rows, unclosed: { number: rows.length + 1, line } };
+    return { rows, unclosed: { number: first.number + rows.length, line } };
   }
+}
+
+function fromLine(text: string, line: number): string {
+  const breaks = new RegExp(LINE_BREAKS);
+  for (let passed = 1; passed < line; passed++) if (!breaks.test(text)) return '';
+  return text.slice(breaks.lastIndex);
 }
 
 /** Drops what cannot be seen at either end, and unwraps `="007"`, which is how exports keep an id as text. */
