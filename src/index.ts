@@ -11,6 +11,8 @@ export type {
   BoundResult,
   SimulateRequest,
   Simulation,
+  UnlabelledSimulateRequest,
+  UnlabelledSimulation,
 } from './api/schemas/analysis.ts';
 export type { Calibration } from './api/schemas/calibration.ts';
 export type { ClientFrame, ServerFrame } from './api/schemas/frames.ts';
@@ -26,4 +28,11 @@ export type {
   TargetResult,
   Warning,
 } from './api/schemas/result.ts';
+export type {
+  DetectionModel,
+  FoundTarget,
+  UnlabelledRequest,
+  UnlabelledResult,
+} from './api/schemas/unlabelled.ts';
 export { simulate } from './api/simulate.ts';
+export { localizeUnlabelled } from './api/unlabelled.ts';

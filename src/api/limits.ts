@@ -6,6 +6,7 @@ export const LIMITS = {
   targets: { setting: 'MAX_TARGETS', counts: 'targets', default: 100_000 },
   sensors: { setting: 'MAX_SENSORS', counts: 'sensors', default: 20_000 },
   uncertainSensors: { setting: 'MAX_UNCERTAIN_SENSORS', counts: 'uncertain sensors', default: 500 },
+  links: { setting: 'MAX_LINKS', counts: 'listening links', default: 1000 },
   batchRequests: { setting: 'MAX_BATCH_REQUESTS', counts: 'requests in a batch', default: 1000 },
   mapPoints: { setting: 'MAX_MAP_POINTS', counts: 'points in a map', default: 250_000 },
   jsonDepth: { setting: 'MAX_JSON_DEPTH', counts: 'levels of JSON nesting', default: 128 },
@@ -38,8 +39,8 @@ export function withDefaults(limits: Partial<Limits> | undefined): Limits {
 export class LimitError extends ProblemError {
   readonly limit: LimitName;
 
-  constructor(limit: LimitName, detail: string, pointer: string) {
-    super(413, `${detail}. Send less at a time, or raise the limit.`, [{ pointer, detail }]);
+  constructor(limit: LimitName, detail: string, pointer: string, advice = 'Send less at a time') {
+    super(413, `${detail}. ${advice}, or raise the limit.`, [{ pointer, detail }]);
     this.limit = limit;
   }
 }

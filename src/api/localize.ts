@@ -46,7 +46,10 @@ export interface JobHooks {
 }
 
 export function planJob(request: unknown, limits: Limits): Job {
-  const scene = readRequest(request, limits);
+  return planScene(readRequest(request, limits), limits);
+}
+
+export function planScene(scene: Scene, limits: Limits): Job {
   const { engine, options } = chooseEngine(scene);
   // Every engine's diagnosis rests on the gaussian engine's optimum.
   const optima = (engine === gaussian ? 0 : 1) + (scene.request.noise === 'robust' ? ROBUST_WORK : 0);

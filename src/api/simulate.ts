@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { drawObservation } from '../analysis/simulate.ts';
 import { Random } from '../math/random.ts';
 import { PRIOR } from '../model/problem.ts';
-import { ProblemError } from './errors.ts';
+import { Faults, ProblemError } from './errors.ts';
 import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
 import { enforceListLengths } from './request/read.ts';
 import { readTrueScene } from './request/true-scene.ts';
@@ -13,6 +13,8 @@ import {
   type SimulateRequest,
   simulateRequestSchema,
   type Simulation,
+  type UnlabelledSimulateRequest,
+  type UnlabelledSimulation,
 } from './schemas/analysis.ts';
 import { MAX_METRES } from './schemas/common.ts';
 import type { Geodetic, Position } from './schemas/position.ts';
@@ -22,11 +24,17 @@ import {
   localizeRequestSchema,
   type Measurement,
 } from './schemas/request.ts';
+import { drawDetections } from './simulate-detections.ts';
 import { validator } from './validate.ts';
 
 const validate = validator(simulateRequestSchema);
 
 /** One noisy request from a true scene, and its truth, as `POST /simulate` gives them. Throws as `localize` does. */
+export function simulate(request: UnlabelledSimulateRequest, options?: LimitOptions): UnlabelledSimulation;
+export function simulate(
+  request: UnlabelledSimulateRequest<Geodetic>,
+  options?: LimitOptions,
+): UnlabelledSimulation<Geodetic>;
 export function simulate(request: SimulateRequest, options?: LimitOptions): Simulation;
 export function simulate(request: SimulateRequest<Geodetic>, options?: LimitOptions): Simulation<Geodetic>;
 // Once more, since `ReturnType` and the like see only the last signature.
@@ -35,9 +43,40 @@ export function simulate(request: unknown, options?: LimitOptions): unknown {
   return runSimulate(request, withDefaults(options?.limits));
 }
 
-export function runSimulate(input: unknown, limits: Limits): Simulation<Position> {
+export function runSimulate(
+  input: unknown,
+  limits: Limits,
+): Simulation<Position> | UnlabelledSimulation<Position> {
   enforceListLengths(input, limits);
-  const { seed = DEFAULT_SEED, outliers, ...truth } = validate(input);
+  const { seed = DEFAULT_SEED, detection, labelled, ...scene } = validate(input);
+  const faults = new Faults();
+  if (labelled && !detection) faults.add('/labelled', 'has a meaning only with `detection`');
+  faults.throwIfAny();
+  const random = new Random(seed);
+  const observed = observe(scene, random, limits);
+  if (!detection) return observed;
+
+  const { request, echoes } = drawDetections(observed.request, detection, labelled ?? [], random, limits);
+  const isOutlier = new Set(observed.truth.outliers);
+  return {
+    request,
+    truth: {
+      ...observed.truth,
+      ...(scene.outliers && {
+        outliers: echoes.flatMap((echo, index) => (isOutlier.has(echo) ? [index] : [])),
+      }),
+      measurements: echoes.map((echo) =>
+        echo < 0 ? null : String(observed.request.measurements[echo].target),
+      ),
+    },
+  };
+}
+
+function observe(
+  { outliers, ...truth }: SimulateRequest<Position>,
+  random: Random,
+  limits: Limits,
+): Simulation<Position> {
   const scene = readTrueScene(truth, limits);
   const { problem } = scene;
   enforce(limits, 'resultBytes', measurementBytes(scene), '/targets');
@@ -45,7 +84,7 @@ export function runSimulate(input: unknown, limits: Limits): Simulation<Position
     probability: outliers.probability,
     sigmas: outliers.sigmas ?? DEFAULT_OUTLIER_SIGMAS,
   };
-  const draw = drawObservation(problem, new Random(seed), spoil);
+  const draw = drawObservation(problem, random, spoil);
   // A target with no prior gives nothing away, not even a hint.
   const targets = truth.targets.map(({ position, ...known }, index): AnyTarget => ({
     ...known,

@@ -6,7 +6,7 @@ import type { Outcome } from './outcome.ts';
 import { Pool } from './pool.ts';
 import { andThen, finish, type Running } from './running.ts';
 import type { Settings } from './settings.ts';
-import { runTask, type SendFrame, type Task } from './task.ts';
+import { isOneSolve, runTask, type SendFrame, type Task } from './task.ts';
 
 /** A trip to a worker costs about as much as a solve of this size, which takes well under a millisecond. */
 const TINY_BODY_BYTES = 8 * 1024;
@@ -41,7 +41,7 @@ export class Solver {
     const { limits } = this.settings;
     const nextAttempt = task.streamId === undefined ? undefined : withoutRepeats(sendFrame);
     let work = 0;
-    if (task.kind === 'localize' && task.body.length <= TINY_BODY_BYTES) {
+    if (isOneSolve(task.kind) && task.body.length <= TINY_BODY_BYTES) {
       const progress = runTask(task, limits, { sendFrame: nextAttempt?.() }, TINY);
       if (progress.type !== 'outgrown') return finish(progress);
       work = progress.work;

@@ -5,24 +5,30 @@ import { ProblemError } from '../api/errors.ts';
 import { cartesianRefusal, ELLIPSE_FEATURE_BYTES, isGeodetic, toGeoJson } from '../api/formats/geojson.ts';
 import { parseJson, stringifyJson } from '../api/json.ts';
 import { enforce, type Limits } from '../api/limits.ts';
-import { type Job, planJob, runJob } from '../api/localize.ts';
+import { type Job, type JobHooks, planJob, runJob } from '../api/localize.ts';
 import { lengthOf } from '../api/request/read.ts';
 import type { SolveId } from '../api/schemas/frames.ts';
 import { batchRequestSchema } from '../api/schemas/request.ts';
 import type { AnyResult } from '../api/schemas/result.ts';
+import { isUnlabelled, planUnlabelled, runUnlabelled } from '../api/unlabelled.ts';
 import { validator } from '../api/validate.ts';
 import { type Allowance, Meter, Outgrown } from './allowance.ts';
 import { cutBatch, joinResults, type Parts } from './batch-parts.ts';
 import { type Answer, orRefusal, type Outcome, type SolveReport, toBytes } from './outcome.ts';
 
-export type Operation = 'localize' | 'batch' | AnalysisName;
+export type Operation = 'localize' | 'unlabelled' | 'batch' | AnalysisName;
+
+/** Whether it is one solve, which can be watched. A socket's `solve` is of either kind, as its request says. */
+export function isOneSolve(kind: Task['kind']): kind is 'localize' | 'unlabelled' | 'solve' {
+  return kind === 'localize' || kind === 'unlabelled' || kind === 'solve';
+}
 
 /** If GeoJSON is only preferred, a Cartesian request gets plain JSON. */
 export type GeoJsonWish = 'preferred' | 'required';
 
 export interface Task {
   /** A `part` is some of a batch's requests, with commas between. */
-  readonly kind: Operation | 'part';
+  readonly kind: Operation | 'solve' | 'part';
   /** JSON, not yet parsed: bytes cross to a worker far faster than objects do. */
   readonly body: Uint8Array;
   /** Asks for iteration frames, with this id. */
@@ -78,7 +84,7 @@ function perform(task: Task, context: Context): Answer | Parts {
   const parts = mostParts === undefined ? undefined : cutBatch(body, mostParts, limits);
   if (parts) return parts;
   const input = parseJson(body, limits);
-  if (kind === 'localize') return runLocalize(input, task, context);
+  if (isOneSolve(kind)) return runLocalize(input, task, context);
   if (kind === 'batch') {
     enforce(limits, 'batchRequests', lengthOf(input, 'requests'), '/requests');
     return joinResults([runRequests(validateBatch(input).requests, context)]);
@@ -93,19 +99,22 @@ function plan(request: unknown, { limits, meter }: Context): Job {
   return job;
 }
 
-function runLocalize(input: unknown, { streamId, geoJson }: Task, context: Context): Answer {
+function runLocalize(input: unknown, { kind, streamId, geoJson }: Task, context: Context): Answer {
   const { limits, sendFrame, checkpoint } = context;
-  const job = plan(input, context);
+  const isSearch = kind === 'unlabelled' || (kind === 'solve' && isUnlabelled(input));
+  const job = (isSearch ? planUnlabelled : planJob)(input, limits);
+  context.meter.charge(job.work);
   const { request, targetIds, sensors } = job.scene;
   const isMapped = geoJson !== undefined && isGeodetic(request);
   if (geoJson === 'required' && !isMapped) throw cartesianRefusal();
   if (isMapped)
     enforce(limits, 'resultBytes', (targetIds.length + sensors.length) * ELLIPSE_FEATURE_BYTES, '');
-  const result = runJob(job, {
+  const hooks: JobHooks = {
     checkpoint,
     onIteration:
       sendFrame && ((iteration) => sendFrame(toBytes({ type: 'iteration', id: streamId, ...iteration }))),
-  });
+  };
+  const result = 'scan' in job ? runUnlabelled(job, hooks) : runJob(job, hooks);
   return {
     type: 'result',
     json: stringifyJson(result),

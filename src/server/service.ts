@@ -15,7 +15,7 @@ import { createMetrics, type Metrics } from './metrics.ts';
 import { INTERNAL_FAULT, SHUTTING_DOWN } from './problems.ts';
 
 export interface Submission {
-  readonly kind: Operation;
+  readonly kind: Operation | 'solve';
   readonly body: Uint8Array;
   readonly geoJson?: GeoJsonWish | undefined;
   readonly id: SolveId;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { localizeResultSchema } from '../schemas/result.ts';
+import { foundTargetSchema, unlabelledResultSchema } from '../schemas/unlabelled.ts';
 import { ROLES } from './solutions.ts';
 
 const typed = <Name extends string>(name: Name) => z.literal(name).describe(`Always \`${name}\`.`);
@@ -30,6 +31,12 @@ const properties = z.object({
   rank: z.int().describe("1 for the most probable solution, then 2 and up for a target's alternatives."),
   status: target.status.optional().describe("A target's `status`."),
   probability: optionalNumber("This solution's share of a target, from 0 to 1."),
+  existence: foundTargetSchema.shape.existence
+    .optional()
+    .describe('That an unlabelled target is there, from 0 to 1.'),
+  measurements: foundTargetSchema.shape.measurements
+    .optional()
+    .describe("The indices of an unlabelled target's measurements."),
   sigmaEast: optionalNumber('Standard deviation, in metres.'),
   sigmaNorth: optionalNumber('Standard deviation, in metres.'),
   sigmaUp: optionalNumber('Standard deviation, in metres.'),
@@ -57,6 +64,12 @@ export const geoJsonResultSchema = z
     type: typed('FeatureCollection'),
     features: z.array(feature).describe('The ellipses, then the points, which so are drawn on top.'),
     ...localizeResultSchema.omit({ targets: true, receivers: true, transmitters: true }).shape,
+    summary: unlabelledResultSchema.shape.summary
+      .partial({ association: true })
+      .describe('How the solve went.'),
+    clutter: unlabelledResultSchema.shape.clutter
+      .optional()
+      .describe('The unused measurements of an unlabelled request.'),
   })
   .describe('A geodetic result as RFC 7946 GeoJSON. Its other fields are kept as foreign members.');
 

@@ -57,7 +57,19 @@ function polygonOf(centre: Geodetic, ellipse: Ellipse): GeoJsonFeature['geometry
 /** Flat, so that a GIS can style and filter by each. */
 function propertiesOf(
   shape: GeoJsonFeature['properties']['shape'],
-  { role, id, rank, status, probability, covariance, ellipse, bias, meta }: NodeSolution,
+  {
+    role,
+    id,
+    rank,
+    status,
+    probability,
+    existence,
+    measurements,
+    covariance,
+    ellipse,
+    bias,
+    meta,
+  }: NodeSolution,
 ): GeoJsonFeature['properties'] {
   const [sigmaEast, sigmaNorth, sigmaUp] = covariance?.map((row, axis) => Math.sqrt(row[axis])) ?? [];
   const properties = {
@@ -66,6 +78,7 @@ function propertiesOf(
     id,
     rank,
     ...(status && { status, probability }),
+    ...(measurements && { existence, measurements }),
     ...(covariance && { sigmaEast, sigmaNorth, sigmaUp, ...ellipse, covariance }),
     ...(bias && { bias: bias.mean, biasSigma: bias.sigma }),
   };

@@ -14,6 +14,9 @@ export interface NodeSolution {
   readonly rank: number;
   readonly status?: TargetResult['status'];
   readonly probability?: number;
+  /** Of a target of an unlabelled request. */
+  readonly existence?: number;
+  readonly measurements?: number[];
   readonly mean: number[] | Geodetic | null;
   readonly covariance: number[][] | null;
   readonly ellipse: Ellipse | null;

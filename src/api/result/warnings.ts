@@ -10,7 +10,7 @@ const moved = (role: string): string =>
   `The ranges put these ${role}s much further from their stated positions than their priors allow. ` +
   'Check those positions, and any fixed delay in their ranges.';
 
-const MESSAGES: Readonly<Record<Warning['code'], string>> = {
+export const MESSAGES: Readonly<Record<Warning['code'], string>> = {
   underdetermined:
     'These targets have too few distinct ranges for a point: 2-D needs two, 3-D three. ' +
     'Add ranges from other sensors, or give each a prior.',
@@ -51,6 +51,15 @@ const MESSAGES: Readonly<Record<Warning['code'], string>> = {
   not_converged:
     'The engine stopped before it settled, so the means may be off by more than their ellipses say. ' +
     'See `summary.termination`; raise `engine.maxIterations` or `engine.tolerance`.',
+  too_few_links:
+    'There are too few links, for this many detections, to tell targets from ghosts: chance meetings of unrelated ranges. ' +
+    'Go by `existence`. Add links, narrow `region`, or give `altitude` or a `calibration`.',
+  crowded:
+    'So many tuples of detections are plausible that only the likelier were weighed, so targets that some links missed may be ' +
+    'absent and `existence` may run high. Narrow `region`, or give `altitude` or a `calibration`.',
+  excess_clutter:
+    'Far more detections are left over than `detection.clutterPerLink` allows, so `existence` runs high or targets were missed. ' +
+    'Raise it; or check `region`, the kind of range, and whether the noise and the sensors are as good as stated.',
 };
 
 const CODES = Object.keys(MESSAGES) as Warning['code'][];

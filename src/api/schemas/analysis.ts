@@ -1,9 +1,10 @@
 // The bodies of /bound, /bound/map and /simulate.
 import { z } from 'zod';
 import { BOUND_STATUSES } from '../../analysis/bound.ts';
-import { meta, metres } from './common.ts';
+import { inputId, meta, metres } from './common.ts';
 import { type InForm, pointSchema, type Position, positionSchema } from './position.ts';
 import { localizeRequestSchema, measurementSchema, targetSchema } from './request.ts';
+import { type DetectionModel, detectionSchema, unlabelledRequestSchema } from './unlabelled.ts';
 
 export const DEFAULT_GRID_SIZE = 64;
 export const DEFAULT_SEED = 0;
@@ -69,6 +70,17 @@ export const simulateRequestSchema = boundRequestSchema
       })
       .optional()
       .describe('Makes some ranges far too long, as multipath does. Default: none.'),
+    detection: detectionSchema
+      .optional()
+      .describe(
+        'Makes the request one for /localize/unlabelled, with misses and clutter, shuffled. Needs `region`. Default: none.',
+      ),
+    labelled: z
+      .array(inputId)
+      .optional()
+      .describe(
+        'With `detection`: the targets whose ranges keep their `target` and are never missed. Default: none.',
+      ),
   })
   .describe('A true scene, and a seed for its noise.');
 
@@ -170,22 +182,36 @@ const truePositions = z
   )
   .describe('In request order.');
 
-export const simulationSchema = z
+const truth = z.object({
+  targets: truePositions,
+  receivers: truePositions,
+  transmitters: truePositions,
+  outliers: z
+    .array(z.int())
+    .optional()
+    .describe('The indices of the measurements that are outliers, if any were asked for.'),
+});
+
+const labelledSimulation = z
+  .object({ request: localizeRequestSchema, truth: truth.describe('Where everything really was.') })
+  .describe('Ready for /localize.');
+
+const unlabelledSimulation = z
   .object({
-    request: localizeRequestSchema,
-    truth: z
-      .object({
-        targets: truePositions,
-        receivers: truePositions,
-        transmitters: truePositions,
-        outliers: z
-          .array(z.int())
-          .optional()
-          .describe('The indices of the measurements that are outliers, if any were asked for.'),
+    request: unlabelledRequestSchema,
+    truth: truth
+      .extend({
+        measurements: z
+          .array(z.string().nullable())
+          .describe('For each measurement, the id of the target that gave it, or null for clutter.'),
       })
-      .describe('Where everything really was.'),
+      .describe('Where everything really was, and what gave each detection.'),
   })
-  .describe('One noisy observation of a true scene, ready for /localize, and its truth.');
+  .describe('With `detection`: ready for /localize/unlabelled.');
+
+export const simulationSchema = z
+  .union([labelledSimulation, unlabelledSimulation])
+  .describe('One noisy observation of a true scene, and its truth.');
 
 export type BoundRequest<Point extends Position = number[]> = InForm<
   z.infer<typeof boundRequestSchema>,
@@ -198,4 +224,11 @@ export type SimulateRequest<Point extends Position = number[]> = InForm<
   z.infer<typeof simulateRequestSchema>,
   Point
 >;
-export type Simulation<Point extends Position = number[]> = InForm<z.infer<typeof simulationSchema>, Point>;
+export type Simulation<Point extends Position = number[]> = InForm<z.infer<typeof labelledSimulation>, Point>;
+export type UnlabelledSimulateRequest<Point extends Position = number[]> = SimulateRequest<Point> & {
+  detection: DetectionModel;
+};
+export type UnlabelledSimulation<Point extends Position = number[]> = InForm<
+  z.infer<typeof unlabelledSimulation>,
+  Point
+>;

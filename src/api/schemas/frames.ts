@@ -4,6 +4,7 @@ import type { InForm, Position } from './position.ts';
 import { problemSchema } from './problem.ts';
 import { localizeRequestSchema } from './request.ts';
 import { iterationSchema, localizeResultSchema } from './result.ts';
+import { unlabelledRequestSchema, unlabelledResultSchema } from './unlabelled.ts';
 
 const MAX_NAME_LENGTH = 256;
 
@@ -27,7 +28,13 @@ export const watchQuerySchema = z.object({ channel: channel.describe('The channe
 const type = <Name extends string>(name: Name) => z.literal(name).describe(`Always \`${name}\`.`);
 
 export const solveFrameSchema = z
-  .strictObject({ type: type('solve'), id: solveIdSchema, request: localizeRequestSchema })
+  .strictObject({
+    type: type('solve'),
+    id: solveIdSchema,
+    request: z
+      .union([localizeRequestSchema, unlabelledRequestSchema.required({ detection: true })])
+      .describe('As for /localize or, if it has `detection`, for /localize/unlabelled.'),
+  })
   .describe('Starts a solve. Its `id` must not be that of one still under way on this socket.');
 
 export const cancelFrameSchema = z
@@ -39,7 +46,13 @@ export const iterationFrameSchema = z
   .describe("Every node's belief, sent while the solve runs. A slow reader loses some of these.");
 
 export const resultFrameSchema = z
-  .object({ type: type('result'), id: solveIdSchema, result: localizeResultSchema })
+  .object({
+    type: type('result'),
+    id: solveIdSchema,
+    result: z
+      .union([localizeResultSchema, unlabelledResultSchema])
+      .describe('As from /localize, or from /localize/unlabelled.'),
+  })
   .describe('The last frame of a solve that succeeded.');
 
 export const errorFrameSchema = z

@@ -138,6 +138,9 @@ const warning = z.object({
       'overconfident_covariance',
       'off_optimum',
       'not_converged',
+      'too_few_links',
+      'crowded',
+      'excess_clutter',
     ])
     .describe('Each code appears at most once.'),
   message: z.string().describe('What it means, and what to do about it.'),

@@ -44,7 +44,8 @@ export class Sieve {
       kept.rangeMetres[at] = links.rangeMetres[link];
       kept.sigmaMetres[at++] = links.sigmaMetres[link] * this.noiseScale;
     }
-    return { ...buildProblem(this.problem, kept), onlookers, errorSharing: this.errorSharing };
+    const barred = [...this.problem.onlookers, ...onlookers];
+    return { ...buildProblem(this.problem, kept), onlookers: barred, errorSharing: this.errorSharing };
   }
 
   /** A tree that has every link, the outliers all but weightless, at the given positions. */

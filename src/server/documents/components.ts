@@ -4,6 +4,11 @@ import { geoJsonResultSchema } from '../../api/formats/geojson-schema.ts';
 import { problemSchema } from '../../api/schemas/problem.ts';
 import { type LocalizeRequest, localizeRequestSchema } from '../../api/schemas/request.ts';
 import { localizeResultSchema } from '../../api/schemas/result.ts';
+import {
+  type UnlabelledRequest,
+  unlabelledRequestSchema,
+  unlabelledResultSchema,
+} from '../../api/schemas/unlabelled.ts';
 import { VERSION } from '../../runtime/version.ts';
 
 const EXAMPLE: LocalizeRequest = {
@@ -20,6 +25,23 @@ const EXAMPLE: LocalizeRequest = {
   ],
 };
 
+const UNLABELLED_EXAMPLE: UnlabelledRequest = {
+  receivers: [...EXAMPLE.receivers, { id: 'r4', position: [70, 50] }].map((receiver) => ({
+    ...receiver,
+    sigma: 0.3,
+  })),
+  rangeSigma: 0.3,
+  region: { min: [0, 0], max: [100, 100] },
+  detection: { probability: 0.9, clutterPerLink: 0.5 },
+  measurements: [
+    { receiver: 'r1', range: 70.2 },
+    { receiver: 'r2', range: 85.9 },
+    { receiver: 'r2', range: 151.3 },
+    { receiver: 'r3', range: 81.7 },
+    { receiver: 'r4', range: 91.1 },
+  ],
+};
+
 export const INFO = { title: 'echofix', version: VERSION, license: { name: 'MIT' } };
 
 /** The schemas that have a name of their own. A new registry each time, since a document may add to it. */
@@ -32,6 +54,12 @@ export function namedSchemas() {
       examples: [EXAMPLE],
     })
     .add(localizeResultSchema, { ...localizeResultSchema.meta(), id: 'LocalizeResult' })
+    .add(unlabelledRequestSchema, {
+      ...unlabelledRequestSchema.meta(),
+      id: 'UnlabelledRequest',
+      examples: [UNLABELLED_EXAMPLE],
+    })
+    .add(unlabelledResultSchema, { ...unlabelledResultSchema.meta(), id: 'UnlabelledResult' })
     .add(geoJsonResultSchema, { ...geoJsonResultSchema.meta(), id: 'GeoJsonResult' })
     .add(problemSchema, { ...problemSchema.meta(), id: 'Problem' });
 }

@@ -14,8 +14,9 @@ import {
 import { publishQuerySchema } from '../../api/schemas/frames.ts';
 import { batchRequestSchema, localizeRequestSchema } from '../../api/schemas/request.ts';
 import { batchResultSchema, localizeResultSchema } from '../../api/schemas/result.ts';
+import { unlabelledRequestSchema, unlabelledResultSchema } from '../../api/schemas/unlabelled.ts';
 import type { Outcome } from '../../runtime/outcome.ts';
-import type { Operation } from '../../runtime/task.ts';
+import { isOneSolve, type Operation } from '../../runtime/task.ts';
 import { GEO_JSON, readAccept } from '../accept.ts';
 import type { Access } from '../access.ts';
 import { SMALL_BYTES } from '../byte-budget.ts';
@@ -30,6 +31,12 @@ const ROUTES: Record<Operation, { url: string; summary: string; body: z.ZodType;
     summary: 'Locate targets and refine sensors',
     body: localizeRequestSchema,
     answer: localizeResultSchema,
+  },
+  unlabelled: {
+    url: '/localize/unlabelled',
+    summary: 'Find targets among unlabelled detections',
+    body: unlabelledRequestSchema,
+    answer: unlabelledResultSchema,
   },
   batch: {
     url: '/localize/batch',
@@ -83,7 +90,7 @@ export function registerSolving(app: FastifyInstance, service: Service, access: 
 
   for (const kind of Object.keys(ROUTES) as Operation[]) {
     const { url, summary, body, answer } = ROUTES[kind];
-    const isLocalize = kind === 'localize';
+    const isLocalize = isOneSolve(kind);
     const { description, content } = jsonResponse(answer.description ?? summary, answer);
     const schema = {
       operationId: kind,

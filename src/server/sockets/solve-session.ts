@@ -63,7 +63,7 @@ export class SolveSession {
     }
     const running = this.service.submit({
       ...this.peer,
-      kind: 'localize',
+      kind: 'solve',
       body,
       id,
       arrivedMs: performance.now(),

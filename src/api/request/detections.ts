@@ -1,0 +1,89 @@
+// From an unlabelled request to the association's problem.
+import type { Unlabelled } from '../../association/joint.ts';
+import { buildScan, type Detection } from '../../association/scan.ts';
+import { distance } from '../../math/arrays.ts';
+import { trace } from '../../math/sym3.ts';
+import type { Problem } from '../../model/problem.ts';
+import { RANGE_MODELS } from '../../model/ranges/index.ts';
+import { Faults } from '../errors.ts';
+import type { Limits } from '../limits.ts';
+import type { AnyUnlabelledRequest } from '../schemas/unlabelled.ts';
+import { linkKey, readListening } from './listening.ts';
+import { buildScene, type Scene } from './read.ts';
+
+export interface DetectionScene extends Unlabelled {
+  /** The whole request, its detections given to the stand-in. */
+  readonly scene: Scene;
+  /** The detections on links that were not listening, by their place in the request. */
+  readonly unheard: readonly number[];
+}
+
+/** For a request of the right shape. Measurements keep their places, so every fault points at the user's own field. */
+export function readDetections(
+  { detection = {}, ...request }: AnyUnlabelledRequest,
+  limits: Limits,
+): DetectionScene {
+  const { targets = [] } = request;
+  const taken = new Set(targets.map(({ id }) => String(id)));
+  for (const { target } of request.measurements) if (target !== undefined) taken.add(String(target));
+  const [id] = freshIds(taken, 1);
+  const measurements = request.measurements.map((measurement) => ({
+    ...measurement,
+    target: measurement.target ?? id,
+  }));
+  const scene = buildScene(
+    { ...request, targets: [...targets, { id }], measurements },
+    { ...limits, targets: limits.targets + 1 },
+  );
+  const { problem } = scene;
+  const { links } = problem;
+  const standIn = targets.length;
+  const listening = readListening(scene, standIn, detection, limits);
+  const numberOf = new Map([...listening.keys()].map((key, link) => [key, link]));
+  const listeners = [...listening.values()];
+  const detections: Detection[] = [];
+  const unheard: number[] = [];
+  for (let at = links.first[standIn]; at < links.first[standIn + 1]; at++) {
+    const link = numberOf.get(linkKey(scene, links.receiver[at], links.transmitter[at]));
+    if (link === undefined) unheard.push(links.measurement[at]);
+    else
+      detections.push({
+        measurement: links.measurement[at],
+        link,
+        ...inKind(problem, at, listeners[link].model),
+      });
+  }
+  return { scene, problem, standIn, scan: buildScan(listeners, detections), unheard };
+}
+
+export function refuseUnheard({ unheard }: DetectionScene): void {
+  const faults = new Faults();
+  for (const index of unheard)
+    faults.add(
+      `/measurements/${index}`,
+      'is on a link that `detection.links` does not list; list it, or leave this out',
+    );
+  faults.throwIfAny();
+}
+
+/** `u1`, `u2` and so on, but for those that are taken. */
+export function freshIds(taken: ReadonlySet<string>, count: number): string[] {
+  const ids: string[] = [];
+  for (let number = 1; ids.length < count; number++) if (!taken.has(`u${number}`)) ids.push(`u${number}`);
+  return ids;
+}
+
+/** One link may report both `bistatic` and `excess` ranges, which differ by its baseline and that baseline's doubt. */
+function inKind({ links, sensors }: Problem, at: number, model: number) {
+  const [rangeMetres, sigmaMetres] = [links.rangeMetres[at], links.sigmaMetres[at]];
+  if (links.model[at] === model) return { rangeMetres, sigmaMetres };
+  const [receiver, transmitter] = [links.receiver[at], links.transmitter[at]];
+  const baseline = distance(sensors.position, 3 * receiver, sensors.position, 3 * transmitter);
+  const doubt = trace(sensors.covariance, 6 * receiver) + trace(sensors.covariance, 6 * transmitter);
+  return {
+    rangeMetres:
+      RANGE_MODELS[links.model[at]].pathMetres(rangeMetres, baseline) -
+      RANGE_MODELS[model].pathMetres(0, baseline),
+    sigmaMetres: Math.sqrt(sigmaMetres ** 2 + doubt),
+  };
+}

@@ -1,0 +1,44 @@
+// One round of association, against one belief about the sensors.
+import { integers } from '../math/arrays.ts';
+import { listCells } from './candidates/cells.ts';
+import { peelSureTargets } from './candidates/peel.ts';
+import { Pool } from './candidates/pool.ts';
+import { Search } from './candidates/search.ts';
+import type { Found, Setting } from './setting.ts';
+import { chooseTargets } from './weigh/choose.ts';
+import { weigh } from './weigh/weigh.ts';
+
+/** ln of the odds in the crowd below which a tuple is not a candidate. */
+const LEAST_SCORE = Math.log(1e-5);
+
+export interface Association {
+  /** Most certain first. */
+  readonly found: readonly Found[];
+  /** The sum of all tuples' probabilities, those of no reported target included. */
+  readonly expectedTargets: number;
+  readonly candidates: number;
+  /** Whether there were too many plausible tuples to weigh them all. */
+  readonly isThinned: boolean;
+}
+
+export const NOTHING: Association = { found: [], expectedTargets: 0, candidates: 0, isThinned: false };
+
+export function associate(setting: Setting, leastExistence: number): Association {
+  const { scan, space, odds, budget } = setting;
+  const cells = listCells(setting);
+  const isTaken = integers(scan.count);
+  const sure = peelSureTargets(setting, cells, isTaken);
+  const pool = new Pool(setting, LEAST_SCORE);
+  new Search(setting, { isTaken, leastHits: odds.leastHits, isGreedy: false }, pool).run(cells);
+  const candidates = pool.candidates.sort((a, b) => b.logWeight - a.logWeight);
+  const weighing = weigh(candidates, scan.count, { ...odds, sureCount: sure.length }, budget);
+  const chosen = chooseTargets(candidates, weighing, scan.count, space.frame.dim, leastExistence);
+  return {
+    found: [...sure.filter(({ existence }) => existence >= leastExistence), ...chosen].sort(
+      (a, b) => b.existence - a.existence || b.logWeight - a.logWeight,
+    ),
+    expectedTargets: weighing.belief.reduce((sum, probability) => sum + probability, sure.length),
+    candidates: sure.length + candidates.length,
+    isThinned: pool.isThinned,
+  };
+}

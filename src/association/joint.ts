@@ -1,0 +1,78 @@
+// The labelled problem that an association makes: the targets that were named, then those that were found.
+import { copy, floats, integers } from '../math/arrays.ts';
+import { buildProblem } from '../model/build-problem.ts';
+import { blankMeasurements, HINT, type Problem, type Targets } from '../model/problem.ts';
+import type { Scan } from './scan.ts';
+import type { Found } from './setting.ts';
+
+/** A target less certain than this is located, but has no say in where the sensors are. */
+export const PULLING_EXISTENCE = 0.95;
+
+/** A request as it was read, with all its detections given to one stand-in target. */
+export interface Unlabelled {
+  readonly problem: Problem;
+  readonly standIn: number;
+  readonly scan: Scan;
+}
+
+export interface Joint {
+  readonly problem: Problem;
+  /** For each target, the request's indices of its measurements. The problem numbers them in this order. */
+  readonly measurements: number[][];
+}
+
+export function joinTargets({ problem, standIn, scan }: Unlabelled, found: readonly Found[]): Joint {
+  const { links } = problem;
+  const named = Array.from({ length: problem.targets.count }, (_, target) => target).filter(
+    (target) => target !== standIn,
+  );
+  const measurements = [
+    ...named.map((target) =>
+      Array.from(links.measurement.subarray(links.first[target], links.first[target + 1])),
+    ),
+    ...found.map(({ detections }) => detections.map((detection) => scan.measurement[detection])),
+  ];
+  const linkOf = integers(links.count);
+  links.measurement.forEach((measurement, link) => (linkOf[measurement] = link));
+  const kept = blankMeasurements(measurements.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  measurements.forEach((indices, target) => {
+    for (const index of indices) {
+      const link = linkOf[index];
+      kept.target[at] = target;
+      kept.model[at] = links.model[link];
+      kept.receiver[at] = links.receiver[link];
+      kept.transmitter[at] = links.transmitter[link];
+      kept.rangeMetres[at] = links.rangeMetres[link];
+      kept.sigmaMetres[at++] = links.sigmaMetres[link];
+    }
+  });
+  const targets = pickTargets(problem.targets, [...named, ...found.map(() => standIn)]);
+  const onlookers: number[] = [];
+  found.forEach(({ point, existence }, index) => {
+    const target = named.length + index;
+    targets.given[target] = HINT;
+    targets.position.set(point, 3 * target);
+    if (existence < PULLING_EXISTENCE) onlookers.push(target);
+  });
+  return { problem: { ...buildProblem({ ...problem, targets }, kept), onlookers }, measurements };
+}
+
+function pickTargets({ given, position, covariance, altitudes }: Targets, picks: readonly number[]): Targets {
+  const count = picks.length;
+  const targets: Targets = {
+    count,
+    given: Int32Array.from(picks, (pick) => given[pick]),
+    position: floats(3 * count),
+    covariance: floats(6 * count),
+    altitudes: altitudes && {
+      meanMetres: Float64Array.from(picks, (pick) => altitudes.meanMetres[pick]),
+      sigmaMetres: Float64Array.from(picks, (pick) => altitudes.sigmaMetres[pick]),
+    },
+  };
+  picks.forEach((pick, target) => {
+    copy(position, 3 * pick, targets.position, 3 * target, 3);
+    copy(covariance, 6 * pick, targets.covariance, 6 * target, 6);
+  });
+  return targets;
+}

@@ -1,0 +1,81 @@
+// One look of the network: which links listened, and the detections of each, in order of range.
+import { floats, integers } from '../math/arrays.ts';
+
+export interface Link {
+  /** Index into RANGE_MODELS. */
+  readonly model: number;
+  readonly receiver: number;
+  /** The receiver again, where the model uses no transmitter. */
+  readonly transmitter: number;
+  /** That a target gives a detection here. */
+  readonly probability: number;
+  /** The mean number of false detections. */
+  readonly clutterCount: number;
+}
+
+export interface Detection {
+  /** Its place in the request. */
+  readonly measurement: number;
+  readonly link: number;
+  /** In the link's kind of range. */
+  readonly rangeMetres: number;
+  readonly sigmaMetres: number;
+}
+
+/** Detections are numbered by link and then by range, so the request's order changes nothing. */
+export interface Scan {
+  readonly links: readonly Link[];
+  /** A link's detections are `first[link]` up to `first[link + 1]`. */
+  readonly first: Int32Array;
+  /** For each link, the least and the greatest noise of its detections. */
+  readonly finestMetres: Float64Array;
+  readonly coarsestMetres: Float64Array;
+  readonly count: number;
+  readonly measurement: Int32Array;
+  readonly link: Int32Array;
+  readonly rangeMetres: Float64Array;
+  readonly sigmaMetres: Float64Array;
+}
+
+export function buildScan(links: readonly Link[], detections: readonly Detection[]): Scan {
+  const count = detections.length;
+  const scan: Scan = {
+    links,
+    first: integers(links.length + 1),
+    finestMetres: floats(links.length).fill(Infinity),
+    coarsestMetres: floats(links.length),
+    count,
+    measurement: integers(count),
+    link: integers(count),
+    rangeMetres: floats(count),
+    sigmaMetres: floats(count),
+  };
+  detections
+    .toSorted((a, b) => a.link - b.link || a.rangeMetres - b.rangeMetres || a.sigmaMetres - b.sigmaMetres)
+    .forEach(({ measurement, link, rangeMetres, sigmaMetres }, index) => {
+      scan.measurement[index] = measurement;
+      scan.link[index] = link;
+      scan.rangeMetres[index] = rangeMetres;
+      scan.sigmaMetres[index] = sigmaMetres;
+      scan.first[link + 1]++;
+      scan.finestMetres[link] = Math.min(scan.finestMetres[link], sigmaMetres);
+      scan.coarsestMetres[link] = Math.max(scan.coarsestMetres[link], sigmaMetres);
+    });
+  for (let link = 0; link < links.length; link++) scan.first[link + 1] += scan.first[link];
+  return scan;
+}
+
+/** The first of the detections `from` up to `to` whose range is at least `rangeMetres`; else `to`. */
+export function firstAtLeast(scan: Scan, from: number, to: number, rangeMetres: number): number {
+  while (from < to) {
+    const middle = (from + to) >> 1;
+    if (scan.rangeMetres[middle] < rangeMetres) from = middle + 1;
+    else to = middle;
+  }
+  return from;
+}
+
+/** The links that have a detection. */
+export function heardLinks({ links, first }: Scan): number[] {
+  return links.flatMap((_, link) => (first[link + 1] > first[link] ? [link] : []));
+}

@@ -1,0 +1,189 @@
+// Where a target may be before any range is heard: anywhere in the region that the ranges can reach,
+// with equal density, except that `altitude` takes the place of the third axis.
+import { distance, floats } from '../math/arrays.ts';
+import { chiSquareTail } from '../math/chi-square.ts';
+import { PACKED, quadraticForm } from '../math/sym3.ts';
+import type { Frame } from '../model/frame.ts';
+import type { Region } from '../model/region.ts';
+import { SEMI_MAJOR_METRES } from '../model/wgs84.ts';
+
+export interface Altitude {
+  readonly meanMetres: number;
+  readonly sigmaMetres: number;
+}
+
+/** Every target is within `radiusMetres` of the scene's centre. Lengths below `grainMetres` do not matter. */
+export interface Reach {
+  readonly radiusMetres: number;
+  readonly grainMetres: number;
+  /** The sides of the region that it bounds. */
+  readonly clipped: 'all sides' | 'open sides';
+}
+
+const METRES_PER_DEGREE = (SEMI_MAJOR_METRES * Math.PI) / 180;
+const ALTITUDE_SIGMAS = 4.5;
+/** Beyond this many standard deviations, a side cuts nothing off. */
+const CLEAR_SIGMAS = 4.5;
+const GRID_STEPS = [8, 8, 2];
+
+const ORIGIN = new Float64Array(3);
+/** For each axis, how far a point is inside the lower side, then the upper. */
+const margins = new Float64Array(6);
+
+export class Space {
+  readonly frame: Frame;
+  readonly altitude: Altitude | undefined;
+  /** How many ranges it takes to fix a point. */
+  readonly freeAxes: number;
+  /** ln of the volume, or of the area where there is an altitude. */
+  readonly logSize: number;
+  /** Whether the ranges reach no part of the region. */
+  readonly isEmpty: boolean;
+  /** Points of the scene that cover it evenly, corners included. */
+  readonly grid: Float64Array[] = [];
+  /** A box of the scene that holds it. */
+  readonly centre = floats(3);
+  readonly halfMetres = floats(3);
+  /** As in `Region`, but finite; about the scene's centre unless geodetic. */
+  private readonly low: number[] = [];
+  private readonly high: number[] = [];
+
+  constructor(frame: Frame, region: Region | undefined, altitude: Altitude | undefined, reach: Reach) {
+    const { low, high } = this;
+    const { radiusMetres, grainMetres } = reach;
+    this.frame = frame;
+    this.altitude = altitude && { ...altitude, sigmaMetres: Math.max(altitude.sigmaMetres, grainMetres) };
+    this.freeAxes = frame.dim - (altitude ? 1 : 0);
+    const origin = frame.fromScene(ORIGIN, 0);
+    const isFlat = Array.isArray(origin);
+    const middle = isFlat ? origin : [origin.lon, origin.lat, origin.alt];
+    // The longitude is taken within half a turn of the region's middle.
+    if (!isFlat && region && Number.isFinite(region.low[0]))
+      middle[0] += 360 * Math.round(((region.low[0] + region.high[0]) / 2 - middle[0]) / 360);
+    const poleward = Math.min(90, Math.abs(middle[1]) + radiusMetres / METRES_PER_DEGREE);
+    const unitMetres = isFlat ? [1, 1, 1] : [eastMetresPerDegree(poleward), METRES_PER_DEGREE, 1];
+    const least = isFlat ? [] : [middle[0] - 180, -90, -SEMI_MAJOR_METRES / 2];
+    const most = isFlat ? [] : [middle[0] + 180, 90];
+    if (this.altitude) {
+      least[2] = this.altitude.meanMetres - ALTITUDE_SIGMAS * this.altitude.sigmaMetres;
+      most[2] = this.altitude.meanMetres + ALTITUDE_SIGMAS * this.altitude.sigmaMetres;
+    }
+    this.isEmpty = false;
+    for (let axis = 0; axis < frame.dim; axis++) {
+      const radius = radiusMetres / unitMetres[axis];
+      const [min, max] = [region?.low[axis] ?? -Infinity, region?.high[axis] ?? Infinity];
+      const beyond = (side: number) =>
+        reach.clipped === 'open sides' && Number.isFinite(side) ? Infinity : radius;
+      const from = Math.max(min, middle[axis] - beyond(min), least[axis] ?? -Infinity);
+      const to = Math.min(max, middle[axis] + beyond(max), most[axis] ?? Infinity);
+      this.isEmpty ||= from > to;
+      // A region of no thickness still has a density.
+      const pad = Math.max(0, grainMetres / (isFlat || axis === 2 ? 1 : METRES_PER_DEGREE) - (to - from)) / 2;
+      low[axis] = from - pad - (isFlat ? middle[axis] : 0);
+      high[axis] = to + pad - (isFlat ? middle[axis] : 0);
+    }
+    if (!isFlat) unitMetres[0] = eastMetresPerDegree((low[1] + high[1]) / 2);
+    this.logSize = 0;
+    for (let axis = 0; axis < this.freeAxes; axis++)
+      this.logSize += Math.log((high[axis] - low[axis]) * unitMetres[axis]);
+    this.layOutGrid();
+  }
+
+  /** Whether all within `radiusMetres` of the point lies outside. */
+  excludes(point: Float64Array, radiusMetres: number): boolean {
+    this.measureMargins(point);
+    for (let i = 0; i < 2 * this.frame.dim; i++) if (margins[i] < -radiusMetres) return true;
+    return false;
+  }
+
+  /** How much of a Gaussian lies inside, taking the axes as independent. */
+  shareInside(point: Float64Array, covariance: Float64Array): number {
+    const { frame } = this;
+    this.measureMargins(point);
+    const widest = CLEAR_SIGMAS * Math.sqrt(covariance[0] + covariance[3] + covariance[5]);
+    let share = 1;
+    let axes: Float64Array | undefined;
+    for (let axis = 0; axis < frame.dim; axis++) {
+      if (Math.min(margins[2 * axis], margins[2 * axis + 1]) > widest) continue;
+      if (frame.form === 'geodetic') axes ??= frame.axesAt(frame.fromScene(point, 0));
+      const sigma = Math.sqrt(
+        axes
+          ? quadraticForm(covariance, 0, axes[3 * axis], axes[3 * axis + 1], axes[3 * axis + 2])
+          : covariance[PACKED[4 * axis]],
+      );
+      share *= Math.max(
+        0,
+        1 - normalTail(margins[2 * axis] / sigma) - normalTail(margins[2 * axis + 1] / sigma),
+      );
+    }
+    return share;
+  }
+
+  /** The point of the space that is nearest, in its own coordinates, to a point of the scene. */
+  nearestTo(point: Float64Array): Float64Array {
+    const coordinates = this.coordinatesOf(point);
+    return this.pointAt((axis) => Math.min(this.high[axis], Math.max(this.low[axis], coordinates[axis])));
+  }
+
+  private coordinatesOf(point: Float64Array): ArrayLike<number> {
+    const position = this.frame.form === 'geodetic' ? this.frame.fromScene(point, 0) : undefined;
+    if (!position || Array.isArray(position)) return point;
+    const turns = Math.round(((this.low[0] + this.high[0]) / 2 - position.lon) / 360);
+    return [position.lon + 360 * turns, position.lat, position.alt];
+  }
+
+  private measureMargins(point: Float64Array): void {
+    const { low, high, frame } = this;
+    const coordinates = this.coordinatesOf(point);
+    for (let axis = 0; axis < frame.dim; axis++) {
+      const isAngle = frame.form === 'geodetic' && axis < 2;
+      const unit = !isAngle ? 1 : axis === 0 ? eastMetresPerDegree(coordinates[1]) : METRES_PER_DEGREE;
+      const isRound = isAngle && high[axis] - low[axis] >= 360;
+      margins[2 * axis] = isRound ? Infinity : unit * (coordinates[axis] - low[axis]);
+      margins[2 * axis + 1] = isRound ? Infinity : unit * (high[axis] - coordinates[axis]);
+    }
+  }
+
+  private pointAt(coordinate: (axis: number) => number): Float64Array {
+    const { frame } = this;
+    const point = floats(3);
+    if (frame.form === 'geodetic')
+      frame.toScene({ lon: coordinate(0), lat: coordinate(1), alt: coordinate(2) }, point, 0);
+    else for (let axis = 0; axis < frame.dim; axis++) point[axis] = coordinate(axis);
+    return point;
+  }
+
+  private layOutGrid(): void {
+    const { low, high, frame, grid } = this;
+    for (let i = 0; i <= GRID_STEPS[0]; i++) {
+      for (let j = 0; j <= GRID_STEPS[1]; j++) {
+        for (let k = 0; k <= (frame.dim === 3 ? GRID_STEPS[2] : 0); k++)
+          grid.push(
+            this.pointAt(
+              (axis) => low[axis] + ((high[axis] - low[axis]) * [i, j, k][axis]) / GRID_STEPS[axis],
+            ),
+          );
+      }
+    }
+    // Between points a step apart, the earth bulges by step² / 8R. No step is half the space's width.
+    const stepMetres = Math.max(...grid.map((point) => distance(point, 0, grid[0], 0))) / 2;
+    const bulgeMetres = stepMetres ** 2 / (8 * frame.radiusMetres);
+    for (let axis = 0; axis < frame.dim; axis++) {
+      const values = grid.map((point) => point[axis]);
+      const [from, to] = [Math.min(...values), Math.max(...values)];
+      this.centre[axis] = (from + to) / 2;
+      this.halfMetres[axis] = (to - from) / 2 + bulgeMetres;
+    }
+  }
+}
+
+function eastMetresPerDegree(latitudeDeg: number): number {
+  return METRES_PER_DEGREE * Math.cos((latitudeDeg * Math.PI) / 180);
+}
+
+/** P(X > sigmas) for a standard normal. */
+function normalTail(sigmas: number): number {
+  if (Math.abs(sigmas) > 2 * CLEAR_SIGMAS) return sigmas > 0 ? 0 : 1;
+  const tail = chiSquareTail(sigmas * sigmas, 1) / 2;
+  return sigmas > 0 ? tail : 1 - tail;
+}

@@ -1,0 +1,87 @@
+// How far the ranges reach, and the ranges that a target in the space can give each link.
+import { distance, floats } from '../math/arrays.ts';
+import { biasAt } from '../model/problem.ts';
+import { RANGE_MODELS } from '../model/ranges/index.ts';
+import type { Unlabelled } from './joint.ts';
+import { LinkView } from './link-view.ts';
+import { heardLinks, type Scan } from './scan.ts';
+import { type Reach, Space } from './space.ts';
+
+const GRAIN_SHARE = 0.05;
+const REACH_SIGMAS = 4;
+/** Points along the baseline, near which a range is least. */
+const BASELINE_STEPS = 8;
+const ORIGIN = new Float64Array(3);
+
+/** Clutter is spread evenly from the one to the other. */
+export interface Span {
+  readonly lowMetres: number;
+  readonly highMetres: number;
+}
+
+/**
+ * Where targets can be, and the ranges that this allows each link, with the sensors as stated. The ranges
+ * bound the sides that are `clipped`: a region far wider than they reach would make the clutter seem thin.
+ */
+export function surveySpace(
+  { problem, scan, standIn }: Unlabelled,
+  clipped: Reach['clipped'],
+): { space: Space; spans: Span[] } {
+  const { frame, dim, sensors, targets, region } = problem;
+  const view = new LinkView(scan.links, sensors, dim);
+  const sigmaMetres = targets.altitudes?.sigmaMetres[standIn] ?? Infinity;
+  const meanMetres = targets.altitudes?.meanMetres[standIn] ?? 0;
+  const altitude = sigmaMetres < Infinity ? { meanMetres, sigmaMetres } : undefined;
+  const space = new Space(frame, region, altitude, { ...measureReach(scan, view), clipped });
+  return { space, spans: measureSpans(scan, view, space) };
+}
+
+/** A target is within half the path of the middle of a link that heard it. */
+function measureReach(scan: Scan, view: LinkView): Omit<Reach, 'clipped'> {
+  let radiusMetres = 0;
+  let finestMetres = Infinity;
+  for (const link of heardLinks(scan)) {
+    const away = distance(alongBaseline(scan, view, link, 0.5), 0, ORIGIN, 0);
+    radiusMetres = Math.max(radiusMetres, away + longestPathMetres(scan, view, link) / 2);
+    finestMetres = Math.min(finestMetres, scan.finestMetres[link]);
+  }
+  if (finestMetres < Infinity) return { radiusMetres, grainMetres: GRAIN_SHARE * finestMetres };
+  // With nothing heard, the sensors alone give a scale.
+  const { position, count } = view.sensors;
+  for (let sensor = 0; sensor < count; sensor++)
+    radiusMetres = Math.max(radiusMetres, 2 * distance(position, 3 * sensor, ORIGIN, 0));
+  return { radiusMetres, grainMetres: GRAIN_SHARE };
+}
+
+function measureSpans(scan: Scan, view: LinkView, space: Space): Span[] {
+  return scan.links.map((_, link) => {
+    let [lowMetres, highMetres] = [Infinity, -Infinity];
+    const take = (point: Float64Array): void => {
+      const rangeMetres = view.predict(link, point);
+      lowMetres = Math.min(lowMetres, rangeMetres);
+      highMetres = Math.max(highMetres, rangeMetres);
+    };
+    space.grid.forEach(take);
+    for (let step = 0; step <= BASELINE_STEPS; step++)
+      take(space.nearestTo(alongBaseline(scan, view, link, step / BASELINE_STEPS)));
+    return { lowMetres, highMetres };
+  });
+}
+
+/** With the noise's margin. */
+function longestPathMetres(scan: Scan, view: LinkView, link: number): number {
+  const { model, receiver } = scan.links[link];
+  const { sensors } = view;
+  const margin = REACH_SIGMAS * (scan.coarsestMetres[link] + view.worstSigmaMetres(link));
+  const rangeMetres =
+    scan.rangeMetres[scan.first[link + 1] - 1] - sensors.position[biasAt(sensors, receiver)];
+  return Math.max(margin, RANGE_MODELS[model].pathMetres(rangeMetres + margin, view.baselineMetres(link)));
+}
+
+function alongBaseline({ links }: Scan, { sensors }: LinkView, link: number, share: number): Float64Array {
+  const { receiver, transmitter } = links[link];
+  return floats(3).map(
+    (_, axis) =>
+      share * sensors.position[3 * receiver + axis] + (1 - share) * sensors.position[3 * transmitter + axis],
+  );
+}
