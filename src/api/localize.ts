@@ -2,6 +2,7 @@ import { gaussian } from '../engines/gaussian.ts';
 import { ROBUST_WORK, solveRobustly } from '../engines/robust/robust.ts';
 import type { Snapshot } from '../engines/solution.ts';
 import { solve } from '../engines/solve.ts';
+import { recycling } from '../math/arrays.ts';
 import { writeCalibration } from './calibration/write.ts';
 import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
 import { chooseEngine, type EngineChoice } from './request/engine.ts';
@@ -30,7 +31,7 @@ export function localize(
 export function localize(request: LocalizeRequest, options?: LocalizeOptions): LocalizeResult;
 export function localize(request: unknown, options?: LocalizeOptions<never>): unknown {
   const onIteration = options?.onIteration as JobHooks['onIteration'];
-  return runJob(planJob(request, withDefaults(options?.limits)), { onIteration });
+  return recycling(() => runJob(planJob(request, withDefaults(options?.limits)), { onIteration }));
 }
 
 /** A checked request whose cost is known. */

@@ -27,6 +27,10 @@ export function initialEstimate(problem: Problem, targets: Float64Array): Estima
   };
 }
 
+export function cloneEstimate({ targets, sensors, whitened }: Estimate): Estimate {
+  return { targets: copyOf(targets), sensors: copyOf(sensors), whitened: copyOf(whitened) };
+}
+
 export function copyEstimate(from: Estimate, to: Estimate): void {
   to.targets.set(from.targets);
   to.sensors.set(from.sensors);

@@ -11,12 +11,14 @@ import {
   type Outset,
   SPECIAL_DEFAULTS,
 } from './engine.ts';
-import { copyEstimate, initialEstimate } from './estimate.ts';
+import { cloneEstimate, copyEstimate } from './estimate.ts';
 
 /** A step along the scene's free rotation leaves the ranges' circles; the next ones return to them. */
 const UPHILL_STEPS = 2;
 /** Steps that shrink by less than this factor call for Newton's curvature. */
 const CONTRACTION = 1 / 3;
+/** A step under this share of the tolerance is not taken, which saves linearising once more. */
+const NEGLIGIBLE_SHARE = 0.1;
 const SMALLEST_SHARE = 1e-3;
 /** In standard deviations. A step this small is lost in the cost's rounding, whatever the tolerance. */
 const UNRESOLVED_STEP = 1e-4;
@@ -27,12 +29,14 @@ const EASING = 1 / 8;
 const USUAL_ITERATIONS = 10;
 const WORK_PER_LINK = 100;
 
+const DEFAULTS: EngineOptions = { ...SPECIAL_DEFAULTS, maxIterations: 200, tolerance: 0.01 };
+
 export const gaussian = {
   name: 'gaussian',
   description:
     'Gaussian belief propagation with the uncertain sensors as one node, which makes every marginal exact',
   specialOptions: [],
-  defaults: () => ({ ...SPECIAL_DEFAULTS, maxIterations: 200, tolerance: 0.01 }),
+  defaults: () => DEFAULTS,
 
   work(problem, options) {
     const { size } = problem.cluster;
@@ -53,9 +57,9 @@ function* iterate(
 ): Generator<Belief, void, void> {
   const covariances = () => tree.marginals();
   const guard = new TargetGuard(tree, tolerance);
-  yield* easeIn(tree, guard);
-  const best = initialEstimate(tree.problem, tree.estimate.targets);
-  copyEstimate(tree.estimate, best);
+  const ratio = steepness(tree);
+  if (ratio >= STEEP_RATIO) yield* easeIn(tree, guard, ratio);
+  const best = cloneEstimate(tree.estimate);
   tree.inward(false);
   let bestCost = tree.cost;
   let share = 1;
@@ -64,9 +68,12 @@ function* iterate(
   let lastLength = Infinity;
 
   for (let iteration = 1; ; iteration++) {
-    guard.remember();
-    const length = guard.longestStep(tree.outward(share));
+    const length = guard.longestStep(tree.planStep());
     const change = share * length;
+    if (length <= NEGLIGIBLE_SHARE * tolerance && tree.isExact)
+      return yield { change, stop: 'tolerance', covariances };
+    guard.remember();
+    tree.outward(share);
     const settled = length <= tolerance;
     curved ||= iteration > 2 && uphill === 0 && length > CONTRACTION * lastLength && length > UNRESOLVED_STEP;
     lastLength = length;
@@ -91,24 +98,32 @@ function* iterate(
   }
 }
 
+/** The largest ratio of a sensor's variance to a range's; zero once the sensors have moved. */
+function steepness({ problem: { links, sensors }, members, priorCost }: ClusterTree): number {
+  let widest = 0;
+  for (let sensor = 0; sensor < sensors.count; sensor++)
+    widest = Math.max(widest, trace(sensors.covariance, 6 * sensor));
+  let ratio = 0;
+  for (let link = 0; link < links.count && priorCost === 0; link++) {
+    if (2 * widest * links.weight[link] < STEEP_RATIO || members[links.target[link]] === 0) continue;
+    const variance =
+      trace(sensors.covariance, 6 * links.receiver[link]) +
+      trace(sensors.covariance, 6 * links.transmitter[link]);
+    ratio = Math.max(ratio, variance * links.weight[link]);
+  }
+  return ratio;
+}
+
 /**
  * Ranges far more precise than the sensors would make the first step a leap, often into a false
  * minimum. So the priors start stiff, as if the noise were larger, and relax a little each iteration.
  */
-function* easeIn(tree: ClusterTree, guard: TargetGuard): Generator<Belief, void, void> {
-  const { links, sensors } = tree.problem;
-  if (tree.priorCost > 0) return;
-  let ratio = 0;
-  for (let link = 0; link < links.count; link++) {
-    const variance =
-      trace(sensors.covariance, 6 * links.receiver[link]) +
-      trace(sensors.covariance, 6 * links.transmitter[link]);
-    if (tree.members[links.target[link]] === 1) ratio = Math.max(ratio, variance * links.weight[link]);
-  }
-  if (ratio < STEEP_RATIO) return;
+function* easeIn(tree: ClusterTree, guard: TargetGuard, ratio: number): Generator<Belief, void, void> {
   for (let stiffness = ratio / GENTLE_RATIO; stiffness > 1; stiffness *= EASING) {
     tree.inward(false, guard.settle, stiffness);
+    const change = guard.longestStep(tree.planStep());
     guard.remember();
-    yield { change: guard.longestStep(tree.outward(1)), covariances: () => tree.marginals() };
+    tree.outward(1);
+    yield { change, covariances: () => tree.marginals() };
   }
 }

@@ -8,7 +8,7 @@ import { Diagnosis } from './diagnosis/diagnosis.ts';
 import type { Belief, EngineOptions } from './engine.ts';
 import { initialEstimate, type Positions } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
-import type { Snapshot, Solution, SolveHooks } from './solution.ts';
+import type { Snapshot, Solution, SolveHooks, Termination } from './solution.ts';
 import { findStart, type Start } from './start/start.ts';
 
 /** How often the diagnosis may send the engine back to work. */
@@ -63,9 +63,9 @@ export function findOptimum(
       }
       const conclusion = conclude(tree, diagnosis);
       observe?.({ iteration, change, means: conclusion.means, covariances: conclusion.covariances });
-      const termination = stop ?? 'max_iterations';
+      const termination: Termination = stop ?? 'max_iterations';
       return {
-        solution: { ...conclusion, iterations: iteration, termination, change, tree },
+        solution: Object.assign(conclusion, { iterations: iteration, termination, change, tree }),
         start,
         diagnosis,
       };

@@ -1,6 +1,6 @@
 // Whether a target is ambiguous or its ranges disagree is a fact about the data, so every engine takes
 // its diagnosis from the joint optimum. It then goes its own way from the same start.
-import { copy, copyOf, floats } from '../math/arrays.ts';
+import { copy, copy3, copyOf, floats } from '../math/arrays.ts';
 import { type Dimension, guardedRoot, applyRoot } from '../math/sym3.ts';
 import type { Problem } from '../model/problem.ts';
 import type { ClusterTree } from './cluster/tree.ts';
@@ -61,7 +61,7 @@ function returnToStart({ solution, start }: Optimum): Outset {
       squaredSigmas(problem.dim, start.mean, means.targets, start.covariance, target) <= ELSEWHERE
     )
       continue;
-    copy(means.targets, 3 * target, estimate.targets, 3 * target, 3);
+    copy3(means.targets, 3 * target, estimate.targets, 3 * target);
     copy(solution.covariances.targets, 6 * target, covariances.targets, 6 * target, 6);
   }
   return { tree, covariances, alternatives };

@@ -2,20 +2,24 @@
 export const CHI_SQUARE_95_PLANE = -2 * Math.log(0.05);
 
 const PRECISION = 1e-15;
+/** By the degrees of freedom. */
+const SMALL_LOG_GAMMAS = Array.from({ length: 64 }, (_, degrees) => logGamma(degrees / 2));
 
 /** P(X > value) for X ~ χ²(degrees): the regularised upper gamma function Q(degrees/2, value/2). */
 export function chiSquareTail(value: number, degrees: number): number {
   if (!(value > 0)) return 1;
   const a = degrees / 2;
   const x = value / 2;
-  const front = Math.exp(a * Math.log(x) - x - logGamma(a));
+  const front = Math.exp(a * Math.log(x) - x - (SMALL_LOG_GAMMAS[degrees] ?? logGamma(a)));
   if (x < a + 1) return Math.max(0, 1 - front * lowerSeries(a, x));
   return front > 0 ? front * upperFraction(a, x) : 0;
 }
 
 /** Whether `value` is rarer than `probability`, which is under 0.3. Cheap for ordinary values. */
 export function isImprobable(value: number, degrees: number, probability: number): boolean {
-  return value > degrees && chiSquareTail(value, degrees) < probability;
+  // Two standard deviations above its mean, every χ² distribution still has over 2% of its mass.
+  const ordinary = probability <= 0.02 ? degrees + Math.sqrt(8 * degrees) : degrees;
+  return value > ordinary && chiSquareTail(value, degrees) < probability;
 }
 
 /** Wilson and Hilferty's approximation; 3% high at one degree, closer above. */

@@ -3,14 +3,24 @@ import { dot } from './arrays.ts';
 
 /** A = LLᵀ in place, reading and writing the lower triangle. False unless A is positive definite. */
 export function factorCholesky(a: Float64Array, size: number): boolean {
-  for (let i = 0; i < size; i++) {
-    const row = i * size;
-    for (let j = 0; j < i; j++) {
-      a[row + j] = (a[row + j] - longDot(a, row, j * size, j)) / a[j * size + j];
-    }
-    const pivot = a[row + i] - longDot(a, row, row, i);
+  // Column by column, so that the entries below a pivot do not wait for one another; two rows at a time.
+  for (let j = 0; j < size; j++) {
+    const top = j * size;
+    const pivot = a[top + j] - dot(a, top, a, top, j);
     if (!(pivot > 0)) return false;
-    a[row + i] = Math.sqrt(pivot);
+    const inverse = 1 / (a[top + j] = Math.sqrt(pivot));
+    for (let i = j + 1; i < size; i += 2) {
+      const upper = i * size;
+      const lower = i + 1 < size ? upper + size : upper;
+      let upperRest = a[upper + j];
+      let lowerRest = a[lower + j];
+      for (let k = 0; k < j; k++) {
+        upperRest -= a[upper + k] * a[top + k];
+        lowerRest -= a[lower + k] * a[top + k];
+      }
+      a[upper + j] = upperRest * inverse;
+      a[lower + j] = lowerRest * inverse;
+    }
   }
   return true;
 }
@@ -28,42 +38,37 @@ export function solveUpper(factor: Float64Array, size: number, v: Float64Array):
   }
 }
 
-/** The whole of A⁻¹ = L⁻ᵀL⁻¹, from A's factor. */
+/** The lower triangle of A⁻¹ = L⁻ᵀL⁻¹, from A's factor. */
 export function invertFromFactor(factor: Float64Array, size: number, inverse: Float64Array): void {
   // Row j of the upper triangle takes column j of L⁻¹, so that every inner product runs along rows.
-  for (let j = 0; j < size; j++) {
-    const row = j * size;
-    inverse[row + j] = 1 / factor[row + j];
-    for (let i = j + 1; i < size; i++) {
-      inverse[row + i] = -dot(factor, i * size + j, inverse, row + j, i - j) / factor[i * size + i];
+  for (let i = 0; i < size; i++) {
+    const row = i * size;
+    const reciprocal = (inverse[row + i] = 1 / factor[row + i]);
+    for (let j = 0; j < i; j++) {
+      let sum = 0;
+      for (let k = j; k < i; k++) sum -= factor[row + k] * inverse[j * size + k];
+      inverse[j * size + i] = sum * reciprocal;
     }
   }
   for (let i = 0; i < size; i++) {
-    for (let j = 0; j <= i; j++)
-      inverse[i * size + j] = longDot(inverse, i * size + i, j * size + i, size - i);
+    // Two entries at a time; the diagonal is overwritten last.
+    for (let j = 0; j <= i; j += 2) {
+      const left = j * size;
+      const right = j < i ? left + size : left;
+      let leftSum = 0;
+      let rightSum = 0;
+      for (let k = i; k < size; k++) {
+        leftSum += inverse[i * size + k] * inverse[left + k];
+        rightSum += inverse[i * size + k] * inverse[right + k];
+      }
+      inverse[i * size + j] = leftSum;
+      if (j < i) inverse[i * size + j + 1] = rightSum;
+    }
   }
-  mirrorLower(inverse, size);
 }
 
 export function mirrorLower(a: Float64Array, size: number): void {
   for (let i = 0; i < size; i++) {
     for (let j = 0; j < i; j++) a[j * size + i] = a[i * size + j];
   }
-}
-
-/** Four running sums keep the processor's adders busy on long rows. */
-function longDot(a: Float64Array, p: number, q: number, count: number): number {
-  let s0 = 0;
-  let s1 = 0;
-  let s2 = 0;
-  let s3 = 0;
-  let k = 0;
-  for (; k + 3 < count; k += 4) {
-    s0 += a[p + k] * a[q + k];
-    s1 += a[p + k + 1] * a[q + k + 1];
-    s2 += a[p + k + 2] * a[q + k + 2];
-    s3 += a[p + k + 3] * a[q + k + 3];
-  }
-  for (; k < count; k++) s0 += a[p + k] * a[q + k];
-  return s0 + s1 + s2 + s3;
 }

@@ -14,6 +14,7 @@ export class SmallEigen {
   readonly vectors = new Float64Array(EIGEN_STRIDE ** 2);
 
   decomposePacked(packed: Float64Array, at: number, dim: Dimension): void {
+    if (dim === 2) return this.decomposePlanar(packed[at], packed[at + 1], packed[at + 3]);
     for (let i = 0; i < dim; i++) {
       for (let j = 0; j < dim; j++) this.matrix[EIGEN_STRIDE * i + j] = packed[at + PACKED[3 * i + j]];
     }
@@ -34,6 +35,22 @@ export class SmallEigen {
     this.sort(size);
   }
 
+  /** One rotation does it. */
+  private decomposePlanar(xx: number, xy: number, yy: number): void {
+    const { values, vectors } = this;
+    const tan = Math.abs(xy) > 1e-16 * (Math.abs(xx) + Math.abs(yy)) ? zeroingTangent(xx, xy, yy) : 0;
+    const cos = 1 / Math.sqrt(tan * tan + 1);
+    const first = xx - tan * xy <= yy + tan * xy ? 0 : 1;
+    const row = EIGEN_STRIDE * first;
+    const otherRow = EIGEN_STRIDE - row;
+    values[first] = xx - tan * xy;
+    values[1 - first] = yy + tan * xy;
+    vectors[row] = vectors[otherRow + 1] = cos;
+    vectors[row + 1] = 0 - tan * cos;
+    vectors[otherRow] = tan * cos;
+    vectors[2] = vectors[3] = vectors[EIGEN_STRIDE + 2] = vectors[EIGEN_STRIDE + 3] = 0;
+  }
+
   /** Zeroes entry (p, q); false if it is already negligible. */
   private rotate(p: number, q: number, size: number): boolean {
     const { matrix, vectors } = this;
@@ -41,8 +58,7 @@ export class SmallEigen {
     const rowQ = EIGEN_STRIDE * q;
     const off = matrix[rowP + q];
     if (!(Math.abs(off) > 1e-16 * (Math.abs(matrix[rowP + p]) + Math.abs(matrix[rowQ + q])))) return false;
-    const ratio = (matrix[rowQ + q] - matrix[rowP + p]) / (2 * off);
-    const tan = (ratio < 0 ? -1 : 1) / (Math.abs(ratio) + Math.sqrt(ratio * ratio + 1));
+    const tan = zeroingTangent(matrix[rowP + p], off, matrix[rowQ + q]);
     const cos = 1 / Math.sqrt(tan * tan + 1);
     const sin = tan * cos;
     matrix[rowP + p] -= tan * off;
@@ -71,6 +87,12 @@ export class SmallEigen {
       }
     }
   }
+}
+
+/** Of the smaller turn that makes [first off; off second] diagonal. */
+function zeroingTangent(first: number, off: number, second: number): number {
+  const ratio = (second - first) / (2 * off);
+  return (ratio < 0 ? -1 : 1) / (Math.abs(ratio) + Math.sqrt(ratio * ratio + 1));
 }
 
 function swap(values: Float64Array, i: number, j: number): void {

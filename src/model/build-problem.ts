@@ -3,9 +3,11 @@ import { EIGEN_STRIDE, SmallEigen } from '../math/eigen.ts';
 import { addOuter, trace } from '../math/sym3.ts';
 import { layOutCluster } from './cluster-layout.ts';
 import { countIndependentRanges, findSites } from './independent-ranges.ts';
+import { findPlanar } from './planar.ts';
 import {
   biasAt,
   blankMeasurements,
+  copyMeasurement,
   hasAltitude,
   type Links,
   type Measurements,
@@ -31,6 +33,9 @@ export function buildProblem(
 ): Problem {
   const { dim } = frame;
   const links = groupByTarget(measurements, targets.count);
+  const cluster = layOutCluster(dim, sensors, links);
+  const site = findSites(sensors);
+  const planar = findPlanar({ dim, links, cluster, site });
   const problem: Problem = {
     dim,
     frame,
@@ -38,8 +43,9 @@ export function buildProblem(
     sensors,
     targets,
     links,
-    cluster: layOutCluster(dim, sensors, links),
-    site: findSites(sensors),
+    cluster,
+    site,
+    planar,
     priorInformation: floats(6 * targets.count),
     altitudeWeight: floats(targets.altitudes ? targets.count : 0),
     surplus: integers(targets.count),
@@ -47,6 +53,7 @@ export function buildProblem(
     onlookers: [],
     errorSharing: 1,
   };
+  const pairs = { transmitter: integers(sensors.count), metres: floats(sensors.count) };
   for (let target = 0; target < targets.count; target++) {
     const hasPrior = targets.given[target] === PRIOR;
     if (hasPrior) invertPrior(problem, target);
@@ -55,43 +62,59 @@ export function buildProblem(
       problem.altitudeWeight[target] = 1 / Math.max(variance, leastVariance(links, target, Infinity));
     }
     const needed = hasPrior ? 0 : dim - (hasAltitude(problem, target) ? 1 : 0);
-    problem.surplus[target] = countIndependentRanges(links, problem.site, target, needed + 1) - needed;
-    problem.reachMetres[target] = reachOf(problem, target);
+    const independent = planar
+      ? Math.min(links.first[target + 1] - links.first[target], needed + 1)
+      : countIndependentRanges(links, site, target, needed + 1);
+    problem.surplus[target] = independent - needed;
+    problem.reachMetres[target] = reachOf(problem, target, pairs);
   }
   return problem;
 }
 
-/** A counting sort, which keeps the request's order within a target. */
 function groupByTarget(measurements: Measurements, targetCount: number): Links {
-  const { count } = measurements;
+  const { count, target } = measurements;
   const first = integers(targetCount + 1);
-  for (let index = 0; index < count; index++) first[measurements.target[index] + 1]++;
-  const next = integers(targetCount);
-  let mostPerTarget = 0;
-  for (let target = 0; target < targetCount; target++) {
-    mostPerTarget = Math.max(mostPerTarget, first[target + 1]);
-    next[target] = first[target];
-    first[target + 1] += first[target];
+  let isGrouped = true;
+  for (let index = 0; index < count; index++) {
+    first[target[index] + 1]++;
+    if (index > 0 && target[index] < target[index - 1]) isGrouped = false;
   }
-  const links: Links = Object.assign(blankMeasurements(count), {
+  let mostPerTarget = 0;
+  for (let node = 0; node < targetCount; node++) {
+    mostPerTarget = Math.max(mostPerTarget, first[node + 1]);
+    first[node + 1] += first[node];
+  }
+  const measurement = integers(count);
+  for (let index = 0; index < count; index++) measurement[index] = index;
+  const grouped = isGrouped ? measurements : sortByTarget(measurements, first, measurement);
+  const { model, receiver, transmitter, rangeMetres, sigmaMetres } = grouped;
+  const weight = floats(count);
+  for (let link = 0; link < count; link++) weight[link] = 1 / (sigmaMetres[link] * sigmaMetres[link]);
+  return {
+    count,
+    target: grouped.target,
+    model,
+    receiver,
+    transmitter,
+    rangeMetres,
+    sigmaMetres,
     first,
     mostPerTarget,
-    measurement: integers(count),
-    weight: floats(count),
-  });
-  for (let index = 0; index < count; index++) {
+    measurement,
+    weight,
+  };
+}
+
+/** A counting sort, which keeps the request's order within a target. Writes where each link came from. */
+function sortByTarget(measurements: Measurements, first: Int32Array, origin: Int32Array): Measurements {
+  const next = first.slice();
+  const sorted = blankMeasurements(measurements.count);
+  for (let index = 0; index < measurements.count; index++) {
     const link = next[measurements.target[index]]++;
-    const sigma = measurements.sigmaMetres[index];
-    links.measurement[link] = index;
-    links.target[link] = measurements.target[index];
-    links.model[link] = measurements.model[index];
-    links.receiver[link] = measurements.receiver[index];
-    links.transmitter[link] = measurements.transmitter[index];
-    links.rangeMetres[link] = measurements.rangeMetres[index];
-    links.sigmaMetres[link] = sigma;
-    links.weight[link] = 1 / (sigma * sigma);
+    origin[link] = index;
+    copyMeasurement(measurements, index, sorted, link);
   }
-  return links;
+  return sorted;
 }
 
 function leastVariance(links: Links, target: number, priorVariance: number): number {
@@ -113,25 +136,31 @@ function invertPrior({ dim, targets, links, priorInformation }: Problem, target:
   }
 }
 
-function reachOf({ sensors, targets, links }: Problem, target: number): number {
-  const { position } = sensors;
+function reachOf({ sensors, targets, links }: Problem, target: number, pairs: SensorPairs): number {
   const first = links.first[target];
   const end = links.first[target + 1];
   if (first === end) return 1 + 10 * Math.sqrt(trace(targets.covariance, 6 * target));
+  const { position, covariance, biasVariance } = sensors;
   let reach = 0;
   for (let link = first; link < end; link++) {
     const receiver = links.receiver[link];
     const transmitter = links.transmitter[link];
-    const sensorVariance =
-      trace(sensors.covariance, 6 * receiver) +
-      trace(sensors.covariance, 6 * transmitter) +
-      sensors.biasVariance[receiver];
-    const blur = 10 * (links.sigmaMetres[link] + Math.sqrt(sensorVariance));
-    const baseline = distance(position, 3 * receiver, position, 3 * transmitter);
-    reach = Math.max(
-      reach,
-      Math.abs(links.rangeMetres[link] - position[biasAt(sensors, receiver)]) + baseline + blur,
-    );
+    if (pairs.transmitter[receiver] !== transmitter + 1) {
+      const variance =
+        trace(covariance, 6 * receiver) + trace(covariance, 6 * transmitter) + biasVariance[receiver];
+      pairs.transmitter[receiver] = transmitter + 1;
+      pairs.metres[receiver] =
+        distance(position, 3 * receiver, position, 3 * transmitter) + 10 * Math.sqrt(variance);
+    }
+    const range = Math.abs(links.rangeMetres[link] - position[biasAt(sensors, receiver)]);
+    const own = range + 10 * links.sigmaMetres[link] + pairs.metres[receiver];
+    if (own > reach) reach = own;
   }
   return reach;
+}
+
+/** For each receiver, its last transmitter plus one, and what that pair adds to a reach. */
+interface SensorPairs {
+  readonly transmitter: Int32Array;
+  readonly metres: Float64Array;
 }

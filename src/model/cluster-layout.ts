@@ -14,48 +14,54 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, links: Links): C
   const transmitterSlot = integers(links.count);
   const biasSlot = integers(hasBiases ? links.count : 0);
 
-  // The first column of each distinct position and offset that a target hears; then all their columns.
-  const heard = integers(size > 0 ? (hasBiases ? 3 : 2) * links.count : 0);
-  const lastHeardBy = integers(size).fill(-1);
+  // A target's columns are those of the distinct positions and offsets that it hears.
+  const heard = integers(Math.min(size, 3 * links.mostPerTarget));
+  const lastHeardBy = integers(size);
   const slot = integers(size);
-  let heardCount = 0;
+  const columns = integers(Math.min(size * targetCount, mostColumns(dim, hasBiases, links)));
+  const isRepeat = integers(targetCount);
   let mostPerTarget = 0;
+  let width = 0;
+  let positionWidth = 0;
   for (let target = 0; target < targetCount; target++) {
-    const begin = heardCount;
-    let ascending = true;
-    for (let link = links.first[target]; link < links.first[target + 1]; link++) {
-      for (let part = 0; part < (hasBiases ? 3 : 2); part++) {
-        const sensor = part === 1 ? links.transmitter[link] : links.receiver[link];
-        const column = part === 2 ? biasColumn[sensor] : sensorColumn[sensor];
-        if (column < 0 || lastHeardBy[column] === target) continue;
-        lastHeardBy[column] = target;
-        if (heardCount > begin && column < heard[heardCount - 1]) ascending = false;
-        heard[heardCount++] = column;
+    const begin = first[target];
+    if (target > 0 && hearsAsBefore(links, target)) {
+      isRepeat[target] = 1;
+      for (let i = begin; i < begin + width; i++) columns[i] = columns[i - width];
+    } else {
+      let count = 0;
+      let ascending = true;
+      for (let link = links.first[target]; link < links.first[target + 1]; link++) {
+        for (let part = 0; part < (hasBiases ? 3 : 2); part++) {
+          const sensor = part === 1 ? links.transmitter[link] : links.receiver[link];
+          const column = part === 2 ? biasColumn[sensor] : sensorColumn[sensor];
+          if (column < 0 || lastHeardBy[column] === target + 1) continue;
+          lastHeardBy[column] = target + 1;
+          if (count > 0 && column < heard[count - 1]) ascending = false;
+          heard[count++] = column;
+        }
       }
+      if (!ascending) heard.subarray(0, count).sort();
+      width = positionWidth = 0;
+      for (let i = 0; i < count; i++) {
+        slot[heard[i]] = width;
+        for (let axis = 0; axis < (heard[i] < positionSize ? dim : 1); axis++)
+          columns[begin + width++] = heard[i] + axis;
+        if (heard[i] < positionSize) positionWidth = width;
+      }
+      mostPerTarget = Math.max(mostPerTarget, width);
     }
-    if (!ascending) heard.subarray(begin, heardCount).sort();
-    let width = 0;
-    firstBias[target] = first[target];
-    for (let i = begin; i < heardCount; i++) {
-      slot[heard[i]] = width;
-      if (heard[i] < positionSize) firstBias[target] += dim;
-      width += heard[i] < positionSize ? dim : 1;
+    firstBias[target] = begin + positionWidth;
+    first[target + 1] = begin + width;
+    for (let link = links.first[target], end = links.first[target + 1]; link < end; link++) {
+      const receiver = sensorColumn[links.receiver[link]];
+      const transmitter = sensorColumn[links.transmitter[link]];
+      receiverSlot[link] = receiver < 0 ? -1 : slot[receiver];
+      transmitterSlot[link] = transmitter < 0 || transmitter === receiver ? -1 : slot[transmitter];
+      if (!hasBiases) continue;
+      const bias = biasColumn[links.receiver[link]];
+      biasSlot[link] = bias < 0 ? -1 : slot[bias];
     }
-    for (let link = links.first[target]; link < links.first[target + 1]; link++) {
-      const receiver = links.receiver[link];
-      const transmitter = links.transmitter[link];
-      receiverSlot[link] = sensorColumn[receiver] < 0 ? -1 : slot[sensorColumn[receiver]];
-      transmitterSlot[link] =
-        transmitter === receiver || sensorColumn[transmitter] < 0 ? -1 : slot[sensorColumn[transmitter]];
-      if (hasBiases) biasSlot[link] = biasColumn[receiver] < 0 ? -1 : slot[biasColumn[receiver]];
-    }
-    first[target + 1] = first[target] + width;
-    mostPerTarget = Math.max(mostPerTarget, width);
-  }
-
-  const columns = integers(first[targetCount]);
-  for (let i = 0, at = 0; i < heardCount; i++) {
-    for (let axis = 0; axis < (heard[i] < positionSize ? dim : 1); axis++) columns[at++] = heard[i] + axis;
   }
   return {
     size,
@@ -66,11 +72,27 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, links: Links): C
     columns,
     first,
     firstBias,
+    isRepeat,
     mostPerTarget,
     receiverSlot,
     transmitterSlot,
     biasSlot,
   };
+}
+
+/** No more than this many, for all targets together. */
+function mostColumns(dim: Dimension, hasBiases: boolean, links: Links): number {
+  return (2 * dim + (hasBiases ? 1 : 0)) * links.count;
+}
+
+function hearsAsBefore({ first, receiver, transmitter }: Links, target: number): boolean {
+  const count = first[target + 1] - first[target];
+  if (count !== first[target] - first[target - 1]) return false;
+  for (let link = first[target], end = link + count; link < end; link++) {
+    if (receiver[link] !== receiver[link - count] || transmitter[link] !== transmitter[link - count])
+      return false;
+  }
+  return true;
 }
 
 /** A calibrated sensor joins even without a link, since it learns through its correlation with the others. */

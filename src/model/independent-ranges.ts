@@ -1,9 +1,11 @@
 // A range is a sum of the target's distances to one or two sites, so it is a row over the sites, and
 // the ranges that say something new are the rank of those rows. A repeat adds nothing; nor does a
 // swapped pair, or the fourth link between two transmitters and two receivers.
-import { clear, distance, integers } from '../math/arrays.ts';
+import { clear, integers, squaredDistance } from '../math/arrays.ts';
 import type { Links, Sensors } from './problem.ts';
 
+/** Up to this many, comparing every pair is quicker than hashing. */
+const FEW_SENSORS = 16;
 const MAX_RANK = 4;
 const WIDTH = 2 * MAX_RANK;
 
@@ -14,13 +16,18 @@ const seenSites = new Int32Array(WIDTH);
 /** For each sensor, the first sensor at the same position. */
 export function findSites({ count, position }: Sensors): Int32Array {
   const site = integers(count);
+  for (let sensor = 0; sensor < count && count <= FEW_SENSORS; sensor++) {
+    while (squaredDistance(position, 3 * sensor, position, 3 * site[sensor]) > 0) site[sensor]++;
+  }
+  if (count <= FEW_SENSORS) return site;
   const latestByKey = new Map<number, number>();
   const sameKey = integers(count);
   for (let sensor = 0; sensor < count; sensor++) {
     const key = position[3 * sensor] + Math.PI * position[3 * sensor + 1] + Math.E * position[3 * sensor + 2];
     sameKey[sensor] = latestByKey.get(key) ?? -1;
     let other = sameKey[sensor];
-    while (other >= 0 && distance(position, 3 * sensor, position, 3 * other) > 0) other = sameKey[other];
+    while (other >= 0 && squaredDistance(position, 3 * sensor, position, 3 * other) > 0)
+      other = sameKey[other];
     site[sensor] = other >= 0 ? other : sensor;
     if (other < 0) latestByKey.set(key, sensor);
   }

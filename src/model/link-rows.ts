@@ -1,6 +1,8 @@
 import { floats } from '../math/arrays.ts';
+import { predictPlanar } from './planar.ts';
 import { biasAt, type Problem } from './problem.ts';
 import { RANGE_MODELS } from './ranges/index.ts';
+import { KNEE_SHARE } from './ranges/leg.ts';
 import {
   BY_RECEIVER,
   BY_TRANSMITTER,
@@ -10,8 +12,6 @@ import {
   VALUE,
 } from './ranges/range-model.ts';
 
-/** The knee of `ranges/leg.ts`, as a share of a link's noise. */
-const KNEE_SHARE = 1e-3;
 const LINKS_PER_CHECKPOINT = 1000;
 
 /**
@@ -42,23 +42,33 @@ export class LinkRows {
 
   /** Predicts a target's links with the target at `points[pointAt…]`. */
   predict(target: number, points: Float64Array, pointAt: number, sensorPositions: Float64Array): void {
-    const { links } = this.problem;
+    const { links, planar } = this.problem;
     const { geometry, values } = this;
     geometry.targets = points;
     geometry.targetAt = pointAt;
     geometry.sensors = sensorPositions;
     this.first = links.first[target];
     this.end = links.first[target + 1];
-    if ((this.linksToCheckpoint -= this.end - this.first) < 0) {
-      this.linksToCheckpoint = LINKS_PER_CHECKPOINT;
-      this.checkpoint();
-    }
+    this.count(target);
+    if (
+      planar &&
+      predictPlanar(planar, links.receiver, this.first, this.end, points, pointAt, sensorPositions, values)
+    )
+      return;
     for (let link = this.first, at = 0; link < this.end; link++, at += PREDICTION_SIZE) {
       this.aim(link);
       RANGE_MODELS[links.model[link]].predict(geometry, values, at);
       if (this.hasBiases)
         values[at + VALUE] += sensorPositions[biasAt(this.problem.sensors, links.receiver[link])];
     }
+  }
+
+  /** Counts a target's links towards the next checkpoint. */
+  count(target: number): void {
+    const { first } = this.problem.links;
+    if ((this.linksToCheckpoint -= first[target + 1] - first[target]) >= 0) return;
+    this.linksToCheckpoint = LINKS_PER_CHECKPOINT;
+    this.checkpoint();
   }
 
   /** Where a link's prediction is in `values`. */

@@ -3,6 +3,7 @@
 import { distance, floats, integers } from '../math/arrays.ts';
 import type { Dimension } from '../math/sym3.ts';
 import type { Frame } from './frame.ts';
+import type { Planar } from './planar.ts';
 import { RANGE_MODELS } from './ranges/index.ts';
 import type { Region } from './region.ts';
 
@@ -76,6 +77,15 @@ export function blankMeasurements(count: number): Measurements {
   };
 }
 
+export function copyMeasurement(from: Measurements, fromAt: number, to: Measurements, toAt: number): void {
+  to.target[toAt] = from.target[fromAt];
+  to.model[toAt] = from.model[fromAt];
+  to.receiver[toAt] = from.receiver[fromAt];
+  to.transmitter[toAt] = from.transmitter[fromAt];
+  to.rangeMetres[toAt] = from.rangeMetres[fromAt];
+  to.sigmaMetres[toAt] = from.sigmaMetres[fromAt];
+}
+
 /** The measurements, grouped by target. */
 export interface Links extends Measurements {
   /** A target's links are `first[target]` up to `first[target + 1]`. */
@@ -102,6 +112,8 @@ export interface Cluster {
   readonly first: Int32Array;
   /** Where a target's offsets begin in `columns`. */
   readonly firstBias: Int32Array;
+  /** 1 for each target whose links join the same sensors as those of the target before. */
+  readonly isRepeat: Int32Array;
   readonly mostPerTarget: number;
   /** For each link, where its sensor's columns begin among its target's columns, or −1. */
   readonly receiverSlot: Int32Array;
@@ -128,6 +140,8 @@ export interface Problem {
   readonly surplus: Int32Array;
   /** For each target, a length that its solutions cannot be much further apart than. */
   readonly reachMetres: Float64Array;
+  /** Set if the planar kernels can serve. */
+  readonly planar: Planar | undefined;
   /** Targets that may not pull on the sensors, whatever their diagnosis. */
   readonly onlookers: readonly number[];
   /** How many targets' ranges say as much about the sensors as one independent set would: 1 or more. */

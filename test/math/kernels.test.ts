@@ -1,7 +1,13 @@
 import { EigenvalueDecomposition, inverse, Matrix, solve } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { floats, integers } from '../../src/math/arrays.ts';
-import { factorCholesky, invertFromFactor, solveLower, solveUpper } from '../../src/math/cholesky.ts';
+import {
+  factorCholesky,
+  invertFromFactor,
+  mirrorLower,
+  solveLower,
+  solveUpper,
+} from '../../src/math/cholesky.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../../src/math/eigen.ts';
 import { Random } from '../../src/math/random.ts';
 import { guardedRoot, IDENTITY, inverseRoot, PACKED, sandwich } from '../../src/math/sym3.ts';
@@ -28,6 +34,7 @@ describe('dense Cholesky', () => {
     expect(relativeDifference([[...vector]], expected)).toBeLessThan(1e-11);
     const inverted = new Float64Array(size * size);
     invertFromFactor(factor, size, inverted);
+    mirrorLower(inverted, size);
     expect(relativeDifference(Matrix.from1DArray(size, size, inverted), inverse(matrix))).toBeLessThan(1e-11);
   });
 

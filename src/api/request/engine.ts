@@ -18,6 +18,7 @@ export function chooseEngine(scene: Scene): EngineChoice {
   const { problem, request } = scene;
   const asked = request.engine ?? {};
   const engine: NamedEngine = ENGINES[asked.name ?? DEFAULT_ENGINE];
+  if (!request.engine && !request.include) return { engine, options: engine.defaults(problem) };
   const faults = new Faults();
   const refuse = (pointer: string, reason: string, canHonour: (other: Engine) => boolean): void => {
     const others = ALL_ENGINES.filter(canHonour).map(({ name }) => `\`${name}\``);

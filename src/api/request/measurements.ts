@@ -18,7 +18,8 @@ export function readMeasurements(request: AnyRequest, nodes: NodeIndex, faults: 
   const count = measurements.length;
   const out = blankMeasurements(count);
   const defaultModel = request.rangeKind ? RANGE_KINDS.indexOf(request.rangeKind) : 0;
-  const [onlyTransmitter] = nodes.transmitters.size === 1 ? nodes.transmitters.values() : [];
+  const onlyTransmitter =
+    nodes.transmitters.size === 1 ? nodes.transmitters.values().next().value : undefined;
   const fault = (index: number, field: keyof Measurement, detail: string): number => {
     faults.add(`/measurements/${index}/${field}`, detail);
     return 0;
@@ -31,11 +32,16 @@ export function readMeasurements(request: AnyRequest, nodes: NodeIndex, faults: 
     (field === 'receiver' ? nodes.receivers : nodes.transmitters).get(id) ??
     fault(index, field, `is ${quote(id)}, which is not the id of any of \`${field}s\``);
 
+  let lastTarget: Measurement['target'] | undefined;
+  let targetNode = 0;
   for (let index = 0; index < count; index++) {
     const { target, receiver, transmitter, range, toa, sigma, toaSigma, kind, meta } = measurements[index];
-    const targetId = typeof target === 'string' ? target : String(target);
-    let targetNode = nodes.targets.get(targetId);
-    if (targetNode === undefined) nodes.targets.set(targetId, (targetNode = nodes.targets.size));
+    // Measurements usually come a target at a time.
+    if (target !== lastTarget) {
+      const id = String((lastTarget = target));
+      targetNode = nodes.targets.get(id) ?? nodes.targets.size;
+      if (targetNode === nodes.targets.size) nodes.targets.set(id, targetNode);
+    }
     out.target[index] = targetNode;
     out.model[index] = kind === undefined ? defaultModel : RANGE_KINDS.indexOf(kind);
     out.receiver[index] = find(index, 'receiver', typeof receiver === 'string' ? receiver : String(receiver));

@@ -1,7 +1,7 @@
 import type { Solution } from '../../engines/solution.ts';
-import { distance } from '../../math/arrays.ts';
+import { distance, floats } from '../../math/arrays.ts';
 import { trace } from '../../math/sym3.ts';
-import { pathMetres, PRIOR, type Problem } from '../../model/problem.ts';
+import { biasAt, pathMetres, PRIOR, type Problem } from '../../model/problem.ts';
 import { RANGE_KINDS } from '../../model/ranges/index.ts';
 import type { Scene } from '../request/read.ts';
 import type { Warning } from '../schemas/result.ts';
@@ -70,19 +70,21 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
   const { problem, targetIds, sensors, request } = scene;
   const { statuses, robust } = solution;
   const { first } = problem.links;
+  const longestBaseline = boundBaselines(problem);
   const found = new Map<Warning['code'], string[]>();
   const add = (code: Warning['code'], id: string) => found.get(code)?.push(id) ?? found.set(code, [id]);
 
   for (let target = 0; target < statuses.length; target++) {
     const status = statuses[target];
     if (status !== 'ok') add(status, targetIds[target]);
-    if (solution.outside.has(target)) add('outside_region', targetIds[target]);
     if (robust?.isOutlier.subarray(first[target], first[target + 1]).includes(1))
       add('outliers', targetIds[target]);
     if (problem.surplus[target] === 0 && problem.targets.given[target] !== PRIOR)
       add('no_redundancy', targetIds[target]);
-    if (hasRangeBelowBaseline(problem, target)) add('range_below_baseline', targetIds[target]);
+    if (hasRangeBelowBaseline(problem, target, longestBaseline))
+      add('range_below_baseline', targetIds[target]);
   }
+  for (const target of solution.outside) add('outside_region', targetIds[target]);
   for (const target of solution.strays ?? []) add('off_optimum', targetIds[target]);
   for (const sensor of scene.calibrated?.displaced ?? [])
     add('calibration_mismatch', String(sensors[sensor].id));
@@ -106,9 +108,30 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
   return warnings;
 }
 
-function hasRangeBelowBaseline({ links, sensors }: Problem, target: number): boolean {
+/** For each receiver, a range that is above all its baselines, offset included. */
+function boundBaselines({ links, sensors }: Problem): Float64Array {
+  const { count, position } = sensors;
+  const hub = 3 * (links.transmitter[0] ?? 0);
+  let spread = 0;
+  for (let link = 1; link < links.count; link++) {
+    if (links.transmitter[link] !== links.transmitter[link - 1])
+      spread = Math.max(spread, distance(position, 3 * links.transmitter[link], position, hub));
+  }
+  const longest = floats(count);
+  for (let sensor = 0; sensor < count; sensor++)
+    longest[sensor] =
+      distance(position, 3 * sensor, position, hub) + spread + position[biasAt(sensors, sensor)];
+  return longest;
+}
+
+function hasRangeBelowBaseline(
+  { links, sensors }: Problem,
+  target: number,
+  longestBaseline: Float64Array,
+): boolean {
   for (let link = links.first[target]; link < links.first[target + 1]; link++) {
-    if (links.model[link] !== BISTATIC) continue;
+    if (links.rangeMetres[link] >= longestBaseline[links.receiver[link]] || links.model[link] !== BISTATIC)
+      continue;
     const receiver = links.receiver[link];
     const transmitter = links.transmitter[link];
     const shortfall =

@@ -36,16 +36,11 @@ export function writeResult(
       change,
       tolerance,
       solveMs: 0,
-      fit: {
-        chiSquare,
-        degreesOfFreedom,
-        pValue,
-        noiseScale,
-        ...(solution.robust && { errorSharing: solution.robust.errorSharing }),
-      },
+      fit: { chiSquare, degreesOfFreedom, pValue, noiseScale },
     },
     warnings: listWarnings(scene, solution),
   };
+  if (solution.robust) result.summary.fit.errorSharing = solution.robust.errorSharing;
   if (request.include?.includes('residuals')) result.residuals = listResiduals(scene.problem, solution);
   return withMeta(result, request.meta);
 }

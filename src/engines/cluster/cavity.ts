@@ -1,5 +1,5 @@
 // The cluster's message to one target: what all the other targets and the priors say about its sensors.
-import { clear, dot, floats, integers } from '../../math/arrays.ts';
+import { clear, dot, dot3, floats, integers } from '../../math/arrays.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
 import { columnCount } from '../../model/problem.ts';
 import type { ClusterTree } from './tree.ts';
@@ -78,7 +78,7 @@ export function messagePull(
 ): void {
   const begin = problem.cluster.first[target];
   for (let i = 0; i < out.length; i++)
-    out[i] = -dot(messages.coupling, 3 * (begin + i), messages.pull, 3 * target, 3);
+    out[i] = -dot3(messages.coupling, 3 * (begin + i), messages.pull, 3 * target);
   for (let link = rows.first; link < rows.end; link++) {
     rows.addSensors(link, problem.links.weight[link] * rows.residualMetres(link), out);
   }

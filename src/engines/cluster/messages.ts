@@ -1,10 +1,10 @@
 // A target's message to the cluster. Its links give the information [V W; Wᵀ U] and the pull (g, b) over
 // (target, sensors). With V⁻¹ = RᵀR, Z = RW and e = Rg, marginalising the target out leaves the
 // information U − ZᵀZ and the pull b − Zᵀe: the Schur complement.
-import { clear, copy, dot, floats } from '../../math/arrays.ts';
+import { clear, copy, copy3, dot3, floats } from '../../math/arrays.ts';
 import { applyRoot, guardedRoot, inverseRoot, PACKED } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
-import type { Problem } from '../../model/problem.ts';
+import { columnCount, type Problem } from '../../model/problem.ts';
 import {
   BY_RECEIVER,
   BY_TARGET,
@@ -13,8 +13,10 @@ import {
   TARGET_TRANSMITTER,
   TRANSMITTER_RECEIVER,
 } from '../../model/ranges/range-model.ts';
-import { subtractPlanarProducts, subtractProducts, subtractSpatialProducts } from './schur.ts';
+import { SchurSum } from './schur.ts';
 import type { Estimate } from '../estimate.ts';
+import { sendPlanar } from '../planar/message.ts';
+import { addPlanarLinks, KEPT_SIZE } from '../planar/quadratic.ts';
 import {
   addLinkCurvature,
   addLinks,
@@ -41,6 +43,10 @@ export class Messages {
   readonly clusterPull: Float64Array;
   private readonly problem: Problem;
   private readonly rows: LinkRows;
+  private readonly schur: SchurSum;
+  /** What the planar kernel kept of the target just prepared, if it was the one to do so. */
+  private readonly kept: Float64Array;
+  private isKept = false;
 
   constructor(problem: Problem, rows: LinkRows) {
     const { targets, cluster } = problem;
@@ -49,9 +55,11 @@ export class Messages {
     this.root = floats(6 * targets.count);
     this.pull = floats(3 * targets.count);
     this.chiSquare = floats(targets.count);
-    this.coupling = floats(3 * cluster.columns.length);
+    this.coupling = floats(3 * cluster.first[targets.count]);
     this.clusterInformation = floats(cluster.size ** 2);
     this.clusterPull = floats(cluster.size);
+    this.schur = new SchurSum(problem, this.clusterInformation);
+    this.kept = floats(problem.planar ? KEPT_SIZE * problem.links.mostPerTarget : 0);
   }
 
   /**
@@ -61,16 +69,26 @@ export class Messages {
   prepare(target: number, estimate: Estimate, curved: boolean): boolean {
     const { problem, rows, root } = this;
     const flat = negligibleInformation(problem, target);
-    rows.predict(target, estimate.targets, 3 * target, estimate.sensors);
-    beginWithPrior(problem, target, estimate.targets, 3 * target, quadratic);
-    addLinks(problem, rows, problem.links.weight, quadratic);
+    const { planar, links } = problem;
+    const { targets, sensors } = estimate;
+    beginWithPrior(problem, target, targets, 3 * target, quadratic);
+    this.isKept =
+      !curved &&
+      planar !== undefined &&
+      addPlanarLinks(planar, links, target, targets, 3 * target, sensors, links.weight, quadratic, this.kept);
+    if (this.isKept) {
+      rows.count(target);
+    } else {
+      rows.predict(target, targets, 3 * target, sensors);
+      addLinks(problem, rows, links.weight, quadratic);
+    }
     if (curved) {
       copy(quadratic, INFORMATION, hessian, 0, 6);
       addLinkCurvature(rows, problem.links.weight, hessian, 0);
       curved = inverseRoot(hessian, 0, problem.dim, flat, root, 6 * target);
     }
     if (!curved) guardedRoot(quadratic, INFORMATION, problem.dim, flat, root, 6 * target);
-    copy(quadratic, PULL, this.pull, 3 * target, 3);
+    copy3(quadratic, PULL, this.pull, 3 * target);
     applyRoot(root, 6 * target, this.pull, 3 * target);
     this.chiSquare[target] = quadratic[CHI_SQUARE];
     return curved;
@@ -78,35 +96,34 @@ export class Messages {
 
   /** Adds the message of the target just prepared to the cluster, `voice` times. */
   send(target: number, curved: boolean, voice: number): void {
-    const { rows, coupling, pull, clusterInformation, clusterPull } = this;
-    const { columns, first, firstBias, size } = this.problem.cluster;
+    if (columnCount(this.problem, target) === 0) return;
+    if (this.isKept) sendPlanar(this.problem, this, target, this.kept, voice);
+    else this.sendRows(target, curved, voice);
+    this.schur.subtract(target, this.coupling, voice);
+  }
+
+  /** After the last `send`. */
+  finish(): void {
+    this.schur.flush();
+  }
+
+  private sendRows(target: number, curved: boolean, voice: number): void {
+    const { rows, coupling, pull, clusterPull } = this;
+    const { columns, first, firstBias } = this.problem.cluster;
     const begin = first[target];
     const end = first[target + 1];
-    const biases = firstBias[target];
-    if (begin === end) return;
     clear(coupling, 3 * begin, 3 * (end - begin));
     for (let link = rows.first; link < rows.end; link++) {
       const weight = voice * this.problem.links.weight[link];
       this.addLink(link, begin, weight);
-      if (end > biases) this.addBias(link, begin, weight);
+      if (end > firstBias[target]) this.addBias(link, begin, weight);
       if (curved) this.addSprings(link, begin, weight);
     }
     for (let i = begin; i < end; i++) {
       applyRoot(this.root, 6 * target, coupling, 3 * i);
-      clusterPull[columns[i]] -= dot(coupling, 3 * i, pull, 3 * target, 3);
+      clusterPull[columns[i]] -= dot3(coupling, 3 * i, pull, 3 * target);
     }
-    // The coupling is now voice × Z. Its square must count once, and the way outward needs Z itself.
-    if (voice < 1) this.scaleCoupling(begin, end, voice);
-    if (this.problem.dim === 2)
-      subtractPlanarProducts(clusterInformation, size, coupling, columns, begin, biases);
-    else subtractSpatialProducts(clusterInformation, size, coupling, columns, begin, biases);
-    subtractProducts(clusterInformation, size, coupling, columns, begin, biases, end);
-    if (voice < 1) this.scaleCoupling(begin, end, voice);
-  }
-
-  private scaleCoupling(begin: number, end: number, voice: number): void {
-    const scale = 1 / Math.sqrt(voice);
-    for (let i = 3 * begin; i < 3 * end; i++) this.coupling[i] *= scale;
+    for (let i = 3 * begin; i < 3 * end && voice < 1; i++) coupling[i] /= voice;
   }
 
   /** A link's part in W, U and b. */

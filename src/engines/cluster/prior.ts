@@ -1,4 +1,5 @@
 import { floats, integers } from '../../math/arrays.ts';
+import { mirrorLower } from '../../math/cholesky.ts';
 import { pivotedRoot } from '../../math/pivoted-root.ts';
 import { PACKED } from '../../math/sym3.ts';
 import { columnAt, type Problem } from '../../model/problem.ts';
@@ -75,14 +76,27 @@ export class ClusterPrior {
     this.multiplyBlocks(vector, 1, true);
   }
 
-  /** M ← LMLᵀ. */
+  /** M ← LMLᵀ, from M's lower triangle. */
   colourCovariance(matrix: Float64Array): void {
+    this.scaleLower(matrix, matrix);
+    mirrorLower(matrix, this.size);
     this.multiplyBothSides(matrix, false);
   }
 
-  /** M ← LᵀML. */
-  whitenInformation(matrix: Float64Array): void {
-    this.multiplyBothSides(matrix, true);
+  /** out = LᵀML: the lower triangle of each. */
+  whitenInformation(matrix: Float64Array, out: Float64Array): void {
+    this.scaleLower(matrix, out);
+    if (this.blocks.length === 0) return;
+    mirrorLower(out, this.size);
+    this.multiplyBothSides(out, true);
+  }
+
+  private scaleLower(matrix: Float64Array, out: Float64Array): void {
+    const { size, scale } = this;
+    for (let i = 0; i < size; i++) {
+      const own = scale[i];
+      for (let j = 0, at = i * size; j <= i; j++, at++) out[at] = matrix[at] * own * scale[j];
+    }
   }
 
   private addBlock(columns: Int32Array, covariance: Float64Array): void {
@@ -101,10 +115,7 @@ export class ClusterPrior {
 
   /** M is symmetric, so LMLᵀ = L(LM)ᵀ, and both products run along rows. */
   private multiplyBothSides(matrix: Float64Array, transposed: boolean): void {
-    const { size, scale, blocks } = this;
-    for (let i = 0; i < size; i++) {
-      for (let j = 0; j < size; j++) matrix[i * size + j] *= scale[i] * scale[j];
-    }
+    const { size, blocks } = this;
     if (blocks.length === 0) return;
     this.multiplyBlocks(matrix, size, transposed);
     for (let i = 0; i < size; i++) {

@@ -1,4 +1,4 @@
-import { copy, dot, floats } from '../../math/arrays.ts';
+import { copy3, dot3, floats } from '../../math/arrays.ts';
 import { descend } from '../target/descend.ts';
 import { FixedSensors } from '../target/fixed-sensors.ts';
 import { CHI_SQUARE, QUADRATIC_SIZE } from '../target/objective.ts';
@@ -38,7 +38,7 @@ export class TargetGuard {
     let longest = 0;
     for (let target = 0; target < members.length; target++) {
       if (members[target] === 0) continue;
-      this.ownStep[target] = dot(messages.pull, 3 * target, messages.pull, 3 * target, 3);
+      this.ownStep[target] = dot3(messages.pull, 3 * target, messages.pull, 3 * target);
       longest = Math.max(longest, this.ownStep[target]);
     }
     this.clusterStep = clusterStep;
@@ -50,19 +50,19 @@ export class TargetGuard {
     if (decrement <= Math.max(expected, this.tolerance ** 2)) return false;
     const { objective, point, quadratic, tree } = this;
     objective.target = target;
-    copy(this.before, 3 * target, point, 0, 3);
+    copy3(this.before, 3 * target, point, 0);
     objective.evaluate(point, quadratic);
     if (quadratic[CHI_SQUARE] < tree.messages.chiSquare[target])
-      copy(point, 0, tree.estimate.targets, 3 * target, 3);
+      copy3(point, 0, tree.estimate.targets, 3 * target);
     return this.settleAll(target, decrement);
   };
 
   readonly settleAll: Settle = (target) => {
     const { objective, point, tree } = this;
     objective.target = target;
-    copy(tree.estimate.targets, 3 * target, point, 0, 3);
+    copy3(tree.estimate.targets, 3 * target, point, 0);
     descend(objective, point, this.quadratic, this.tolerance);
-    copy(point, 0, tree.estimate.targets, 3 * target, 3);
+    copy3(point, 0, tree.estimate.targets, 3 * target);
     return true;
   };
 }

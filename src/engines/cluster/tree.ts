@@ -1,19 +1,15 @@
 // With all uncertain sensors joined into one node, the factor graph is a tree: the cluster at the root,
 // a leaf for each target. One pass inward and one outward are exact for the linearised ranges.
-import { copy, dot, floats } from '../../math/arrays.ts';
-import {
-  factorCholesky,
-  invertFromFactor,
-  mirrorLower,
-  solveLower,
-  solveUpper,
-} from '../../math/cholesky.ts';
+import { copy, dot, dot3, floats } from '../../math/arrays.ts';
+import { factorCholesky, invertFromFactor, solveLower, solveUpper } from '../../math/cholesky.ts';
 import { applyRootTransposed, IDENTITY, PACKED, sandwich, trace } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
 import type { Problem } from '../../model/problem.ts';
 import type { Covariances, Estimate } from '../estimate.ts';
+import { addPlanarSpread } from '../planar/message.ts';
 import { Messages } from './messages.ts';
 import { ClusterPrior } from './prior.ts';
+import { addSpread } from './schur.ts';
 
 export interface Marginals extends Covariances {
   /** The joint covariance of the cluster's columns. */
@@ -82,13 +78,14 @@ export class ClusterTree {
     for (let target = 0; target < members.length; target++) {
       if (members[target] === 0) continue;
       let used = messages.prepare(target, estimate, curved);
-      if (settle?.(target, used === curved ? dot(pull, 3 * target, pull, 3 * target, 3) : Infinity)) {
+      if (settle?.(target, used === curved ? dot3(pull, 3 * target, pull, 3 * target) : Infinity)) {
         used = messages.prepare(target, estimate, curved);
       }
       messages.send(target, used, voice[target]);
       cost += voice[target] * messages.chiSquare[target];
       chiSquare += messages.chiSquare[target];
     }
+    messages.finish();
     this.cost = cost;
     this.chiSquare = chiSquare;
     this.isExact = !curved && this.stiffness === 1;
@@ -117,18 +114,25 @@ export class ClusterTree {
   }
 
   /**
-   * Moves every node by `share` of its step. Returns the squared length of the cluster's whole step,
-   * in standard deviations; a target's own part is |e|² on top of that.
+   * Solves for the cluster's step, and returns its squared length in standard deviations. A target's own
+   * part is |e|² on top of that.
    */
-  outward(share: number): number {
-    const { step, estimate, members } = this;
-    const { root, pull, coupling, clusterPull } = this.messages;
-    const { columns, first, coordinate, size } = this.problem.cluster;
-    step.set(clusterPull);
+  planStep(): number {
+    const { step, estimate } = this;
+    const { clusterPull } = this.messages;
+    const size = step.length;
+    for (let i = 0; i < size; i++) step[i] = clusterPull[i];
     this.prior.whitenGradient(step);
     for (let i = 0; i < size; i++) step[i] -= this.stiffness * estimate.whitened[i];
     solveLower(this.factor, size, step);
-    const squaredLength = dot(step, 0, step, 0, size);
+    return dot(step, 0, step, 0, size);
+  }
+
+  /** Moves every node by `share` of the step just planned. */
+  outward(share: number): void {
+    const { step, estimate, members } = this;
+    const { root, pull, coupling } = this.messages;
+    const { columns, first, coordinate, size } = this.problem.cluster;
     solveUpper(this.factor, size, step);
     for (let i = 0; i < size; i++) estimate.whitened[i] += share * step[i];
     this.prior.turn?.addSag(
@@ -141,19 +145,23 @@ export class ClusterTree {
     for (let target = 0; target < members.length; target++) {
       if (members[target] === 0) continue;
       // δx = Rᵀ(e − Z δθ)
-      copy(pull, 3 * target, move, 0, 3);
-      for (let i = first[target]; i < first[target + 1]; i++) {
+      let x = pull[3 * target];
+      let y = pull[3 * target + 1];
+      let z = pull[3 * target + 2];
+      for (let i = first[target], end = first[target + 1]; i < end; i++) {
         const sensorStep = step[columns[i]];
-        move[0] -= coupling[3 * i] * sensorStep;
-        move[1] -= coupling[3 * i + 1] * sensorStep;
-        move[2] -= coupling[3 * i + 2] * sensorStep;
+        x -= coupling[3 * i] * sensorStep;
+        y -= coupling[3 * i + 1] * sensorStep;
+        z -= coupling[3 * i + 2] * sensorStep;
       }
+      move[0] = x;
+      move[1] = y;
+      move[2] = z;
       applyRootTransposed(root, 6 * target, move, 0);
-      const scale = Math.min(share, this.problem.reachMetres[target] / Math.sqrt(dot(move, 0, move, 0, 3)));
+      const scale = Math.min(share, this.problem.reachMetres[target] / Math.sqrt(dot3(move, 0, move, 0)));
       for (let i = 0; i < 3; i++) estimate.targets[3 * target + i] += scale * move[i];
     }
     this.isExact = false;
-    return squaredLength;
   }
 
   /** Every sensor's and every member's marginal covariance, by the last inward pass. */
@@ -188,34 +196,21 @@ export class ClusterTree {
       : Math.max(0, this.marginals().cluster[(cluster.size + 1) * column]);
   }
 
-  /** Σ = Rᵀ(I + Z P Zᵀ)R, summed over P's lower triangle. */
+  /** Σ = Rᵀ(I + Z P Zᵀ)R. */
   private targetMarginal(target: number): void {
     const { coupling, root } = this.messages;
     const { columns, first, size } = this.problem.cluster;
     const covariance = this.stored.cluster;
     copy(IDENTITY, 0, middle, 0, 6);
-    for (let i = first[target]; i < first[target + 1]; i++) {
-      const row = columns[i] * size;
-      const x = coupling[3 * i];
-      const y = coupling[3 * i + 1];
-      const z = coupling[3 * i + 2];
-      const halfDiagonal = covariance[row + columns[i]] / 2;
-      let u = halfDiagonal * x;
-      let v = halfDiagonal * y;
-      let w = halfDiagonal * z;
-      for (let j = first[target]; j < i; j++) {
-        const entry = covariance[row + columns[j]];
-        u += entry * coupling[3 * j];
-        v += entry * coupling[3 * j + 1];
-        w += entry * coupling[3 * j + 2];
-      }
-      middle[0] += 2 * x * u;
-      middle[1] += x * v + y * u;
-      middle[2] += x * w + z * u;
-      middle[3] += 2 * y * v;
-      middle[4] += y * w + z * v;
-      middle[5] += 2 * z * w;
-    }
+    (this.problem.planar ? addPlanarSpread : addSpread)(
+      covariance,
+      size,
+      coupling,
+      columns,
+      first[target],
+      first[target + 1],
+      middle,
+    );
     this.stored.absorbed[target] = trace(middle, 0) - 3;
     sandwich(root, 6 * target, middle, this.stored.targets, 6 * target);
   }
@@ -224,11 +219,9 @@ export class ClusterTree {
   private factorCluster(jitter: number): boolean {
     const { factor } = this;
     const { size } = this.problem.cluster;
-    factor.set(this.messages.clusterInformation);
-    mirrorLower(factor, size);
-    this.prior.whitenInformation(factor);
+    this.prior.whitenInformation(this.messages.clusterInformation, factor);
     let largest = 1;
-    for (let i = 0; i < size; i++) largest = Math.max(largest, Math.abs(factor[i * size + i]));
+    for (let i = 0; i < size && jitter > 0; i++) largest = Math.max(largest, Math.abs(factor[i * size + i]));
     for (let i = 0; i < size; i++) factor[i * size + i] += this.stiffness + jitter * largest;
     return factorCholesky(factor, size);
   }

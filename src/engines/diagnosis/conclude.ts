@@ -1,6 +1,6 @@
 // The final word on every node, from the last diagnosis.
 import { addOuter } from '../../math/sym3.ts';
-import { copy, copyOf, floats } from '../../math/arrays.ts';
+import { copy, copy3, copyOf, floats, integers } from '../../math/arrays.ts';
 import { degreesOfFreedom } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import type { Covariances, Positions } from '../estimate.ts';
@@ -24,7 +24,7 @@ export interface Conclusion {
   readonly chiSquare: number;
   readonly degreesOfFreedom: number;
   /** The targets with no solution in the region. */
-  readonly outside: ReadonlySet<number>;
+  readonly outside: readonly number[];
   readonly movedSensors: readonly number[];
   readonly isNoiseUnderstated: boolean;
 }
@@ -37,8 +37,8 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
   const probability = floats(members.length);
   const alternatives = new Map<number, Mode[]>();
   const statuses: Status[] = [];
-  const misfits = new Set<number>();
-  const outside = new Set<number>();
+  const isMisfit = integers(members.length);
+  const outside: number[] = [];
   let chiSquare = tree.chiSquare;
   let degrees = 0;
 
@@ -66,7 +66,7 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
       if (members[target] === 0 || diagnosis.isElsewhere(target, modes)) {
         chiSquare += best.chiSquare - (members[target] === 1 ? ownChiSquare : 0);
         ownChiSquare = best.chiSquare;
-        copy(best.mean, 0, means, 3 * target, 3);
+        copy3(best.mean, 0, means, 3 * target);
         copy(best.covariance, 0, covariances, 6 * target, 6);
       } else if (best.isWeak) {
         // The valley's moments, moved from its lowest point to the engine's mean.
@@ -76,9 +76,10 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
       }
     }
     diagnosis.groups?.ofTarget(target)?.coverSag(means, covariances, target);
-    if (problem.region?.rulesOut(means, 3 * target, covariances, 6 * target)) outside.add(target);
-    if (isPoorFit(problem, target, ownChiSquare)) misfits.add(target);
-    statuses.push(misfits.has(target) || outside.has(target) ? 'poor_fit' : status);
+    const isOutside = problem.region?.rulesOut(means, 3 * target, covariances, 6 * target);
+    if (isOutside) outside.push(target);
+    if (isPoorFit(problem, target, ownChiSquare)) isMisfit[target] = 1;
+    statuses.push(isOutside || isMisfit[target] === 1 ? 'poor_fit' : status);
   }
   const sensorCovariances = copyOf(marginals.sensors);
   for (let sensor = 0; sensor < problem.sensors.count; sensor++) {
@@ -94,6 +95,6 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
     degreesOfFreedom: degrees,
     outside,
     movedSensors: findMovedSensors(tree),
-    isNoiseUnderstated: isNoiseUnderstated(tree, (target) => misfits.has(target)),
+    isNoiseUnderstated: isNoiseUnderstated(tree, (target) => isMisfit[target] === 1),
   };
 }

@@ -30,6 +30,7 @@ export function quietenCrowds(
   const members = coupled.filter((target) => tree.members[target] === 1);
   const stride = Math.ceil(members.length / SAMPLE_SIZE);
   const sample = members.filter((_, index) => index % stride === 0);
+  if (!mayMislead(tree, sample, stride)) return false;
   const shares = floats(tree.problem.sensors.count);
   const sigmas = sample
     .map((target) => addScatterShares(tree, groups, target, stride, shares))
@@ -51,6 +52,32 @@ export function quietenCrowds(
     tree.voice[target] = Math.min(voice, tree.voice[target]);
   });
   return isLowered;
+}
+
+/** A quick upper bound on the shares: every variance is taken to lie wholly across its leg. */
+function mayMislead(tree: ClusterTree, sample: readonly number[], times: number): boolean {
+  const {
+    links,
+    sensors: { count },
+    cluster,
+  } = tree.problem;
+  const { targets, sensors } = tree.estimate;
+  const sums = floats(count);
+  const step = tree.problem.planar ? 2 : 1;
+  for (const target of sample) {
+    sandwich(tree.messages.root, 6 * target, IDENTITY, alone, 0);
+    const scatter = times * tree.voice[target] * trace(alone, 0);
+    for (let end = 2 * links.first[target], last = 2 * links.first[target + 1]; end < last; end += step) {
+      const sensor = end & 1 ? links.transmitter[end >> 1] : links.receiver[end >> 1];
+      if (cluster.sensorColumn[sensor] < 0) continue;
+      const x = targets[3 * target] - sensors[3 * sensor];
+      const y = targets[3 * target + 1] - sensors[3 * sensor + 1];
+      const z = targets[3 * target + 2] - sensors[3 * sensor + 2];
+      sums[sensor] += (scatter * links.weight[end >> 1]) / (x * x + y * y + z * z);
+    }
+  }
+  const covariances = tree.marginals().sensors;
+  return sums.some((sum, sensor) => !(sum * trace(covariances, 6 * sensor) < TOLERATED_SHARE));
 }
 
 /**

@@ -1,5 +1,5 @@
 // Between an engine's runs: judges every target, and says whether the engine must run again.
-import { copy, distance, floats, integers } from '../../math/arrays.ts';
+import { copy3, distance, floats, integers } from '../../math/arrays.ts';
 import { trace } from '../../math/sym3.ts';
 import { columnCount } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
@@ -92,7 +92,7 @@ export class Diagnosis implements Screening {
     if (mayChange && membership.withdrawMisfits(chiSquare, tree.priorCost)) return this.restart();
 
     // Reviews are costly, so those that may well change the membership go first.
-    this.reviews.clear();
+    if (this.reviews.size > 0) this.reviews.clear();
     const hasRival = (target: number) => this.start.lead[target] <= SAFE_LEAD;
     this.review(groups, (target) => (members[target] === 1 ? hasRival(target) : membership.mayJoin(target)));
     if (mayChange && this.applyReviews()) return true;
@@ -121,6 +121,7 @@ export class Diagnosis implements Screening {
    * stated positions, which the ambiguous ones were not allowed to correct. Its rival is kept on show.
    */
   private doubtTheLucky(): void {
+    if (this.reviews.size === 0) return;
     const { coupled } = this.membership;
     const reviews = coupled.flatMap((target) => this.reviews.get(target) ?? []);
     if (2 * reviews.filter(({ modes }) => isAmbiguous(modes)).length <= coupled.length) return;
@@ -140,6 +141,7 @@ export class Diagnosis implements Screening {
 
   /** Withdraws the members that turned out unsound, or else admits the sound. True if anything changed. */
   private applyReviews(): boolean {
+    if (this.reviews.size === 0) return false;
     const { membership } = this;
     const { members, estimate } = this.tree;
     const reviewed = membership.coupled.flatMap((target) => {
@@ -169,7 +171,7 @@ export class Diagnosis implements Screening {
       joining.map(({ target }) => target),
       this.chiSquare,
     );
-    for (const { target, modes } of joining) copy(modes[0].mean, 0, estimate.targets, 3 * target, 3);
+    for (const { target, modes } of joining) copy3(modes[0].mean, 0, estimate.targets, 3 * target);
     return admitted;
   }
 

@@ -5,9 +5,10 @@ import type { ClusterTree } from '../cluster/tree.ts';
 
 /**
  * What to add to its χ² with the sensors where they are. They gave way to the share of its message that
- * counted, and would still give way to the rest. `tree.rows` must hold its links.
+ * counted, and would still give way to the rest.
  */
 export function hiddenChiSquare(tree: ClusterTree, target: number): number {
+  tree.rows.predict(target, tree.estimate.targets, 3 * target, tree.estimate.sensors);
   const heard = tree.voice[target];
   const unheard = 1 - heard;
   return (

@@ -90,6 +90,7 @@ export class Membership {
    * understated noise. Lets the better three quarters in on trial, once. True if it did.
    */
   beginTrial(misfits: number[], chiSquare: Float64Array): boolean {
+    if (misfits.length === 0) return false;
     const total = misfits.length + this.voters().length;
     if (this.hasHadTrial || total < LEAST_MAJORITY || 2 * misfits.length <= total) return false;
     this.hasHadTrial = true;

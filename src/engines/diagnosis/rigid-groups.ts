@@ -11,7 +11,9 @@ import type { RigidGroup } from './rigid-priors.ts';
 export class RigidGroups {
   private readonly problem: Problem;
   private readonly parent: Int32Array;
-  private readonly motions = new Map<number, RigidMotion>();
+  /** Counted from 1; 0 for none. */
+  private readonly groupOfRoot: Int32Array;
+  private readonly motions: RigidMotion[];
 
   constructor(problem: Problem, means: Positions) {
     const { dim, cluster, links, targets, sensors } = problem;
@@ -19,8 +21,9 @@ export class RigidGroups {
     this.parent = integers(cluster.size);
     for (let column = 0; column < cluster.size; column++) this.parent[column] = column;
     const isCoupled = (target: number) => problem.surplus[target] >= 0 && this.hasLooseSensors(target);
+    const isNews = (target: number) => cluster.isRepeat[target] === 0 || !isCoupled(target - 1);
     for (let target = 0; target < targets.count; target++) {
-      if (!isCoupled(target)) continue;
+      if (!isCoupled(target) || !isNews(target)) continue;
       const root = this.rootOfTarget(target);
       for (let i = cluster.first[target]; i < cluster.firstBias[target]; i += dim)
         this.parent[this.rootOf(cluster.columns[i])] = root;
@@ -34,31 +37,39 @@ export class RigidGroups {
       this.parent[this.rootOf(column)] = this.rootOf(tie);
     }
 
-    const groups = new Map<number, RigidGroup>();
-    const lastRoot = integers(sensors.count).fill(-1);
+    const groups: RigidGroup[] = [];
+    const lastGroup = integers(sensors.count);
+    this.groupOfRoot = integers(cluster.size);
     for (let target = 0; target < targets.count; target++) {
       if (!isCoupled(target)) continue;
-      const root = this.rootOfTarget(target);
-      const group = groups.get(root) ?? { sensors: new Set(), targetsWithPriors: [] };
-      groups.set(root, group);
+      const number = (this.groupOfRoot[this.rootOfTarget(target)] ||= groups.push({
+        sensors: [],
+        targetsWithPriors: [],
+      }));
+      const group = groups[number - 1];
       if (isAnchored(problem, target)) group.targetsWithPriors.push(target);
+      if (!isNews(target)) continue;
       for (let end = 2 * links.first[target]; end < 2 * links.first[target + 1]; end++) {
         const sensor = end & 1 ? links.transmitter[end >> 1] : links.receiver[end >> 1];
-        if (lastRoot[sensor] !== root) group.sensors.add(sensor);
-        lastRoot[sensor] = root;
+        if (lastGroup[sensor] !== number) group.sensors.push(sensor);
+        lastGroup[sensor] = number;
       }
     }
-    for (const [root, group] of groups) this.motions.set(root, new RigidMotion(problem, means, group));
+    this.motions = groups.map((group) => new RigidMotion(problem, means, group));
   }
 
   /** Undefined for a located target whose sensors' positions are all exact. */
   ofTarget(target: number): RigidMotion | undefined {
-    return this.hasLooseSensors(target) ? this.motions.get(this.rootOfTarget(target)) : undefined;
+    return this.hasLooseSensors(target) ? this.motionOf(this.rootOfTarget(target)) : undefined;
   }
 
   ofSensor(sensor: number): RigidMotion | undefined {
     const column = this.problem.cluster.sensorColumn[sensor];
-    return column >= 0 ? this.motions.get(this.rootOf(column)) : undefined;
+    return column >= 0 ? this.motionOf(this.rootOf(column)) : undefined;
+  }
+
+  private motionOf(root: number): RigidMotion | undefined {
+    return this.groupOfRoot[root] > 0 ? this.motions[this.groupOfRoot[root] - 1] : undefined;
   }
 
   private hasLooseSensors(target: number): boolean {

@@ -1,5 +1,5 @@
 // How hard the priors resist a shift or a turn of a whole group: F = Σ Aᵀ (prior)⁻¹ A.
-import { copy, floats } from '../../math/arrays.ts';
+import { copy3, floats } from '../../math/arrays.ts';
 import { displace, FREEDOMS, UNIT_MOTIONS } from '../../math/rigid.ts';
 import { IDENTITY, inverseRoot, sandwich, trace } from '../../math/sym3.ts';
 import type { Problem } from '../../model/problem.ts';
@@ -13,8 +13,8 @@ const moves = new Float64Array(18);
 const quadratic = new Float64Array(QUADRATIC_SIZE);
 
 export interface RigidGroup {
-  /** Uncertain and exact alike. */
-  readonly sensors: Set<number>;
+  /** Uncertain and exact alike. An exact one, which groups may share, can be listed more than once. */
+  readonly sensors: number[];
   readonly targetsWithPriors: number[];
 }
 
@@ -35,7 +35,7 @@ export function resistanceOf(
     exactVariance = Math.max(exactVariance, EXACT_VARIANCE_SHARE * trace(sensors.covariance, 6 * sensor));
     if (cluster.sensorColumn[sensor] < 0) pivot = sensor;
   }
-  if (pivot >= 0) copy(means.sensors, 3 * pivot, centre, 0, 3);
+  if (pivot >= 0) copy3(means.sensors, 3 * pivot, centre, 0);
   for (let axis = 0; axis < dim && pivot >= 0; axis++) information[(size + 1) * axis] = 1e20 / exactVariance;
 
   const addPrior = (points: Float64Array, node: number, m: Float64Array, at: number): void => {
@@ -63,7 +63,7 @@ export function resistanceOf(
   }
   if (joint)
     addResistance(
-      whitenMotions(problem, joint, (sensor) => group.sensors.has(sensor), centre),
+      whitenMotions(problem, joint, (sensor) => group.sensors.includes(sensor), centre),
       information,
     );
   return information;

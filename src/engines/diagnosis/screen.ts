@@ -1,11 +1,12 @@
 // What can be said of a member from the joint solution alone.
-import { clear, copyOf, dot } from '../../math/arrays.ts';
+import { clear, copyOf, dot3 } from '../../math/arrays.ts';
 import { isImprobable } from '../../math/chi-square.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
 import { quadraticForm, trace, traceOfProduct } from '../../math/sym3.ts';
 import { columnCount } from '../../model/problem.ts';
 import { BY_TARGET, TARGET_RECEIVER, TARGET_TRANSMITTER, VALUE } from '../../model/ranges/range-model.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
+import { LEVERAGE, screenPlanarLinks, SQUARED_BEND } from '../planar/screen.ts';
 import { POOR_FIT_P_VALUE, testedDegrees } from './fit.ts';
 import { hiddenChiSquare } from './hidden-misfit.ts';
 import { PROBE_SIGMAS } from './modes.ts';
@@ -29,6 +30,7 @@ const MOST_RISE_SHARE = 1.6;
 const eigen = new SmallEigen();
 const withScene = new Float64Array(6);
 const inShape = new Float64Array(6);
+const sums = new Float64Array(2);
 const probe = new Float64Array(3);
 
 export function screenMember(
@@ -37,41 +39,52 @@ export function screenMember(
   target: number,
   out: Screening,
 ): void {
-  const { problem, rows, estimate, messages } = tree;
+  const { problem, estimate, messages } = tree;
   const marginals = tree.marginals();
-  const { weight } = problem.links;
-  const { values } = rows;
   const isCoupled = columnCount(problem, target) > 0;
   clear(withScene, 0, 6);
   rigid?.addTo(estimate.targets, 3 * target, withScene);
   for (let i = 0; i < 6; i++) inShape[i] = marginals.targets[6 * target + i] - withScene[i];
 
-  let leverage = -marginals.absorbed[target];
-  let squaredBend = 0;
-  rows.predict(target, estimate.targets, 3 * target, estimate.sensors);
-  for (let link = rows.first; link < rows.end; link++) {
-    const sensorVariance = isCoupled ? rows.sensorVariance(link, marginals.cluster) : 0;
-    leverage += weight[link] * sensorVariance;
-    const at = rows.at(link) + BY_TARGET;
-    const ofShape = sensorVariance - quadraticForm(withScene, 0, values[at], values[at + 1], values[at + 2]);
-    out.shapeWeight[link] = 1 / (1 / weight[link] + Math.max(0, ofShape));
-    rows.bend(link);
-    const twiceBend =
-      traceOfProduct(rows.curvature, TARGET_RECEIVER, inShape, 0) +
-      traceOfProduct(rows.curvature, TARGET_TRANSMITTER, inShape, 0);
-    squaredBend += (out.shapeWeight[link] * twiceBend * twiceBend) / 4;
-  }
+  const { planar } = problem;
+  if (!(planar && screenPlanarLinks(planar, tree, target, withScene, inShape, out.shapeWeight, sums)))
+    screenLinks(tree, target, out.shapeWeight);
 
   // The sensors have given way to the target, which hides a share of its misfit: at most tr(PS).
   const visible = messages.chiSquare[target];
-  const hiddenShare = tree.voice[target] * leverage;
+  const hiddenShare = tree.voice[target] * (sums[LEVERAGE] - marginals.absorbed[target]);
   const atMost = Math.min(tree.chiSquare, hiddenShare < 1 ? visible / (1 - hiddenShare) : Infinity);
   const isDoubtful = isCoupled && isImprobable(atMost, testedDegrees(problem, target), POOR_FIT_P_VALUE);
   out.chiSquare[target] = isDoubtful ? Math.min(atMost, visible + hiddenChiSquare(tree, target)) : visible;
   const isUnbounded = trace(inShape, 0) > problem.reachMetres[target] ** 2;
-  const isStraight = squaredBend < NEGLIGIBLE_BEND ** 2 || staysLinear(tree, target, out.shapeWeight);
+  const isStraight = sums[SQUARED_BEND] < NEGLIGIBLE_BEND ** 2 || staysLinear(tree, target, out.shapeWeight);
   const isOutside = problem.region?.contains(estimate.targets, 3 * target) === false;
   out.isBent[target] = isUnbounded || !isStraight || isOutside ? 1 : 0;
+}
+
+/** Writes `sums` and the links' `shapeWeight`. */
+function screenLinks(tree: ClusterTree, target: number, shapeWeight: Float64Array): void {
+  const { problem, rows, estimate } = tree;
+  const { weight } = problem.links;
+  const { values } = rows;
+  const isCoupled = columnCount(problem, target) > 0;
+  let leverage = 0;
+  let squaredBend = 0;
+  rows.predict(target, estimate.targets, 3 * target, estimate.sensors);
+  for (let link = rows.first; link < rows.end; link++) {
+    const sensorVariance = isCoupled ? rows.sensorVariance(link, tree.marginals().cluster) : 0;
+    leverage += weight[link] * sensorVariance;
+    const at = rows.at(link) + BY_TARGET;
+    const ofShape = sensorVariance - quadraticForm(withScene, 0, values[at], values[at + 1], values[at + 2]);
+    shapeWeight[link] = 1 / (1 / weight[link] + Math.max(0, ofShape));
+    rows.bend(link);
+    const twiceBend =
+      traceOfProduct(rows.curvature, TARGET_RECEIVER, inShape, 0) +
+      traceOfProduct(rows.curvature, TARGET_TRANSMITTER, inShape, 0);
+    squaredBend += (shapeWeight[link] * twiceBend * twiceBend) / 4;
+  }
+  sums[LEVERAGE] = leverage;
+  sums[SQUARED_BEND] = squaredBend;
 }
 
 /** Whether the ranges change as their gradients say, three sigma out along each axis of `inShape`. */
@@ -80,6 +93,7 @@ function staysLinear(
   target: number,
   weight: Float64Array,
 ): boolean {
+  rows.predict(target, estimate.targets, 3 * target, estimate.sensors);
   const before = copyOf(rows.values, 0, rows.at(rows.end));
   eigen.decomposePacked(inShape, 0, problem.dim);
   for (let side = 0; side < 2 * problem.dim; side++) {
@@ -93,7 +107,7 @@ function staysLinear(
     let actual = 0;
     for (let link = rows.first; link < rows.end; link++) {
       const at = rows.at(link);
-      linear += weight[link] * (length * dot(before, at + BY_TARGET, eigen.vectors, axisAt, 3)) ** 2;
+      linear += weight[link] * (length * dot3(before, at + BY_TARGET, eigen.vectors, axisAt)) ** 2;
       actual += weight[link] * (rows.values[at + VALUE] - before[at + VALUE]) ** 2;
     }
     const share = 1 + (actual - linear) / Math.max(linear, PROBE_SIGMAS ** 2);

@@ -1,6 +1,6 @@
 // Where χ² is not a parabola along some direction, the posterior's spread is measured instead of
 // derived: walk the valley's floor both ways, and weigh each step by exp(−Δχ²/2).
-import { copy, copyOf, distance, dot, floats } from '../../math/arrays.ts';
+import { copy3, copyOf, distance, dot3, floats } from '../../math/arrays.ts';
 import { stepAcross } from '../target/descend.ts';
 import type { Minimum } from '../target/minima.ts';
 import { CHI_SQUARE, type Objective, QUADRATIC_SIZE } from '../target/objective.ts';
@@ -62,7 +62,7 @@ function walk(
     const length = distance(point, 0, last.point, 0);
     if (!(length > 0)) break;
     for (let i = 0; i < 3; i++) chord[i] = (point[i] - last.point[i]) / length;
-    const turnCosine = dot(chord, 0, direction, 0, 3);
+    const turnCosine = dot3(chord, 0, direction, 0);
     const allowed = 0.5 + 0.8 * Math.sqrt(Math.max(0, last.rise)) + 0.2 * last.rise;
     if (!(rise - last.rise < allowed && turnCosine > LEAST_TURN_COSINE) && halvings++ < 4) {
       stride /= 2;
@@ -73,7 +73,7 @@ function walk(
     if (rise - last.rise < allowed / 2 && 1 - turnCosine < (1 - LEAST_TURN_COSINE) / 2) stride *= 1.4;
     halvings = 0;
     highest = Math.max(highest, rise);
-    copy(chord, 0, direction, 0, 3);
+    copy3(chord, 0, direction, 0);
     floor.push((last = { point: copyOf(point), rise }));
   }
   return floor;

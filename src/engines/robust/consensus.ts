@@ -1,5 +1,5 @@
 // A start that outliers cannot spoil: points fixed by just enough ranges, scored by all of them.
-import { copy, copyOf, floats } from '../../math/arrays.ts';
+import { copy3, copyOf, floats } from '../../math/arrays.ts';
 import { Random } from '../../math/random.ts';
 import { quadraticForm } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
@@ -59,10 +59,11 @@ export class Consensus {
       lowest = minima.lowestChiSquare;
       if (++tried > needed) break;
       for (const index of chosen) subset.weight[first + index] = weight[first + index];
-      closedForm.solve(subset);
+      closedForm.begin(subset);
+      closedForm.findRoots(target);
       for (let root = 0; root < closedForm.count; root++) this.tryStart(closedForm.points, 3 * root);
       if (closedForm.blurMetres === Infinity) {
-        copy(guess, 0, point, 0, 3);
+        copy3(guess, 0, point, 0);
         descend(subset, point, this.quadratic, TOLERANCE);
         this.tryStart(point, 0);
       }

@@ -123,6 +123,7 @@ export class Judge {
     const mean = copyOf(start);
     descend(objective, mean, quadratic, TOLERANCE);
     objective.evaluate(mean, quadratic);
+    rows.predict(target, mean, 0, objective.sensorPositions);
 
     const widened = this.viewpoint.locator.objective.weight;
     const sigmas = floats(end - first).map(

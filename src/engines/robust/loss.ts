@@ -43,6 +43,10 @@ export class RobustObjective implements Objective {
     return this.plain.target;
   }
 
+  get sensorPositions(): Float64Array {
+    return this.plain.sensorPositions;
+  }
+
   evaluate(point: Float64Array, quadratic: Float64Array): void {
     const { rows, plain } = this;
     const { values } = rows;

@@ -2,7 +2,7 @@
 import { copyOf, floats, integers } from '../../math/arrays.ts';
 import { buildProblem } from '../../model/build-problem.ts';
 import { LinkRows } from '../../model/link-rows.ts';
-import { blankMeasurements, type Problem } from '../../model/problem.ts';
+import { blankMeasurements, copyMeasurement, type Problem } from '../../model/problem.ts';
 import { ClusterTree } from '../cluster/tree.ts';
 import { initialEstimate } from '../estimate.ts';
 import { type Hypothesis, SET_ASIDE_SHARE } from './judge.ts';
@@ -37,12 +37,8 @@ export class Sieve {
     const kept = blankMeasurements(links.count - marks.reduce((sum, mark) => sum + mark, 0));
     for (let link = 0, at = 0; link < links.count; link++) {
       if (marks[link] === 1) continue;
-      kept.target[at] = links.target[link];
-      kept.model[at] = links.model[link];
-      kept.receiver[at] = links.receiver[link];
-      kept.transmitter[at] = links.transmitter[link];
-      kept.rangeMetres[at] = links.rangeMetres[link];
-      kept.sigmaMetres[at++] = links.sigmaMetres[link] * this.noiseScale;
+      copyMeasurement(links, link, kept, at);
+      kept.sigmaMetres[at++] *= this.noiseScale;
     }
     const barred = [...this.problem.onlookers, ...onlookers];
     return { ...buildProblem(this.problem, kept), onlookers: barred, errorSharing: this.errorSharing };
@@ -62,8 +58,13 @@ export class Sieve {
     const weight = floats(links.count).map(
       (_, link) => (marks[link] === 1 ? SET_ASIDE_SHARE : 1) / sigmaMetres[link] ** 2,
     );
+    const planar = this.problem.planar && {
+      ...this.problem.planar,
+      kneeMetres: this.problem.planar.kneeMetres * this.noiseScale,
+    };
     const problem = {
       ...this.problem,
+      planar,
       links: { ...links, sigmaMetres, weight },
     };
     const estimate = { ...initialEstimate(problem, targets), sensors: copyOf(sensors) };

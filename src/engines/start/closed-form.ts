@@ -4,9 +4,11 @@
 // Least squares fixes all but the weakest direction of (x, τ). That leaves a line, and τ's definition
 // picks two points on it. With sites in a plane the line crosses the plane and the two are mirror
 // images; with just enough ranges they are the two crossings. One quadratic covers every case.
-import { clear, copy, distance, dot, integers } from '../../math/arrays.ts';
+import { clear, copy3, distance, dot, integers } from '../../math/arrays.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
+import { applyRoot, applyRootTransposed, inverseRoot, PACKED } from '../../math/sym3.ts';
 import { hasAltitude, pathMetres, type Problem } from '../../model/problem.ts';
+import { writePlanarEquations } from '../planar/start.ts';
 import type { FixedSensors } from '../target/fixed-sensors.ts';
 import { HOPELESS_CHI_SQUARE } from '../target/minima.ts';
 
@@ -19,6 +21,9 @@ const row = new Float64Array(4);
 const rightSide = new Float64Array(4);
 const base = new Float64Array(4);
 const along = new Float64Array(2);
+const packed = new Float64Array(6);
+const inverse = new Float64Array(6);
+const misfit = new Float64Array(2);
 
 export class ClosedForm {
   /** Up to two starting points. */
@@ -26,8 +31,12 @@ export class ClosedForm {
   count = 0;
   /** How far the line itself may be off, one standard deviation. Infinite where there is no line. */
   blurMetres = Infinity;
+  /** The equations' own solution, and the root of its covariance's trace: infinite where they have none. */
+  readonly linear = new Float64Array(3);
+  spreadMetres = Infinity;
   private readonly problem: Problem;
   private readonly linksAtSite: Int32Array;
+  private focus: number | undefined;
   private shortestPathMetres = 0;
 
   constructor(problem: Problem) {
@@ -35,16 +44,27 @@ export class ClosedForm {
     this.linksAtSite = integers(problem.sensors.count);
   }
 
-  /** Links of no weight have no part in it. */
-  solve(objective: FixedSensors): void {
-    const { dim, reachMetres } = this.problem;
+  /** Sets up the equations, in which links of no weight have no part, and solves them as if τ were free. */
+  begin(objective: FixedSensors): void {
+    const { planar } = this.problem;
     this.count = 0;
-    this.blurMetres = Infinity;
-    const focus = this.chooseFocus(objective);
+    this.blurMetres = this.spreadMetres = Infinity;
+    const focus = (this.focus = planar ? planar.transmitter : this.chooseFocus(objective));
     if (focus === undefined) return;
     this.placeOrigin(objective, focus);
-    this.buildNormalEquations(objective, focus);
+    clear(eigen.matrix, 0, eigen.matrix.length);
+    clear(rightSide, 0, 4);
+    if (planar) this.shortestPathMetres = writePlanarEquations(objective, origin, eigen.matrix, rightSide);
+    else this.buildNormalEquations(objective, focus);
     if (hasAltitude(this.problem, objective.target)) this.addAltitude(objective.target);
+    this.solveLinear();
+  }
+
+  /** Finds `points`. No other closed form may have begun since this one did. */
+  findRoots(target: number): void {
+    const { focus } = this;
+    const { dim, reachMetres } = this.problem;
+    if (focus === undefined) return;
     eigen.decompose(dim + 1);
     const { values, vectors } = eigen;
     if (!(values[1] > 1e-13 * values[dim])) return;
@@ -55,8 +75,28 @@ export class ClosedForm {
       const length = dot(vectors, EIGEN_STRIDE * axis, rightSide, 0, dim + 1) / values[axis];
       for (let i = 0; i <= dim; i++) base[i] += length * vectors[EIGEN_STRIDE * axis + i];
     }
-    this.intersect(focus === SPHERES ? reachMetres[objective.target] : 0);
+    this.intersect(focus === SPHERES ? reachMetres[target] : 0);
     this.keepPlausible(focus !== SPHERES);
+  }
+
+  /** With τ eliminated. */
+  private solveLinear(): void {
+    const { linear } = this;
+    const { dim } = this.problem;
+    const { matrix } = eigen;
+    const last = EIGEN_STRIDE * dim;
+    linear[2] = 0;
+    for (let i = 0; i < dim; i++) {
+      const share = matrix[last + i] / matrix[last + dim];
+      linear[i] = rightSide[i] - share * rightSide[dim];
+      for (let j = 0; j <= i; j++)
+        packed[PACKED[3 * i + j]] = matrix[EIGEN_STRIDE * i + j] - share * matrix[last + j];
+    }
+    if (!inverseRoot(packed, 0, dim, 0, inverse, 0)) return;
+    applyRoot(inverse, 0, linear, 0);
+    applyRootTransposed(inverse, 0, linear, 0);
+    for (let i = 0; i < 3; i++) linear[i] += origin[i];
+    this.spreadMetres = Math.sqrt(dot(inverse, 0, inverse, 0, 6));
   }
 
   /** The site that most links share, or SPHERES; undefined if neither has enough links. */
@@ -91,7 +131,7 @@ export class ClosedForm {
   }
 
   private placeOrigin({ target, sensorPositions }: FixedSensors, focus: number): void {
-    if (focus !== SPHERES) return copy(sensorPositions, 3 * focus, origin, 0, 3);
+    if (focus !== SPHERES) return copy3(sensorPositions, 3 * focus, origin, 0);
     const { first } = this.problem.links;
     clear(origin, 0, 3);
     for (let link = first[target], count = 0; link < first[target + 1]; link++) {
@@ -104,8 +144,6 @@ export class ClosedForm {
 
   private buildNormalEquations({ target, sensorPositions, weight }: FixedSensors, focus: number): void {
     const { dim, links, reachMetres } = this.problem;
-    clear(eigen.matrix, 0, eigen.matrix.length);
-    clear(rightSide, 0, 4);
     this.shortestPathMetres = Infinity;
     for (let link = links.first[target]; link < links.first[target + 1]; link++) {
       const sensor = this.farEnd(link, focus);
@@ -120,9 +158,8 @@ export class ClosedForm {
       const sigma = 1 / Math.sqrt(weight[link]);
       const lever = (focus === SPHERES ? Math.abs(rho) : (Math.abs(path) + away) / 2) + 3 * sigma;
       const pathPerRange = links.transmitter[link] === links.receiver[link] && focus !== SPHERES ? 2 : 1;
-      const w = weight[link] / (pathPerRange * lever) ** 2;
       this.shortestPathMetres = Math.min(this.shortestPathMetres, path + 6 * sigma);
-      addEquation(dim, w, (away * away - rho * rho) / 2);
+      addEquation(dim, weight[link] / (pathPerRange * lever) ** 2, (away * away - rho * rho) / 2);
     }
   }
 
@@ -154,21 +191,23 @@ export class ClosedForm {
     along[1] = discriminant > 0 ? c / far : (-2 * b - far) / a;
   }
 
-  /** Keeps the roots with 0 ≤ |x| ≤ every path that the weakest equation does not rule out. */
+  /** Keeps the roots with 0 ≤ |x| ≤ every path that the weakest equation does not rule out, the better first. */
   private keepPlausible(sharesFocus: boolean): void {
     const { dim } = this.problem;
     const weakest = eigen.vectors;
     const information = Math.max(eigen.values[0], 0);
     const pull = dot(weakest, 0, rightSide, 0, dim + 1);
     const slack = 6 * this.blurMetres;
-    const misfit = (t: number): number => {
+    for (let root = 0; root < 2; root++) {
+      const t = along[root];
       const tau = base[dim] + t * weakest[dim];
       const possible = !sharesFocus || (tau > -slack && tau < this.shortestPathMetres + slack);
-      return possible && Number.isFinite(t) ? t * (information * t - 2 * pull) : Infinity;
-    };
-    const bar = Math.min(misfit(along[0]), misfit(along[1])) + 2 * HOPELESS_CHI_SQUARE;
-    for (let root = 0; root < 2; root++) {
-      if (!(misfit(along[root]) < bar)) continue;
+      misfit[root] = possible && Number.isFinite(t) ? t * (information * t - 2 * pull) : Infinity;
+    }
+    const bar = Math.min(misfit[0], misfit[1]) + 2 * HOPELESS_CHI_SQUARE;
+    for (let rank = 0; rank < 2; rank++) {
+      const root = misfit[1] < misfit[0] ? 1 - rank : rank;
+      if (!(misfit[root] < bar)) continue;
       const at = 3 * this.count++;
       for (let i = 0; i < 3; i++)
         this.points[at + i] = i < dim ? origin[i] + base[i] + along[root] * weakest[i] : 0;

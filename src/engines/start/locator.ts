@@ -1,12 +1,14 @@
-import { distance, floats, integers } from '../../math/arrays.ts';
+import { distance, dot, floats, integers, squaredDistance } from '../../math/arrays.ts';
 import { isImprobable } from '../../math/chi-square.ts';
-import { trace } from '../../math/sym3.ts';
+import { inverseRoot, trace } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
 import { degreesOfFreedom, NO_POSITION, pathMetres, PRIOR, type Problem } from '../../model/problem.ts';
 import { RANGE_MODELS } from '../../model/ranges/index.ts';
 import type { Region } from '../../model/region.ts';
+import { testedDegrees } from '../diagnosis/fit.ts';
 import { FixedSensors } from '../target/fixed-sensors.ts';
 import { Minima } from '../target/minima.ts';
+import { INFORMATION } from '../target/objective.ts';
 import { ClosedForm } from './closed-form.ts';
 import { search } from './search.ts';
 
@@ -19,8 +21,11 @@ const SUSPECT_P_VALUE = 0.01;
  * Nearer than that the closed form begins to miss minima that a search finds.
  */
 const CLEARANCE = 2;
+/** A rival to a good fit lies within this many spreads. */
+const LEAST_SPREADS = 3;
 
 const minima = new Minima();
+const root = new Float64Array(6);
 
 export interface SensorDoubt {
   /** For each sensor, along its worst direction. */
@@ -52,25 +57,59 @@ export class Locator {
   locate(isThorough = true): Minima {
     const { objective, closedForm } = this;
     const { problem, target } = objective;
-    const { given, position, covariance } = problem.targets;
+    const { given, position } = problem.targets;
     minima.clear();
     if (given[target] !== NO_POSITION) minima.descendFrom(objective, position, 3 * target, TOLERANCE);
-    closedForm.solve(objective);
+    closedForm.begin(objective);
+    if (this.findsOnlyMinimum(target)) return minima;
+    closedForm.findRoots(target);
     for (let i = 0; i < closedForm.count; i++)
       minima.descendFrom(objective, closedForm.points, 3 * i, TOLERANCE);
 
     if (!isThorough && minima.count > 0) return minima;
-    const blurMetres = closedForm.count > 0 ? closedForm.blurMetres : Infinity;
-    const priorMetres = given[target] === PRIOR ? Math.sqrt(trace(covariance, 6 * target)) : Infinity;
-    const clearMetres =
-      minima.count > 0 ? this.nearestSensorMetres(target, minima.list[0].point) / CLEARANCE : 0;
-    const trusted =
-      (blurMetres < clearMetres ||
-        (priorMetres < clearMetres && CLEARANCE * priorMetres < this.thinnestEllipseMetres(target))) &&
-      !isImprobable(minima.lowestChiSquare, Math.max(1, degreesOfFreedom(problem, target)), SUSPECT_P_VALUE);
-    if (!trusted || (problem.region && !this.hasMinimumIn(problem.region)))
+    if (!this.isTrusted(target) || (problem.region && !this.hasMinimumIn(problem.region)))
       search(objective, minima, TOLERANCE);
     return minima;
+  }
+
+  /**
+   * Any other good fit lies within a few spreads of the linear solution. It also lies at least γ·d from the
+   * first, for only over that length can ranges to sensors d away bend as much as their least slope γ.
+   */
+  private findsOnlyMinimum(target: number): boolean {
+    const { objective, closedForm } = this;
+    const { problem, weight } = objective;
+    const { linear, spreadMetres } = closedForm;
+    if (spreadMetres === Infinity) return false;
+    const nearestMetres = this.nearestSensorMetres(target, linear);
+    if (spreadMetres > nearestMetres) return false;
+    minima.descendFrom(objective, linear, 0, TOLERANCE);
+    if (LEAST_SPREADS * spreadMetres > nearestMetres) return false;
+    if (minima.count !== 1 || !inverseRoot(minima.list[0].quadratic, INFORMATION, problem.dim, 0, root, 0))
+      return false;
+    let weights = 0;
+    for (let link = problem.links.first[target]; link < problem.links.first[target + 1]; link++)
+      weights += weight[link];
+    const leastSlope = 1 / Math.sqrt(weights * dot(root, 0, root, 0, 6));
+    const spreads =
+      LEAST_SPREADS + Math.sqrt(Math.max(0, minima.lowestChiSquare - degreesOfFreedom(problem, target)));
+    return spreads * spreadMetres < leastSlope * nearestMetres;
+  }
+
+  /** Whether the starts so far can be taken to have found every minimum. */
+  private isTrusted(target: number): boolean {
+    const { closedForm } = this;
+    const { problem } = this.objective;
+    const { given, covariance } = problem.targets;
+    if (
+      minima.count === 0 ||
+      isImprobable(minima.lowestChiSquare, testedDegrees(problem, target), SUSPECT_P_VALUE)
+    )
+      return false;
+    const clearMetres = this.nearestSensorMetres(target, minima.list[0].point) / CLEARANCE;
+    if (closedForm.count > 0 && closedForm.blurMetres < clearMetres) return true;
+    const priorMetres = given[target] === PRIOR ? Math.sqrt(trace(covariance, 6 * target)) : Infinity;
+    return priorMetres < clearMetres && CLEARANCE * priorMetres < this.thinnestEllipseMetres(target);
   }
 
   private hasMinimumIn(region: Region): boolean {
@@ -84,6 +123,12 @@ export class Locator {
   private widenNoise(target: number, { positionVariance, biasVariance }: SensorDoubt): void {
     const { linksAtSensor, objective } = this;
     const { first, receiver, transmitter, model, sigmaMetres } = objective.problem.links;
+    if (objective.problem.planar) {
+      for (let link = first[target]; link < first[target + 1]; link++)
+        objective.weight[link] =
+          1 / (sigmaMetres[link] * sigmaMetres[link] + positionVariance[receiver[link]]);
+      return;
+    }
     for (let link = first[target]; link < first[target + 1]; link++) {
       linksAtSensor[receiver[link]]++;
       if (transmitter[link] !== receiver[link]) linksAtSensor[transmitter[link]]++;
@@ -127,12 +172,10 @@ export class Locator {
     const { first, receiver, transmitter } = problem.links;
     let nearest = Infinity;
     for (let link = first[target]; link < first[target + 1]; link++) {
-      nearest = Math.min(
-        nearest,
-        distance(point, 0, sensorPositions, 3 * receiver[link]),
-        distance(point, 0, sensorPositions, 3 * transmitter[link]),
-      );
+      nearest = Math.min(nearest, squaredDistance(point, 0, sensorPositions, 3 * receiver[link]));
+      if (link === first[target] || transmitter[link] !== transmitter[link - 1])
+        nearest = Math.min(nearest, squaredDistance(point, 0, sensorPositions, 3 * transmitter[link]));
     }
-    return nearest;
+    return Math.sqrt(nearest);
   }
 }

@@ -1,4 +1,4 @@
-import { copy, floats } from '../../math/arrays.ts';
+import { copy3, floats } from '../../math/arrays.ts';
 import { SmallEigen } from '../../math/eigen.ts';
 import { type Dimension, guardedRoot, IDENTITY, sandwich } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
@@ -40,7 +40,7 @@ export function findStart(problem: Problem, rows: LinkRows, isThorough = true): 
       if (allowed.length > 0) [list, count] = [allowed, allowed.length];
     }
     const { point, quadratic } = list[0];
-    copy(point, 0, start.mean, 3 * target, 3);
+    copy3(point, 0, start.mean, 3 * target);
     writeCovariance(problem, target, quadratic, start.covariance);
     start.chiSquare[target] = quadratic[CHI_SQUARE];
     start.lead[target] = count > 1 ? list[1].quadratic[CHI_SQUARE] - quadratic[CHI_SQUARE] : Infinity;

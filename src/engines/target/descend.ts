@@ -1,5 +1,5 @@
 // Takes one target downhill to a local minimum of its χ².
-import { clear, copy, dot } from '../../math/arrays.ts';
+import { clear, copy, copy3, dot3 } from '../../math/arrays.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
 import {
   addOuter,
@@ -32,39 +32,48 @@ const matrix = new Float64Array(6);
 const trialPoint = new Float64Array(3);
 const trial = new Float64Array(QUADRATIC_SIZE);
 
+export interface KnownMinima {
+  readonly hopelessChiSquare: number;
+  isHeadingForOne(point: Float64Array, step: Float64Array): boolean;
+}
+
 /**
  * Moves `point` until a further step would be under `tolerance` standard deviations, and leaves the
  * quadratic model there in `quadratic`. Gauss-Newton serves while its predictions come true. Newton
  * takes over where they do not: in the sensors' plane, or where the ranges do not meet. It gives up
- * early on a minimum that is plainly above `hopelessChiSquare`.
+ * early, and returns false, on a minimum that is known already or plainly hopeless.
  */
 export function descend(
   objective: Objective,
   point: Float64Array,
   quadratic: Float64Array,
   tolerance: number,
-  hopelessChiSquare = Infinity,
-): void {
+  known?: KnownMinima,
+): boolean {
   const enough = tolerance * tolerance;
-  const isHopeless = (promised: number) => 1000 * promised < quadratic[CHI_SQUARE] - hopelessChiSquare;
+  const hopeless = known?.hopelessChiSquare ?? Infinity;
   objective.evaluate(point, quadratic);
   let steps = 0;
   for (; steps < GAUSS_NEWTON_STEPS; steps++) {
     if (!inverseRoot(quadratic, INFORMATION, objective.problem.dim, 0, root, 0)) break;
-    copy(quadratic, PULL, step, 0, 3);
+    copy3(quadratic, PULL, step, 0);
     applyRoot(root, 0, step, 0);
-    const promised = dot(step, 0, step, 0, 3);
-    if (promised <= enough || isHopeless(promised)) return;
+    const promised = dot3(step, 0, step, 0);
+    if (promised <= enough) return true;
     applyRootTransposed(root, 0, step, 0);
+    if (1000 * promised < quadratic[CHI_SQUARE] - hopeless || known?.isHeadingForOne(point, step))
+      return false;
     tryStep(objective, point, 1);
     const gained = acceptIfLower(point, quadratic);
     if (gained < 0.4 * promised || gained > 1.6 * promised) break;
   }
   for (; steps < MAX_STEPS; steps++) {
     const promised = planNewtonStep(objective, point, quadratic, enough);
-    if (promised <= enough || isHopeless(promised)) return;
-    if (searchLine(objective, point, quadratic) <= 0.01 * enough) return;
+    if (promised <= enough) break;
+    if (1000 * promised < quadratic[CHI_SQUARE] - hopeless) return false;
+    if (searchLine(objective, point, quadratic) <= 0.01 * enough) break;
   }
+  return true;
 }
 
 /** Plans `step` with every curvature taken as upward, and returns the drop in χ² that it promises. */
@@ -84,7 +93,7 @@ function planNewtonStep(
   clear(step, 0, 3);
   let promised = 0;
   for (let axis = problem.dim - 1; axis >= 0; axis--) {
-    const slope = dot(vectors, EIGEN_STRIDE * axis, quadratic, PULL, 3);
+    const slope = dot3(vectors, EIGEN_STRIDE * axis, quadratic, PULL);
     let length = slope / Math.max(Math.abs(values[axis]), flat);
     promised += slope * length;
     if (axis === 0 && promised <= enough && values[0] < -flat) {
@@ -99,7 +108,7 @@ function planNewtonStep(
 
 /** Halves `step` until χ² drops, and returns the drop. A step that leaves a curved valley is led back. */
 function searchLine(objective: Objective, point: Float64Array, quadratic: Float64Array): number {
-  const length = Math.sqrt(dot(step, 0, step, 0, 3));
+  const length = Math.sqrt(dot3(step, 0, step, 0));
   for (let halvings = 0, share = 1; halvings < MAX_HALVINGS; halvings++, share /= 2) {
     tryStep(objective, point, share);
     if (!(trial[CHI_SQUARE] < quadratic[CHI_SQUARE]))
@@ -123,15 +132,15 @@ export function stepAcross(
 ): number {
   const damping = 1 / (scaleMetres * scaleMetres);
   copy(quadratic, INFORMATION, matrix, 0, 6);
-  const lock = (1e4 * (trace(matrix, 0) + damping)) / dot(direction, 0, direction, 0, 3);
+  const lock = (1e4 * (trace(matrix, 0) + damping)) / dot3(direction, 0, direction, 0);
   addOuter(matrix, 0, lock, direction[0], direction[1], direction[2]);
   matrix[0] += damping;
   matrix[3] += damping;
   matrix[5] += damping;
   guardedRoot(matrix, 0, objective.problem.dim, damping, root, 0);
-  copy(quadratic, PULL, across, 0, 3);
+  copy3(quadratic, PULL, across, 0);
   applyRoot(root, 0, across, 0);
-  const promised = dot(across, 0, across, 0, 3);
+  const promised = dot3(across, 0, across, 0);
   applyRootTransposed(root, 0, across, 0);
   for (let i = 0; i < 3; i++) point[i] += across[i];
   objective.evaluate(point, quadratic);
@@ -139,14 +148,16 @@ export function stepAcross(
 }
 
 function tryStep(objective: Objective, point: Float64Array, share: number): void {
-  for (let i = 0; i < 3; i++) trialPoint[i] = point[i] + share * step[i];
+  trialPoint[0] = point[0] + share * step[0];
+  trialPoint[1] = point[1] + share * step[1];
+  trialPoint[2] = point[2] + share * step[2];
   objective.evaluate(trialPoint, trial);
 }
 
 function acceptIfLower(point: Float64Array, quadratic: Float64Array): number {
   const gained = quadratic[CHI_SQUARE] - trial[CHI_SQUARE];
   if (!(gained > 0)) return 0;
-  copy(trialPoint, 0, point, 0, 3);
+  copy3(trialPoint, 0, point, 0);
   copy(trial, 0, quadratic, 0, QUADRATIC_SIZE);
   return gained;
 }

@@ -1,5 +1,6 @@
 import type { LinkRows } from '../../model/link-rows.ts';
 import type { Problem } from '../../model/problem.ts';
+import { addPlanarCurvature, addPlanarLinks } from '../planar/quadratic.ts';
 import { addLinkCurvature, addLinks, beginWithPrior, type Objective } from './objective.ts';
 
 /** A target's χ² with the sensors held where they are. One instance serves every target in turn. */
@@ -26,13 +27,20 @@ export class FixedSensors implements Objective {
   }
 
   evaluate(point: Float64Array, quadratic: Float64Array): void {
-    this.rows.predict(this.target, point, 0, this.sensorPositions);
-    beginWithPrior(this.problem, this.target, point, 0, quadratic);
-    addLinks(this.problem, this.rows, this.weight, quadratic);
+    const { problem, rows, target, sensorPositions, weight } = this;
+    const { planar, links } = problem;
+    beginWithPrior(problem, target, point, 0, quadratic);
+    if (planar && addPlanarLinks(planar, links, target, point, 0, sensorPositions, weight, quadratic))
+      return rows.count(target);
+    rows.predict(target, point, 0, sensorPositions);
+    addLinks(problem, rows, weight, quadratic);
   }
 
   addCurvature(point: Float64Array, hessian: Float64Array): void {
-    this.rows.predict(this.target, point, 0, this.sensorPositions);
-    addLinkCurvature(this.rows, this.weight, hessian, 0);
+    const { rows, target, sensorPositions, weight } = this;
+    const { planar, links } = this.problem;
+    if (planar && addPlanarCurvature(planar, links, target, point, sensorPositions, weight, hessian)) return;
+    rows.predict(target, point, 0, sensorPositions);
+    addLinkCurvature(rows, weight, hessian, 0);
   }
 }

@@ -30,7 +30,7 @@ export class FreeSensors implements Objective {
   readonly target: number;
   private readonly rows: LinkRows;
   private readonly cavity: Cavity;
-  private readonly sensorPositions: Float64Array;
+  readonly sensorPositions: Float64Array;
   private readonly covariance: Float64Array;
   private readonly batchSize: number;
   private readonly gains: Float64Array[];

@@ -1,6 +1,6 @@
-import { copy } from '../../math/arrays.ts';
+import { copy3 } from '../../math/arrays.ts';
 import { quadraticForm } from '../../math/sym3.ts';
-import { descend } from './descend.ts';
+import { descend, type KnownMinima } from './descend.ts';
 import { CHI_SQUARE, INFORMATION, type Objective, QUADRATIC_SIZE } from './objective.ts';
 
 const CAPACITY = 16;
@@ -9,6 +9,8 @@ export const HOPELESS_CHI_SQUARE = 40;
 /** Two ends closer than this squared Mahalanobis distance, with no hill between them, are one minimum. */
 const SAME_PLACE = 0.25;
 const NO_HILL_CHI_SQUARE = 0.02;
+/** A step that leaves less than this share of the squared way to a known minimum is on its slope. */
+const HEADING_SHARE = 0.1;
 
 export interface Minimum {
   readonly point: Float64Array;
@@ -18,7 +20,7 @@ export interface Minimum {
 const blank = (): Minimum => ({ point: new Float64Array(3), quadratic: new Float64Array(QUADRATIC_SIZE) });
 
 /** The distinct local minima found so far for one target, lowest first. Reused, so that it never allocates. */
-export class Minima {
+export class Minima implements KnownMinima {
   /** The first `count` are valid, until the next `clear`. */
   readonly list: Minimum[] = Array.from({ length: CAPACITY + 1 }, blank);
   count = 0;
@@ -26,6 +28,30 @@ export class Minima {
 
   get lowestChiSquare(): number {
     return this.count > 0 ? this.list[0].quadratic[CHI_SQUARE] : Infinity;
+  }
+
+  get hopelessChiSquare(): number {
+    return this.lowestChiSquare + HOPELESS_CHI_SQUARE;
+  }
+
+  /** Both in metres and in that minimum's standard deviations. */
+  isHeadingForOne(point: Float64Array, step: Float64Array): boolean {
+    for (let index = 0; index < this.count; index++) {
+      const { point: known, quadratic } = this.list[index];
+      const x = point[0] - known[0];
+      const y = point[1] - known[1];
+      const z = point[2] - known[2];
+      const u = x + step[0];
+      const v = y + step[1];
+      const w = z + step[2];
+      if (
+        u * u + v * v + w * w < HEADING_SHARE * (x * x + y * y + z * z) &&
+        quadraticForm(quadratic, INFORMATION, u, v, w) <
+          HEADING_SHARE * quadraticForm(quadratic, INFORMATION, x, y, z)
+      )
+        return true;
+    }
+    return false;
   }
 
   clear(): void {
@@ -36,11 +62,10 @@ export class Minima {
   descendFrom(objective: Objective, starts: Float64Array, at: number, tolerance: number): void {
     const { list } = this;
     const found = list[this.count];
-    copy(starts, at, found.point, 0, 3);
-    const hopeless = this.lowestChiSquare + HOPELESS_CHI_SQUARE;
-    descend(objective, found.point, found.quadratic, tolerance, hopeless);
+    copy3(starts, at, found.point, 0);
+    if (!descend(objective, found.point, found.quadratic, tolerance, this)) return;
     const chiSquare = found.quadratic[CHI_SQUARE];
-    if (!(chiSquare < hopeless)) return;
+    if (!(chiSquare < this.hopelessChiSquare)) return;
 
     let place = 0;
     while (place < this.count && !this.coincide(objective, list[place], found)) place++;

@@ -1,6 +1,5 @@
 // One target's χ² as a function of its position, with the quadratic model of it about a point:
 // χ²(x + δ) ≈ χ² − 2 pullᵀδ + δᵀ information δ.
-import { clear } from '../../math/arrays.ts';
 import { addOuter } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
 import { hasAltitude, PRIOR, type Problem } from '../../model/problem.ts';
@@ -23,6 +22,8 @@ export const QUADRATIC_SIZE = 11;
 export interface Objective {
   readonly problem: Problem;
   readonly target: number;
+  /** The sensors' state, as it was for the last `evaluate`. */
+  readonly sensorPositions: Float64Array;
   /** Writes the quadratic model about `point`, with the Gauss-Newton information. */
   evaluate(point: Float64Array, quadratic: Float64Array): void;
   /** Adds to a packed matrix what Gauss-Newton leaves out of the Hessian at `point`. */
@@ -37,7 +38,8 @@ export function beginWithPrior(
   pointAt: number,
   quadratic: Float64Array,
 ): void {
-  clear(quadratic, 0, QUADRATIC_SIZE);
+  quadratic[0] = quadratic[1] = quadratic[2] = quadratic[3] = quadratic[4] = quadratic[5] = 0;
+  quadratic[6] = quadratic[7] = quadratic[8] = quadratic[9] = quadratic[10] = 0;
   if (problem.targets.given[target] === PRIOR) writePrior(problem, target, points, pointAt, quadratic);
   if (hasAltitude(problem, target)) addAltitude(problem, target, points, pointAt, quadratic);
 }

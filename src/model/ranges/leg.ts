@@ -1,6 +1,9 @@
 // One straight leg, |a − b|. Its tip at a = b has no gradient, so below the knee k (a thousandth of
 // the noise) the length is the tangent parabola (d²/k + k)/2. Above the knee it is exact.
 
+/** The knee, as a share of a link's noise. */
+export const KNEE_SHARE = 1e-3;
+
 /** Returns the length, and writes its gradient by b, the unit vector from a to b. */
 export function measureLeg(
   a: Float64Array,

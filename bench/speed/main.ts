@@ -1,0 +1,99 @@
+// `npm run bench [-- FILTER] [--chart]`: the whole warm `localize(request)` call of the built package, on one
+// thread, each scene in a new process; and Ceres on the same problems, if it is installed.
+import { execFileSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import * as Plot from '@observablehq/plot';
+import { COLOURS, writeFigure } from '../../scripts/svg.ts';
+import { localize } from '../../src/index.ts';
+import { Random } from '../../src/math/random.ts';
+import { quantile } from '../../test/support/experiments.ts';
+import { squaredSigmas } from '../../test/support/reference.ts';
+import { times } from '../../test/support/scenes.ts';
+import { buildPeer, runPeer } from './ceres.ts';
+import { AGAINST_CERES, ALONE, GROWTH } from './scenes.ts';
+
+/** In standard deviations. */
+const AGREEMENT = 0.05;
+
+const { positionals, values: flags } = parseArgs({ options: { chart: { type: 'boolean' } }, allowPositionals: true });
+const chosen = (scenes) => scenes.filter(({ name }) => name.includes(positionals[0] ?? ''));
+const median = (values) => quantile(values, 0.5);
+const short = (value) => +value.toPrecision(3);
+
+function measure({ draws, make }) {
+  const random = new Random(1);
+  const scenes = times(draws, () => make(random));
+  const input = JSON.stringify(scenes.map(({ request }) => request));
+  const script = join(import.meta.dirname, 'time.js');
+  return { scenes, ...JSON.parse(execFileSync(process.execPath, ['--expose-gc', script], { input })) };
+}
+
+function compare(scene, peer) {
+  const { scenes, timesMs } = measure(scene);
+  const ours = { 'echofix ms': short(median(timesMs)) };
+  if (!peer) return ours;
+  const theirs = scenes.map((drawn) => runPeer(peer, drawn));
+  const sigmas = scenes.flatMap(({ request }, draw) =>
+    localize(request).targets.map((target, index) => Math.sqrt(squaredSigmas(target, theirs[draw].targets[index]))),
+  );
+  const ratioOf = (field) => short(median(theirs.map((run, draw) => run[field] / timesMs[draw])));
+  const ratio = ratioOf('totalMs');
+  // In a cramped scene a doubtful target is kept from pulling on the sensors, so the optima differ a little.
+  if (scene.leastRatio && Math.max(...sigmas) > AGREEMENT) {
+    console.error(`${scene.name}: the answers differ by over ${AGREEMENT} sigma.`);
+    process.exitCode = 1;
+  }
+  return {
+    ...ours,
+    'Ceres ms': short(median(theirs.map(({ totalMs }) => totalMs))),
+    ratio,
+    ...(scene.leastRatio && { target: `${scene.leastRatio}: ${ratio >= scene.leastRatio ? 'met' : 'MISSED'}` }),
+    'no covariances ms': short(median(theirs.map(({ solveMs }) => solveMs))),
+    'that ratio': ratioOf('solveMs'),
+    'sigmas apart: median': +median(sigmas).toPrecision(1),
+    most: +Math.max(...sigmas).toPrecision(1),
+  };
+}
+
+function printTable(scenes, rowOf) {
+  const rows = Object.fromEntries(chosen(scenes).map((scene) => [scene.name, rowOf(scene)]));
+  if (Object.keys(rows).length > 0) console.table(rows);
+  return rows;
+}
+
+function writeChart(rows) {
+  const series = [
+    { label: 'echofix', field: 'echofix ms', colour: COLOURS.blue },
+    { label: 'Ceres without covariances', field: 'no covariances ms', colour: COLOURS.grey },
+    { label: 'Ceres', field: 'Ceres ms', colour: COLOURS.orange },
+  ];
+  const data = Object.entries(rows).map(([name, row]) => ({ name, ...row }));
+  const marks = [
+    Plot.ruleY(data, { y: 'name', x1: 'echofix ms', x2: 'Ceres ms', stroke: '#bbb' }),
+    ...series.map(({ field, colour }) => Plot.dot(data, { y: 'name', x: field, fill: colour, r: 5.5 })),
+    Plot.text(data, { y: 'name', x: 'Ceres ms', text: ({ ratio }) => `${+ratio.toPrecision(2)}×`, dx: 12, textAnchor: 'start' }),
+  ];
+  const x = { type: 'log', domain: [0.01, 1000], ticks: [0.01, 0.1, 1, 10, 100, 1000], tickFormat: String, grid: true, label: 'ms' };
+  const y = { domain: Object.keys(rows), label: null };
+  const panel = { heading: 'Time for one problem, targets × receivers', width: 720, height: 230, marginLeft: 160, marginBottom: 40, x, y, marks };
+  writeFigure('docs/images/speed.svg', [panel], series.map((entry) => ({ ...entry, glyph: '●' })));
+}
+
+console.log(`${cpus()[0].model}, Node ${process.version}`);
+const peer = chosen(AGAINST_CERES).length > 0 ? buildPeer() : undefined;
+if (!peer && chosen(AGAINST_CERES).length > 0)
+  console.log('Ceres could not be built (it needs g++ and libceres-dev), so these are our times alone.');
+const compared = printTable(AGAINST_CERES, (scene) => compare(scene, peer));
+if (flags.chart && peer) writeChart(compared);
+printTable(ALONE, (scene) => ({ ms: short(median(measure(scene).timesMs)) }));
+printTable(GROWTH, (scene) => {
+  const { timesMs, heldBytes, peakBytes } = measure(scene);
+  return {
+    ms: short(median(timesMs)),
+    'µs a range': short((1000 * median(timesMs)) / scene.ranges),
+    'bytes held a range': Math.round(heldBytes / scene.ranges),
+    'peak MiB of the process': Math.round(peakBytes / 2 ** 20),
+  };
+});

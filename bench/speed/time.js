@@ -1,0 +1,49 @@
+// Times the built `localize` on the requests on standard input, and prints each one's median time.
+// Plain Node runs this: a TypeScript loader would rewrite the built code, and slow it.
+import { json } from 'node:stream/consumers';
+import { DEFAULT_LIMITS } from '../../dist/api/limits.js';
+import { planJob } from '../../dist/api/localize.js';
+import { writeResult } from '../../dist/api/result/write.js';
+import { solve } from '../../dist/engines/solve.js';
+import { localize } from '../../dist/index.js';
+
+const WARM_UP_MS = 1500;
+const MEASURE_MS = 1500;
+const LEAST_CALLS = 3;
+
+const requests = await json(process.stdin);
+
+/** One request after another, each for its share of the time, as the peer is run. */
+function time(forMs) {
+  return requests.map((request) => {
+    const samples = [];
+    const end = performance.now() + forMs / requests.length;
+    while (performance.now() < end || samples.length < LEAST_CALLS) {
+      const began = performance.now();
+      localize(request);
+      samples.push(performance.now() - began);
+    }
+    return samples.sort((a, b) => a - b)[samples.length >> 1];
+  });
+}
+
+function liveBytes() {
+  globalThis.gc();
+  globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
+/** What a solve holds at its end, when its problem, its solution and its result are all alive. */
+function heldBytes(request) {
+  const before = liveBytes();
+  const { scene, engine, options } = planJob(request, DEFAULT_LIMITS);
+  const solution = solve(scene.problem, engine, options, {});
+  globalThis.held = [scene, solution, writeResult(scene, solution, engine.name, options.tolerance)];
+  return liveBytes() - before;
+}
+
+time(WARM_UP_MS);
+const timesMs = time(MEASURE_MS);
+const peakBytes = 1024 * process.resourceUsage().maxRSS;
+console.log(JSON.stringify({ timesMs, peakBytes, heldBytes: heldBytes(requests[0]) }));
