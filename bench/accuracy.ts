@@ -1,10 +1,11 @@
-// `npm run accuracy`: the accuracy figures of docs/performance.md. Seeded, so the same on every machine.
+// `npm run accuracy`: the accuracy figures of docs/performance.md and docs/field-data.md. Seeded, so the same on every machine.
 import {
   accuracyOnPaperScene,
   honestyInPoorLayouts,
   optimumShareOnRandomLayouts,
   PAPER_VARIANTS,
 } from '../test/support/experiments.ts';
+import { accuracyOfCarriedCalibration, accuracyWithOutliers } from '../test/support/field-experiments.ts';
 
 const TRIALS = 5000;
 const SEED = 1;
@@ -41,3 +42,30 @@ const byStatus = Object.entries(honestyInPoorLayouts(TRIALS, SEED)).map(
   ],
 );
 console.table(Object.fromEntries(byStatus));
+
+const RUNS = 1000;
+const { robust, sifted, found, falselyMarked } = accuracyWithOutliers(RUNS, SEED);
+console.log(
+  `${RUNS} scenes with a tenth outliers: ${percent(found)} of them marked, and ${percent(falselyMarked)} of the rest`,
+);
+const errors = ({ median, p95, okShare, coverage }) => ({
+  'median m': +median.toFixed(3),
+  '95th percentile m': +p95.toFixed(3),
+  ok: percent(okShare),
+  'in the 95% ellipse': percent(coverage),
+});
+console.table({ robust: errors(robust), 'outliers removed beforehand': errors(sifted) });
+
+console.log(`A calibration carried over 40 requests of 3 targets, ${RUNS} times: the receivers`);
+const carried = Object.entries({
+  'noise 1 m': {},
+  'noise 1 cm': { noise: 0.01 },
+  'noise 1 m, offsets 2 m': { biasSigma: 2 },
+}).map(([name, changes]) => {
+  const { mse, bound, coverage } = accuracyOfCarriedCalibration(RUNS, SEED, changes);
+  return [
+    name,
+    { 'MSE m²': +mse.toFixed(3), 'bound m²': +bound.toFixed(3), 'in the 95% ellipse': percent(coverage) },
+  ];
+});
+console.table(Object.fromEntries(carried));

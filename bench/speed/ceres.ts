@@ -23,7 +23,12 @@ export function runPeer(program, { request: { receivers, measurements, rangeSigm
     [truth.targets.length, receivers.length, measurements.length],
     ...truth.targets,
     ...receivers.map(({ position, sigma }) => [...position, sigma]),
-    ...measurements.map(({ target, receiver, range }) => [target.slice(1), receiver.slice(1), range, rangeSigma]),
+    ...measurements.map(({ target, receiver, range }) => [
+      target.slice(1),
+      receiver.slice(1),
+      range,
+      rangeSigma,
+    ]),
   ]
     .map((line) => line.join(' '))
     .join('\n');

@@ -17,7 +17,10 @@ import { AGAINST_CERES, ALONE, GROWTH } from './scenes.ts';
 /** In standard deviations. */
 const AGREEMENT = 0.05;
 
-const { positionals, values: flags } = parseArgs({ options: { chart: { type: 'boolean' } }, allowPositionals: true });
+const { positionals, values: flags } = parseArgs({
+  options: { chart: { type: 'boolean' } },
+  allowPositionals: true,
+});
 const chosen = (scenes) => scenes.filter(({ name }) => name.includes(positionals[0] ?? ''));
 const median = (values) => quantile(values, 0.5);
 const short = (value) => +value.toPrecision(3);
@@ -36,7 +39,9 @@ function compare(scene, peer) {
   if (!peer) return ours;
   const theirs = scenes.map((drawn) => runPeer(peer, drawn));
   const sigmas = scenes.flatMap(({ request }, draw) =>
-    localize(request).targets.map((target, index) => Math.sqrt(squaredSigmas(target, theirs[draw].targets[index]))),
+    localize(request).targets.map((target, index) =>
+      Math.sqrt(squaredSigmas(target, theirs[draw].targets[index])),
+    ),
   );
   const ratioOf = (field) => short(median(theirs.map((run, draw) => run[field] / timesMs[draw])));
   const ratio = ratioOf('totalMs');
@@ -49,7 +54,9 @@ function compare(scene, peer) {
     ...ours,
     'Ceres ms': short(median(theirs.map(({ totalMs }) => totalMs))),
     ratio,
-    ...(scene.leastRatio && { target: `${scene.leastRatio}: ${ratio >= scene.leastRatio ? 'met' : 'MISSED'}` }),
+    ...(scene.leastRatio && {
+      target: `${scene.leastRatio}: ${ratio >= scene.leastRatio ? 'met' : 'MISSED'}`,
+    }),
     'no covariances ms': short(median(theirs.map(({ solveMs }) => solveMs))),
     'that ratio': ratioOf('solveMs'),
     'sigmas apart: median': +median(sigmas).toPrecision(1),
@@ -73,12 +80,38 @@ function writeChart(rows) {
   const marks = [
     Plot.ruleY(data, { y: 'name', x1: 'echofix ms', x2: 'Ceres ms', stroke: '#bbb' }),
     ...series.map(({ field, colour }) => Plot.dot(data, { y: 'name', x: field, fill: colour, r: 5.5 })),
-    Plot.text(data, { y: 'name', x: 'Ceres ms', text: ({ ratio }) => `${+ratio.toPrecision(2)}×`, dx: 12, textAnchor: 'start' }),
+    Plot.text(data, {
+      y: 'name',
+      x: 'Ceres ms',
+      text: ({ ratio }) => `${+ratio.toPrecision(2)}×`,
+      dx: 12,
+      textAnchor: 'start',
+    }),
   ];
-  const x = { type: 'log', domain: [0.01, 1000], ticks: [0.01, 0.1, 1, 10, 100, 1000], tickFormat: String, grid: true, label: 'ms' };
+  const x = {
+    type: 'log',
+    domain: [0.01, 1000],
+    ticks: [0.01, 0.1, 1, 10, 100, 1000],
+    tickFormat: String,
+    grid: true,
+    label: 'ms',
+  };
   const y = { domain: Object.keys(rows), label: null };
-  const panel = { heading: 'Time for one problem, targets × receivers', width: 720, height: 230, marginLeft: 160, marginBottom: 40, x, y, marks };
-  writeFigure('docs/images/speed.svg', [panel], series.map((entry) => ({ ...entry, glyph: '●' })));
+  const panel = {
+    heading: 'Time for one problem, targets × receivers',
+    width: 720,
+    height: 230,
+    marginLeft: 160,
+    marginBottom: 40,
+    x,
+    y,
+    marks,
+  };
+  writeFigure(
+    'docs/images/speed.svg',
+    [panel],
+    series.map((entry) => ({ ...entry, glyph: '●' })),
+  );
 }
 
 console.log(`${cpus()[0].model}, Node ${process.version}`);

@@ -9,7 +9,12 @@ const ring = (targets, receivers, changes) => (random) => ringScene(random, targ
 /** Receivers known to 3 m among the targets in a square of 100 m: many a target is within a sigma or two of one. */
 const cramped = (targets, receivers) => (random) => {
   const point = () => times(2, () => random.between(0, 100));
-  return draw(random, { receivers: times(receivers, point), targets: times(targets, point), noise: 1, receiverSigma: 3 });
+  return draw(random, {
+    receivers: times(receivers, point),
+    targets: times(targets, point),
+    noise: 1,
+    receiverSigma: 3,
+  });
 };
 
 const changed = (make, change) => (random) => {
@@ -20,9 +25,15 @@ const changed = (make, change) => (random) => {
 function geodetic(random) {
   const { truth } = ringScene(random, 1000, 20, { dim: 3 });
   const centre = { lat: 52, lon: 4, alt: 0 };
-  const nodes = (points, sigma) => points.map(([x, y, z], id) => ({ id, position: placeNear(centre, x, y, 700 + z), sigma }));
+  const nodes = (points, sigma) =>
+    points.map(([x, y, z], id) => ({ id, position: placeNear(centre, x, y, 700 + z), sigma }));
   const { receivers, transmitters, targets } = truth;
-  return simulate({ receivers: nodes(receivers, 3), transmitters: nodes(transmitters), targets: nodes(targets), rangeSigma: 1 });
+  return simulate({
+    receivers: nodes(receivers, 3),
+    transmitters: nodes(transmitters),
+    targets: nodes(targets),
+    rangeSigma: 1,
+  });
 }
 
 /** Sensors on a grid of 100 m, each target heard by the six nearest. */
@@ -57,13 +68,27 @@ export const ALONE = [
   { name: '1,000 × 20, 3-D', draws: 3, make: ring(1000, 20, { dim: 3 }) },
   { name: '1,000 × 20, geodetic', draws: 3, make: geodetic },
   { name: '1,000 × 20, offsets', draws: 3, make: ring(1000, 20, { biasSigma: 3 }) },
-  { name: '1,000 × 20, robust, no outliers', draws: 3, make: changed(ring(1000, 20), () => ({ noise: 'robust' })) },
-  ...[[12, 8], [1000, 20]].map(([targets, receivers]) => ({
+  {
+    name: '1,000 × 20, robust, no outliers',
+    draws: 3,
+    make: changed(ring(1000, 20), () => ({ noise: 'robust' })),
+  },
+  ...[
+    [12, 8],
+    [1000, 20],
+  ].map(([targets, receivers]) => ({
     name: `${targets.toLocaleString('en')} × ${receivers}, robust, a tenth outliers`,
     draws: targets < 100 ? 15 : 3,
-    make: changed(ring(targets, receivers), (request, random) => spoil(random, request) && { noise: 'robust' }),
+    make: changed(
+      ring(targets, receivers),
+      (request, random) => spoil(random, request) && { noise: 'robust' },
+    ),
   })),
-  { name: '1,000 × 6, 3-D, all with a mirror image', draws: 3, make: ring(1000, 6, { dim: 3, kind: 'direct', receivers: FLOOR, receiverSigma: 0 }) },
+  {
+    name: '1,000 × 6, 3-D, all with a mirror image',
+    draws: 3,
+    make: ring(1000, 6, { dim: 3, kind: 'direct', receivers: FLOOR, receiverSigma: 0 }),
+  },
   { name: '2,000 targets, 6 ranges each, 500 exact sensors', draws: 1, make: network(25, 20, 2000, 0) },
   { name: '2,000 targets, 6 ranges each, 20,000 exact sensors', draws: 1, make: network(200, 100, 2000, 0) },
   { name: '2,000 targets, 6 ranges each, 500 uncertain sensors', draws: 1, make: network(25, 20, 2000, 1) },

@@ -19,6 +19,8 @@ const UPHILL_STEPS = 2;
 const CONTRACTION = 1 / 3;
 /** A step under this share of the tolerance is not taken, which saves linearising once more. */
 const NEGLIGIBLE_SHARE = 0.1;
+/** A step must gain this share of the χ² that it promised, or a swing between two points would pass for progress. */
+const LEAST_GAIN = 1e-3;
 const SMALLEST_SHARE = 1e-3;
 /** In standard deviations. A step this small is lost in the cost's rounding, whatever the tolerance. */
 const UNRESOLVED_STEP = 1e-4;
@@ -80,7 +82,7 @@ function* iterate(
     tree.inward(curved && !settled, guard.settle);
     if (settled) return yield { change, stop: 'tolerance', covariances };
 
-    if (tree.cost <= bestCost || length < UNRESOLVED_STEP) {
+    if (tree.cost <= bestCost - LEAST_GAIN * change * change || length < UNRESOLVED_STEP) {
       copyEstimate(tree.estimate, best);
       bestCost = tree.cost;
       uphill = 0;

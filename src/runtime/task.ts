@@ -12,6 +12,7 @@ import { batchRequestSchema } from '../api/schemas/request.ts';
 import type { AnyResult } from '../api/schemas/result.ts';
 import { isUnlabelled, planUnlabelled, runUnlabelled } from '../api/unlabelled.ts';
 import { validator } from '../api/validate.ts';
+import { recycling } from '../math/arrays.ts';
 import { type Allowance, Meter, Outgrown } from './allowance.ts';
 import { cutBatch, joinResults, type Parts } from './batch-parts.ts';
 import { type Answer, orRefusal, type Outcome, type SolveReport, toBytes } from './outcome.ts';
@@ -84,7 +85,7 @@ function perform(task: Task, context: Context): Answer | Parts {
   const parts = mostParts === undefined ? undefined : cutBatch(body, mostParts, limits);
   if (parts) return parts;
   const input = parseJson(body, limits);
-  if (isOneSolve(kind)) return runLocalize(input, task, context);
+  if (isOneSolve(kind)) return recycling(() => runLocalize(input, task, context));
   if (kind === 'batch') {
     enforce(limits, 'batchRequests', lengthOf(input, 'requests'), '/requests');
     return joinResults([runRequests(validateBatch(input).requests, context)]);
@@ -132,8 +133,10 @@ function runRequests(requests: readonly unknown[], context: Context): Answer {
   const solves: SolveReport[] = [];
   let bytes = 0;
   const pieces = requests.flatMap((request, index) => {
-    const job = plans?.[index] ?? tryToPlan(request);
-    const result = 'problem' in job ? job : orRefusal(() => runJob(job, { checkpoint }));
+    const result = recycling(() => {
+      const job = plans?.[index] ?? tryToPlan(request);
+      return 'problem' in job ? job : orRefusal(() => runJob(job, { checkpoint }));
+    });
     if ('problem' in result) return [BETWEEN, toBytes({ error: result.problem })];
     const entry = toBytes({ result });
     enforce(limits, 'resultBytes', (bytes += entry.length), '/requests');

@@ -48,6 +48,7 @@ it.each([
     );
     expect(planar.warnings).toEqual(general.warnings);
     expect(planar.summary.iterations).toBe(general.summary.iterations);
+    expect(planar.summary.iterations).toBeLessThan(40);
     const nodes = ({ targets, receivers }) =>
       [...targets, ...receivers].filter(({ covariance }) => covariance?.[0][0] > 0);
     nodes(general).forEach((node, i) => {
