@@ -6,7 +6,16 @@ const patience = { testTimeout: 120_000, hookTimeout: 60_000, expect: { poll: { 
 export default defineConfig({
   test: {
     projects: [
-      { test: { name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/system/**'], ...patience } },
+      {
+        test: {
+          name: 'main',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/system/**'],
+          maxWorkers: '100%',
+          sequence: { groupOrder: 1 },
+          ...patience,
+        },
+      },
       // These need more than Node: the built package, and the programs that .ci/run installs.
       {
         test: {

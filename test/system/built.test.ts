@@ -1,5 +1,7 @@
 // The built package, met as the README says.
-import { readFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { launchService, ROOT, run } from '../support/commands.ts';
 import { largeRequest, readCase } from '../support/requests.ts';
@@ -36,6 +38,25 @@ it('examples/backend.py follows its two targets', async () => {
   );
   expect(fixes).toHaveLength(5);
   for (const [frame, x, y] of fixes) expect(apart([x, y], [100 + 10 * frame, 150])).toBeLessThan(5);
+});
+
+it('goes from tables to a calibrated network as docs/field-data.md says', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'echofix-site-'));
+  const steps = [];
+  for (const [, command] of readFileSync(`${ROOT}/docs/field-data.md`, 'utf8').matchAll(
+    /```sh\n([^]*?)```/g,
+  )) {
+    const here = command
+      .replace('npx echofix', 'node dist/cli/main.js')
+      .replaceAll('site.json', join(folder, 'site.json'));
+    steps.push(await run(['sh', '-c', here]));
+  }
+  rmSync(folder, { recursive: true });
+  expect(steps.map(({ code }) => code)).toEqual([0, 0, 0]);
+  expect(steps[0].stdout).toMatch(/poor_fit[^]*noise scale 5\.7/);
+  expect(steps[1].stdout).toContain('noise scale 1.09');
+  expect(steps[1].stderr).toContain('outliers ("2", "15")');
+  expect(steps.slice(1).map(({ stdout }) => stdout.match(/^target +\d+ +ok /gm).length)).toEqual([24, 3]);
 });
 
 it('runs its workers', async () => {
