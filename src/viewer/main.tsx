@@ -3,6 +3,7 @@ import './styles/theme.css';
 import './styles/elements.css';
 import './styles/layout.css';
 import './styles/stage.css';
+import './styles/detections.css';
 import './styles/panels.css';
 import { computed } from '@preact/signals';
 import { render } from 'preact';

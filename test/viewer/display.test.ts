@@ -129,7 +129,7 @@ it('keeps trails short, and forgets a target that has gone', () => {
   let trails = extendTrails(new Map(), [at('gone', 0)]);
   for (let x = 0; x < 100; x++) trails = extendTrails(trails, [at('here', x)]);
   expect([...trails.keys()]).toEqual(['target:here']);
-  expect(trails.get('target:here').map(([x]) => x)).toEqual(
+  expect(trails.get('target:here').places.map(([x]) => x)).toEqual(
     times(TRAIL_LENGTH, (i) => 100 - TRAIL_LENGTH + i),
   );
 });

@@ -1,6 +1,11 @@
 // The service's HTTP routes. Addresses are relative to the page, so they follow any base path.
 import { signal } from '@preact/signals';
-import type { BoundMapResult, BoundResult, Simulation } from '../../api/schemas/analysis.ts';
+import type {
+  BoundMapResult,
+  BoundResult,
+  Simulation,
+  UnlabelledSimulation,
+} from '../../api/schemas/analysis.ts';
 import type { Position } from '../../api/schemas/position.ts';
 import type { ProblemDetails } from '../../api/schemas/problem.ts';
 
@@ -40,7 +45,7 @@ export type Answer<Value> =
   { value: Value; problem?: undefined } | { value?: undefined; problem: ProblemDetails };
 
 interface Answers {
-  simulate: Simulation<Position>;
+  simulate: Simulation<Position> | UnlabelledSimulation<Position>;
   bound: BoundResult;
   'bound/map': BoundMapResult;
   'localize/batch': unknown;

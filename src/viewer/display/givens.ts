@@ -1,11 +1,12 @@
 // What a request states of its nodes, on the plot's axes.
 import type { BoundMapRequest } from '../../api/schemas/analysis.ts';
-import type { AnyRequest, AnySensor, AnyTarget, Sensor } from '../../api/schemas/request.ts';
+import type { AnySensor, AnyTarget, Sensor } from '../../api/schemas/request.ts';
 import type { Belief } from './geometry.ts';
 import { mapLists, named, type NodeKey, type Role } from './nodes.ts';
 import type { Space } from './space.ts';
+import type { EitherRequest } from './wire.ts';
 
-type Givens = Omit<AnyRequest, 'measurements'>;
+type Givens = Omit<EitherRequest, 'measurements'>;
 type Stated = Pick<AnyTarget, 'position' | 'sigma' | 'covariance'> & Pick<AnySensor, 'biasSigma'>;
 
 const axesOf = ({ hasHeight }: Space) => (hasHeight ? [0, 1, 2] : [0, 1]);

@@ -1,9 +1,10 @@
 // Frames and results, turned into what the plot and the table show.
 import type { BoundResult } from '../../api/schemas/analysis.ts';
-import type { AnyRequest } from '../../api/schemas/request.ts';
-import type { AnyResult, Iteration, SensorResult, TargetResult } from '../../api/schemas/result.ts';
+import type { Iteration, SensorResult, TargetResult } from '../../api/schemas/result.ts';
+import type { FoundTarget } from '../../api/schemas/unlabelled.ts';
 import type { Belief, Point } from './geometry.ts';
 import type { Position, Space } from './space.ts';
+import type { EitherRequest, EitherResult } from './wire.ts';
 
 export const ROLES = ['transmitter', 'receiver', 'target'] as const;
 export type Role = (typeof ROLES)[number];
@@ -35,12 +36,32 @@ export interface Bound {
   readonly offsetMetres: number | undefined;
 }
 
+/** What the search among unlabelled ranges says of a target. */
+export interface Finding {
+  readonly existence: number;
+  /** Of its measurements. */
+  readonly indices: readonly number[];
+  /** None for a true target that was missed. */
+  readonly resultId?: string;
+  /** Gives it the colour of its ranges. A watcher sees no ranges, and has none. */
+  readonly order?: number;
+  /** Where the truth is known. */
+  readonly match?: 'real' | 'ghost' | 'missed';
+}
+
+const DECLARED_EXISTENCE = 0.5;
+
+export function isDeclared({ existence }: Finding): boolean {
+  return existence > DECLARED_EXISTENCE;
+}
+
 export interface Node extends Named {
   /** None for an underdetermined target. */
   readonly belief: Belief | undefined;
   readonly cloud: Cloud | undefined;
   /** Only a result's receivers can have one. */
   readonly offset?: Offset;
+  readonly finding?: Finding;
   /** Only a result's targets have one. */
   readonly verdict?: {
     readonly status: Status;
@@ -62,11 +83,16 @@ export function mapLists<Item extends { readonly id: string | number }, Value>(
   return ROLES.flatMap((role) => lists[`${role}s`]?.map((item) => map(item, named(role, item.id))) ?? []);
 }
 
-export type Wire = Iteration<Position> | AnyResult;
-type WireNode = Iteration<Position>['targets'][number] | TargetResult<Position> | SensorResult<Position>;
+export type Wire = Iteration<Position> | EitherResult;
+type WireNode =
+  | Iteration<Position>['targets'][number]
+  | TargetResult<Position>
+  | FoundTarget<Position>
+  | SensorResult<Position>;
 
-export function nodesOf(space: Space, wire: Wire, request?: AnyRequest): Node[] {
+export function nodesOf(space: Space, wire: Wire, request?: EitherRequest): Node[] {
   const withOutliers = new Set('warnings' in wire ? targetsWithOutliers(wire, request) : []);
+  let order = 0;
   return mapLists<WireNode, Node>(wire, (node, { key, role, id }) => ({
     key,
     role,
@@ -77,19 +103,28 @@ export function nodesOf(space: Space, wire: Wire, request?: AnyRequest): Node[] 
       weights: node.weights ?? [],
     },
     offset: 'bias' in node ? node.bias : undefined,
+    finding:
+      'existence' in node
+        ? { existence: node.existence, indices: node.measurements, resultId: id, order: request && order++ }
+        : undefined,
     verdict: 'status' in node ? verdictOf(space, node, withOutliers.has(id)) : undefined,
   }));
 }
 
-/** Residuals name no target, so a watcher, who has no request, goes by the warning alone. */
+/** Residuals name no target, so with no request to say whose they are, there may be only the warning to go by. */
 function targetsWithOutliers(
-  { warnings, residuals = [] }: AnyResult,
-  request: AnyRequest | undefined,
+  { targets, warnings, residuals }: EitherResult,
+  request: EitherRequest | undefined,
 ): string[] {
-  const flagged = request?.measurements.filter((_, index) => residuals[index]?.outlier) ?? [];
+  const isOutlier = (index: number) => residuals?.[index].outlier;
   return [
     ...(warnings.find(({ code }) => code === 'outliers')?.ids ?? []),
-    ...flagged.map(({ target }) => String(target)),
+    ...targets.flatMap((target) =>
+      'measurements' in target && target.measurements.some(isOutlier) ? target.id : [],
+    ),
+    ...(request?.measurements
+      .filter((_, index) => isOutlier(index))
+      .flatMap(({ target }) => target?.toString() ?? []) ?? []),
   ];
 }
 

@@ -1,9 +1,10 @@
 // A request's measurements, with what its result says of each.
-import type { AnyRequest, Measurement } from '../../api/schemas/request.ts';
+import type { Measurement } from '../../api/schemas/request.ts';
 import type { Residual } from '../../api/schemas/result.ts';
 import { distanceMetres, type Point } from './geometry.ts';
 import { type Named, named, type Node } from './nodes.ts';
 import type { Run } from './run.ts';
+import type { EitherRequest } from './wire.ts';
 
 const SPEED_OF_LIGHT_METRES_PER_SECOND = 299_792_458;
 
@@ -28,11 +29,17 @@ export interface RangePath {
   readonly isOutlier: boolean;
 }
 
-export function indicesOf(request: AnyRequest, { id }: Named): number[] {
-  return request.measurements.flatMap(({ target }, index) => (String(target) === id ? index : []));
+export function indicesOf(
+  request: EitherRequest,
+  { id, finding }: Pick<Node, 'id' | 'finding'>,
+): readonly number[] {
+  return (
+    finding?.indices ??
+    request.measurements.flatMap(({ target }, index) => (target?.toString() === id ? index : []))
+  );
 }
 
-export function rangesOf(request: AnyRequest, run: Run, indices: readonly number[]): Range[] {
+export function rangesOf(request: EitherRequest, run: Run, indices: readonly number[]): Range[] {
   const sensors = run.latestNodes.filter(({ role }) => role !== 'target');
   const transmitters = sensors.filter(({ role }) => role === 'transmitter');
   const offsets = new Map(sensors.map(({ key, offset }) => [key, offset?.mean]));

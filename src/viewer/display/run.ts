@@ -2,11 +2,12 @@
 import { bisector } from 'd3-array';
 import type { ServerFrame } from '../../api/schemas/frames.ts';
 import type { ProblemDetails } from '../../api/schemas/problem.ts';
-import type { AnyRequest } from '../../api/schemas/request.ts';
-import type { AnyResult, Iteration } from '../../api/schemas/result.ts';
+import type { Iteration } from '../../api/schemas/result.ts';
+import { matchToTruth, namedAs, type TrueTarget } from './findings.ts';
 import { blend, distanceMetres, type Point } from './geometry.ts';
 import { type Node, type NodeKey, nodesOf, type Wire } from './nodes.ts';
 import { type Position, type Space, spaceOf } from './space.ts';
+import type { EitherRequest, EitherResult } from './wire.ts';
 
 /** A solve may send 50,000 frames, or frames of 100,000 targets. These bound what is kept of it. */
 const MAX_SNAPSHOTS = 1024;
@@ -26,8 +27,10 @@ export interface Snapshot {
 /** What is known of a solve before its first frame. */
 export interface Setting {
   /** Not read until a frame shows that the service has accepted it. */
-  readonly request?: AnyRequest;
+  readonly request?: EitherRequest;
   readonly truth?: Truth;
+  /** What unlabelled ranges should lead to. */
+  readonly trueTargets?: readonly TrueTarget[];
   /** Asked once, with the sensors of the first frame. */
   readonly spaceFor?: (sensors: Position[]) => Space;
 }
@@ -38,7 +41,7 @@ export class Run {
   space: Space | undefined;
   snapshots: Snapshot[] = [];
   /** `frameText` is the frame as it came, with every digit of a long integer. */
-  outcome: { result: AnyResult; nodes: readonly Node[]; frameText: string } | undefined;
+  outcome: { result: EitherResult; nodes: readonly Node[]; frameText: string } | undefined;
   problem: ProblemDetails | undefined;
   isEnded = false;
   private readonly setting: Setting;
@@ -59,8 +62,7 @@ export class Run {
     this.isEnded = frame.type !== 'iteration';
     if (frame.type === 'iteration') this.keep(frame);
     else if (frame.type === 'error') this.problem = frame.error;
-    else if (frame.type === 'result')
-      this.outcome = { result: frame.result, nodes: this.read(frame.result), frameText };
+    else if (frame.type === 'result') this.conclude(frame.result, frameText);
   }
 
   /** The beliefs at any moment of the solve. Between two frames they glide from one to the next. */
@@ -86,6 +88,18 @@ export class Run {
     const { request, spaceFor = spaceOf } = this.setting;
     this.space ??= spaceFor([...wire.receivers, ...wire.transmitters].map(({ mean }) => mean));
     return nodesOf(this.space, wire, request);
+  }
+
+  private conclude(result: EitherResult, frameText: string): void {
+    const { truth, trueTargets } = this.setting;
+    const nodes = trueTargets ? matchToTruth(this.read(result), trueTargets) : this.read(result);
+    this.outcome = { result, nodes, frameText };
+    if (!('clutter' in result)) return;
+    // Only now is it known what the frames' targets are, and how sure.
+    this.snapshots = this.snapshots.map((snapshot) => {
+      const renamed = namedAs(nodes, snapshot.nodes);
+      return { ...snapshot, nodes: renamed, errorMetres: rmsErrorMetres(renamed, truth) };
+    });
   }
 
   private keep(frame: Iteration<Position>): void {

@@ -1,6 +1,9 @@
 // Numbers and codes as people read them.
 import type { Warning } from '../../api/schemas/result.ts';
-import type { Node, Offset, Status } from './nodes.ts';
+import { isDeclared, type Node, type Offset, type Status } from './nodes.ts';
+
+const MAX_LISTED_IDS = 6;
+const MAX_ID_LENGTH = 32;
 
 export const STATUS_NAMES: Readonly<Record<Status, string>> = {
   ok: 'OK',
@@ -27,6 +30,9 @@ const WARNING_TITLES: Readonly<Record<Warning['code'], string>> = {
   overconfident_covariance: 'The ellipses are too small',
   off_optimum: 'The engine missed the best fit',
   not_converged: 'The engine did not settle',
+  too_few_links: 'Too few links to tell targets from ghosts',
+  crowded: 'Too many combinations to weigh them all',
+  excess_clutter: 'More clutter than was stated',
 };
 
 /** In place of those of the service's messages that point a programmer at fields of the result. */
@@ -44,6 +50,12 @@ const WARNING_ADVICE: Readonly<Partial<Record<Warning['code'], string>>> = {
     'Taken together, the ranges scatter more than their stated noise, so every ellipse is too small. State a larger noise, or solve robustly.',
   overconfident_covariance:
     'This engine counts the same evidence more than once. Set its covariance to “marginal” for true ones.',
+  too_few_links:
+    'Unrelated ranges can meet by chance and look like a target, so go by how sure each one is. More receivers or a smaller region would help.',
+  crowded:
+    'Only the likelier were weighed, so some targets may be missing, and the rest less sure than they say. A smaller region or surer sensors would help.',
+  excess_clutter:
+    'Far more ranges are left over than expected, so targets were missed or are less sure than they say. State more clutter, or check the region and the noise.',
   not_converged:
     'Positions may be further off than their ellipses say. Allow more iterations, or a wider tolerance.',
 };
@@ -57,7 +69,10 @@ export function warningTitle(code: Warning['code']): string {
   return WARNING_TITLES[code] ?? capitalised(code.replaceAll('_', ' '));
 }
 
-export function statusOf({ verdict }: Node): string {
+export function statusOf({ verdict, finding }: Node): string {
+  if (finding?.match === 'missed') return 'Missed';
+  if (finding && !isDeclared(finding)) return 'Doubtful';
+  if (finding?.match === 'ghost') return 'Ghost';
   if (!verdict) return '…';
   const { status, probability, hasOutliers } = verdict;
   if (status === 'ambiguous') return `${STATUS_NAMES[status]} ${percent(probability)}`;
@@ -120,4 +135,9 @@ export function counted(count: number, noun: string): string {
 export function shortened(text: string, length: number): string {
   const characters = [...text.slice(0, 2 * length + 2)];
   return characters.length > length ? `${characters.slice(0, length - 1).join('')}…` : text;
+}
+
+export function listed(ids: readonly string[]): string {
+  const named = ids.slice(0, MAX_LISTED_IDS).map((id) => shortened(id, MAX_ID_LENGTH));
+  return named.join(', ') + (ids.length > named.length ? ` and ${ids.length - named.length} more` : '');
 }

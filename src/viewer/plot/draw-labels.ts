@@ -3,13 +3,15 @@ import { type Belief, ELLIPSE_SIGMAS } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
 import { percent, shortened, signed, STATUS_NAMES } from '../display/words.ts';
 import type { View } from './camera.ts';
-import { type Ink, markOf, MARKS } from './marks.ts';
+import { type Ink, lookOf, markOf } from './marks.ts';
 import { FONT_FAMILY, type Pen } from './pen.ts';
-import { beliefsOf, type Picture } from './picture.ts';
+import { beliefsOf, type Picture, shownBelief } from './picture.ts';
 
 export const SELECTION_GAP_PIXELS = 4;
 const GAP_PIXELS = 4;
 const AVOIDED_TRAIL_POINTS = 12;
+const SURE_EXISTENCE = 0.95;
+const FAINTEST_TEXT = 0.7;
 const MAX_LABELS = 60;
 const MAX_ID_LENGTH = 22;
 const HEIGHT_PIXELS = 14;
@@ -24,6 +26,7 @@ interface Label {
   readonly text: string;
   readonly belief: Belief;
   readonly ink: Ink;
+  readonly opacity: number;
   readonly isSelected: boolean;
 }
 
@@ -43,19 +46,28 @@ export function reachPixels(view: View, { spread }: Belief, angleRadians: number
   return Math.min(MOST_REACH_PIXELS, Math.max(LEAST_REACH_PIXELS, pixels));
 }
 
-function labelsOf(node: Node, isSelected: boolean): Label[] {
-  const { belief, verdict, offset } = node;
+/** What follows the name, where there is something to say. */
+function notesOn(node: Node): string[] {
+  const { verdict, offset, finding } = node;
+  const mark = markOf(node);
+  if (offset?.sigma) return [`${signed(offset.mean, 10 * offset.sigma)} m`];
+  if (mark === 'missed') return [mark];
+  const doubt = finding && finding.existence < SURE_EXISTENCE ? [`${percent(finding.existence)} sure`] : [];
+  if (mark === 'ghost') return [mark, ...doubt];
+  if (!verdict || verdict.status === 'ok') return doubt;
+  const { status, probability } = verdict;
+  return [status === 'ambiguous' ? percent(probability) : STATUS_NAMES[status].toLowerCase(), ...doubt];
+}
+
+function labelsOf(node: Node, picture: Picture): Label[] {
+  const belief = shownBelief(node, picture);
   if (!belief) return [];
   const name = shortened(node.id, MAX_ID_LENGTH);
-  const style = { ink: MARKS[markOf(node)].ink, isSelected };
-  if (offset?.sigma)
-    return [{ text: `${name} · ${signed(offset.mean, 10 * offset.sigma)} m`, belief, ...style }];
-  if (!verdict || verdict.status === 'ok') return [{ text: name, belief, ...style }];
-  const { status, probability, alternatives } = verdict;
-  const note = status === 'ambiguous' ? percent(probability) : STATUS_NAMES[status].toLowerCase();
+  const { ink, opacity } = lookOf(node);
+  const style = { ink, opacity: Math.max(opacity, FAINTEST_TEXT), isSelected: node === picture.selected };
   return [
-    { text: `${name} · ${note}`, belief, ...style },
-    ...alternatives.map((other) => ({
+    { text: [name, ...notesOn(node)].join(' · '), belief, ...style },
+    ...(node.verdict?.alternatives ?? []).map((other) => ({
       text: `${name} · ${percent(other.probability)}`,
       belief: other,
       ...style,
@@ -98,16 +110,18 @@ export function drawLabels(pen: Pen, picture: Picture, isCrowded: boolean): void
     (node) => layers.labels && node !== selected && !(isCrowded && markOf(node) === 'ok'),
   );
   const labels = [...(selected ? [selected] : []), ...others]
-    .filter((node) => beliefsOf(node).some(({ at }) => view.shows(at)))
+    .filter((node) =>
+      [shownBelief(node, picture), ...beliefsOf(node)].some((belief) => belief && view.shows(belief.at)),
+    )
     .slice(0, MAX_LABELS)
-    .flatMap((node) => labelsOf(node, node === selected));
+    .flatMap((node) => labelsOf(node, picture));
   const marked = isCrowded
     ? labels.map(({ belief }) => belief.at)
     : [...[...nodes, ...rivalTargets].flatMap(beliefsOf).map(({ at }) => at), ...(truth?.values() ?? [])];
   const recent =
     isCrowded || !layers.paths
       ? []
-      : [...(picture.trails?.values() ?? [])].flatMap((trail) => trail.slice(-AVOIDED_TRAIL_POINTS));
+      : [...(picture.trails?.values() ?? [])].flatMap(({ places }) => places.slice(-AVOIDED_TRAIL_POINTS));
   const taken: Rectangle[] = [...marked, ...recent.filter((at) => at !== undefined)]
     .filter((at) => view.shows(at))
     .map((at) => ({ x: view.x(at), y: view.y(at), width: MARK_PIXELS, height: MARK_PIXELS }));
@@ -124,6 +138,6 @@ export function drawLabels(pen: Pen, picture: Picture, isCrowded: boolean): void
       pen.use({ ink: 'paper', opacity: 0.85 });
       context.fillRect(spot.x - spot.width / 2 - 2, spot.y - spot.height / 2, spot.width + 4, spot.height);
     }
-    pen.text(label.text, spot.x, spot.y, label.ink);
+    pen.text(label.text, spot.x, spot.y, label.ink, label.opacity);
   }
 }

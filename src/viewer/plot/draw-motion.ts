@@ -3,7 +3,7 @@ import type { Point } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
 import type { Run } from '../display/run.ts';
 import { TRAIL_LENGTH, type Trails } from '../display/trails.ts';
-import { markOf, MARKS } from './marks.ts';
+import { lookOf } from './marks.ts';
 import type { Pen } from './pen.ts';
 
 /** A step shorter than this cannot be seen, and a crowd has very many. */
@@ -24,7 +24,8 @@ export function drawPaths(pen: Pen, run: Run, iteration: number, nodes: readonly
       if (at && pixelsBetween(at, path[path.length - 1]) >= LEAST_STEP_PIXELS) path.push(at);
     }
     if (path.length < 2) return;
-    pen.use({ ink: MARKS[markOf(node)].ink, opacity: 0.75, widthPixels: 1.25 });
+    const { ink, opacity } = lookOf(node);
+    pen.use({ ink, opacity: 0.75 * opacity, widthPixels: 1.25 });
     context.beginPath();
     for (const at of path) context.lineTo(view.x(at), view.y(at));
     context.stroke();
@@ -42,12 +43,18 @@ export function drawTrails(pen: Pen, trails: Trails, isPacked: boolean): void {
   for (let age = 0; age < (isPacked ? 1 : FADE_STEPS); age++) {
     const widthPixels = isPacked ? 1 / devicePixelRatio : 2;
     pen.use({ ink: 'target', opacity: 0.7 * (1 - age / FADE_STEPS), widthPixels });
-    for (const trail of trails.values()) {
-      const end = trail.length - age * stretch;
+    for (const { places, isOneTarget } of trails.values()) {
+      const end = places.length - age * stretch;
+      if (!isOneTarget) {
+        pen.specks(
+          places.slice(Math.max(0, end - stretch), Math.max(0, end)).filter((at) => at !== undefined),
+        );
+        continue;
+      }
       let isDown = false;
       context.beginPath();
       for (let index = Math.max(0, end - stretch - 1); index < end; index++) {
-        const at = trail[index];
+        const at = places[index];
         if (at) context[isDown ? 'lineTo' : 'moveTo'](view.x(at), view.y(at));
         isDown = at !== undefined;
       }

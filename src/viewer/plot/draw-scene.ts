@@ -3,15 +3,16 @@ import { group } from 'd3-array';
 import type { Bands } from '../display/bands.ts';
 import { type Belief, errorEllipse, rangeEllipse, rmsMetres } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
+import type { RangePath } from '../display/ranges.ts';
 import { FLAT } from '../display/space.ts';
 import { drawAxisNumbers, drawGrid } from './draw-axes.ts';
 import { drawGround } from './draw-ground.ts';
 import { drawLabels, reachPixels, SELECTION_GAP_PIXELS } from './draw-labels.ts';
 
 import { drawPaths, drawTrails } from './draw-motion.ts';
-import { markOf, MARKS } from './marks.ts';
+import { lookOf } from './marks.ts';
 import type { Pen, Stroke } from './pen.ts';
-import type { Picture } from './picture.ts';
+import { type Picture, shownBelief } from './picture.ts';
 
 /** Square pixels of the pane for each target in sight, below which marks shrink and names go. */
 const CROWDED_AREA = 25_000;
@@ -58,46 +59,47 @@ function drawScene(pen: Pen, picture: Picture): void {
       beliefs.map((belief) => errorEllipse(belief, view.up)),
       { widthPixels, ...stroke },
     );
-  const byMark = [...group(nodes, markOf)].map(([mark, members]) => ({
-    mark,
-    ink: MARKS[mark].ink,
+  const byLook = [...group(nodes, lookOf)].map(([look, members]) => ({
+    ...look,
     members,
+    alternatives: members.flatMap(({ verdict }) => verdict?.alternatives ?? []),
     isTarget: members[0].role === 'target',
   }));
-  const alternatives = nodes.flatMap(({ verdict }) => verdict?.alternatives ?? []);
 
   drawRanges(pen, picture);
-  for (const { ink, members, isTarget } of byMark) {
+  for (const { ink, opacity, members, alternatives, isTarget } of byLook) {
     const stated = layers.priors ? members.flatMap(({ key }) => priors?.get(key) ?? []) : [];
     ellipses(stated, { ink, opacity: 0.6, widthPixels: 1, dash: [3, 4] });
     const isFaint = isPacked && isTarget;
     ellipses(leadingBeliefs(members), {
       ink,
-      opacity: isFaint ? 0.6 : 0.85,
-      fillOpacity: isFaint ? 0 : 0.13,
+      opacity: opacity * (isFaint ? 0.6 : 0.85),
+      fillOpacity: isFaint ? 0 : opacity * 0.13,
     });
+    ellipses(alternatives, { ink: 'caution', opacity: opacity * 0.85, fillOpacity: opacity * 0.06 });
     drawClouds(pen, members);
   }
-  ellipses(alternatives, { ink: 'caution', opacity: 0.85, fillOpacity: 0.06 });
   ellipses(leadingBeliefs(rivalTargets), { ink: 'rival', opacity: 0.85 });
   if (layers.paths && trails) drawTrails(pen, trails, isPacked);
   if (layers.paths && !isPacked) drawPaths(pen, picture.run, picture.iteration, nodes);
 
   const placesOf = (beliefs: readonly Belief[]) => beliefs.map(({ at }) => at);
   pen.marks('rival', placesOf(leadingBeliefs(rivalTargets)), scale);
-  pen.marks('alternative', placesOf(alternatives), scale);
-  for (const { mark, ink, members, isTarget } of byMark.toReversed()) {
-    const places = placesOf(leadingBeliefs(members));
+  for (const { alternatives, opacity } of byLook)
+    pen.marks('alternative', placesOf(alternatives), scale, { ink: 'caution', opacity });
+  for (const { mark, ink, opacity, members, isTarget } of byLook.toReversed()) {
+    const places = members.flatMap((node) => shownBelief(node, picture) ?? []).map(({ at }) => at);
     // The few with something wrong keep their full size in any crowd.
     const isCommon = mark === 'ok' || (isTarget && members.length > FEW_TARGETS);
-    if (mark === 'ok' && isPacked) pen.specks(ink, places);
-    else pen.marks(mark, places, isCommon ? scale : fullScale);
+    pen.use({ ink, opacity });
+    if (mark === 'ok' && isPacked) pen.specks(places);
+    else pen.marks(mark, places, isCommon ? scale : fullScale, { ink, opacity });
   }
   if (layers.truth) drawTruth(pen, picture, isPacked, isPacked ? fullScale : scale);
   const spoiled = nodes.filter((node) => node.verdict?.hasOutliers && (!isPacked || node === selected));
   const badges = placesOf(leadingBeliefs(spoiled)).map((at) => view.shifted(at, -BADGE_PIXELS, 0));
   pen.marks('outlier', badges, fullScale);
-  if (selected) drawSelection(pen, selected);
+  drawSelection(pen, selected && shownBelief(selected, picture));
   drawLabels(pen, picture, isCrowded);
 }
 
@@ -112,8 +114,8 @@ function drawTruth(
   isPacked: boolean,
   scale: number,
 ): void {
-  const isWorthShowing = ({ key, role }: Node): boolean => {
-    if (role === 'target') return !isPacked || key === selected?.key;
+  const isWorthShowing = ({ key, role, finding }: Node): boolean => {
+    if (role === 'target') return finding?.match !== 'missed' && (!isPacked || key === selected?.key);
     const prior = priors?.get(key);
     return prior !== undefined && rmsMetres(prior) * pen.view.pixelsPerMetre > LEAST_DOUBT_PIXELS;
   };
@@ -125,7 +127,7 @@ function drawTruth(
 }
 
 /** Four corners, which cannot be taken for one more ellipse. */
-function drawSelection(pen: Pen, { belief }: Node): void {
+function drawSelection(pen: Pen, belief: Belief | undefined): void {
   const { context, view } = pen;
   if (!belief) return;
   const [x, y] = [view.x(belief.at), view.y(belief.at)];
@@ -144,19 +146,19 @@ function drawSelection(pen: Pen, { belief }: Node): void {
   context.stroke();
 }
 
-function drawRanges(pen: Pen, { ranges, selected }: Picture): void {
-  if (!selected) return;
+function drawRanges(pen: Pen, picture: Picture): void {
+  const { ranges, pointedRanges, selected } = picture;
   // A target with no position still has its ranges, which show why.
-  const through = selected.belief?.at ?? pen.view.centre;
-  const curvesOf = (areOutliers: boolean) =>
-    ranges
-      .filter(({ isOutlier }) => isOutlier === areOutliers)
-      .flatMap(({ foci, pathMetres }) => rangeEllipse(foci, pathMetres, through, pen.view.up) ?? []);
-  pen.ellipses(curvesOf(false), {
-    ink: MARKS[markOf(selected)].ink,
-    opacity: ranges.length > FEW_RANGES ? 0.25 : 0.42,
-  });
-  pen.ellipses(curvesOf(true), { ink: 'fault', opacity: 0.8, widthPixels: 1.25, dash: [8, 5] });
+  const through = (selected && shownBelief(selected, picture)?.at) ?? pen.view.centre;
+  const draw = (paths: readonly RangePath[], stroke: Stroke) =>
+    pen.ellipses(
+      paths.flatMap(({ foci, pathMetres }) => rangeEllipse(foci, pathMetres, through, pen.view.up) ?? []),
+      stroke,
+    );
+  const [sound, outliers] = [false, true].map((are) => ranges.filter(({ isOutlier }) => isOutlier === are));
+  if (selected) draw(sound, { ink: lookOf(selected).ink, opacity: ranges.length > FEW_RANGES ? 0.25 : 0.42 });
+  draw(outliers, { ink: 'fault', opacity: 0.8, widthPixels: 1.25, dash: [8, 5] });
+  draw(pointedRanges, { ink: 'text', opacity: 0.8, widthPixels: 1.5 });
 }
 
 /** A particle's area shows its weight. */
@@ -164,7 +166,7 @@ function drawClouds(pen: Pen, nodes: readonly Node[]): void {
   for (const node of nodes) {
     if (!node.cloud) continue;
     const { points, weights } = node.cloud;
-    pen.use({ ink: MARKS[markOf(node)].ink, opacity: 0.5 });
+    pen.use({ ink: lookOf(node).ink, opacity: 0.5 });
     points.forEach((at, index) =>
       pen.dot(at, Math.min(3, 0.7 + 0.8 * Math.sqrt(weights[index] * points.length))),
     );

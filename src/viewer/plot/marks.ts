@@ -1,5 +1,9 @@
 // The shapes that the plot, the legend and the table share. Each kind differs by shape as well as by colour.
-import type { Node, Role, Status } from '../display/nodes.ts';
+import { isDeclared, type Node, type Role, type Status } from '../display/nodes.ts';
+
+/** For targets that were found among unlabelled ranges, which have their colour. */
+const HUES = ['target', 'hue-2', 'hue-3', 'hue-4', 'hue-5', 'hue-6'] as const;
+const FAINTEST = 0.3;
 
 /** Each is a CSS variable, which the themes set. */
 export const INKS = [
@@ -9,7 +13,7 @@ export const INKS = [
   'axis',
   'text',
   'muted',
-  'target',
+  ...HUES,
   'receiver',
   'transmitter',
   'rival',
@@ -46,12 +50,37 @@ export const MARKS = {
   underdetermined: { path: `${circle(4.5)}M-3 3L3-3`, ink: 'muted', isHollow: true },
   alternative: { path: DIAMOND, ink: 'caution', isHollow: true },
   rival: { path: circle(3.8), ink: 'rival', isHollow: true },
+  ghost: { path: 'M-4.5 5V-0.5a4.5 4.5 0 0 1 9 0V5L2.2 3L0 5L-2.2 3z', ink: 'fault', isHollow: true },
+  missed: { path: `${circle(5.5)}M-2.5 0H2.5M0-2.5V2.5`, ink: 'fault', isHollow: true },
   outlier: { path: 'M0-4.5V1M0 4.2v.1', ink: 'fault', isHollow: true },
   truth: { path: 'M-4.5 0H4.5M0-4.5V4.5', ink: 'text', isHollow: true },
 } as const satisfies Record<Exclude<Role, 'target'> | Status, Mark> & Record<string, Mark>;
 
 export type MarkName = keyof typeof MARKS;
 
-export function markOf({ role, verdict }: Pick<Node, 'role' | 'verdict'>): MarkName {
+export function markOf({ role, verdict, finding }: Node): MarkName {
+  if (finding?.match === 'missed' || (finding?.match === 'ghost' && isDeclared(finding)))
+    return finding.match;
   return role === 'target' ? (verdict?.status ?? 'ok') : role;
+}
+
+export interface Look {
+  readonly mark: MarkName;
+  readonly ink: Ink;
+  readonly opacity: number;
+}
+
+const looks = new Map<string, Look>();
+
+/** Nodes that look alike get the same object, and so can be drawn together. The less sure a target, the fainter. */
+export function lookOf(node: Node): Look {
+  const mark = markOf(node);
+  const { order, match, existence = 1 } = (mark !== 'missed' && node.finding) || {};
+  const hue = order === undefined ? undefined : match === 'ghost' ? 'muted' : HUES[order % HUES.length];
+  const ink = (mark === 'ok' && hue) || MARKS[mark].ink;
+  const opacity = Math.round(10 * (FAINTEST + (1 - FAINTEST) * existence)) / 10;
+  const key = node.finding ? `${mark} ${ink} ${opacity}` : mark;
+  const look = looks.get(key) ?? { mark, ink, opacity };
+  looks.set(key, look);
+  return look;
 }

@@ -1,7 +1,7 @@
 // A canvas that takes metres, and inks by name.
 import type { Ellipse, Point } from '../display/geometry.ts';
 import type { View } from './camera.ts';
-import { type Ink, INKS, type Mark, type MarkName, MARKS } from './marks.ts';
+import { type Ink, INKS, type Look, type Mark, type MarkName, MARKS } from './marks.ts';
 
 export const FONT_FAMILY = '"Inter Variable", system-ui, sans-serif';
 /** A canvas lays out every dash of a curve, also those far off the screen. */
@@ -77,20 +77,19 @@ export class Pen {
     }
   }
 
-  marks(name: MarkName, places: readonly Point[], scale = 1): void {
+  marks(name: MarkName, places: readonly Point[], scale = 1, look?: Pick<Look, 'ink' | 'opacity'>): void {
     const { context, view } = this;
-    const stamp = this.stampOf(name, scale);
+    const stamp = this.stampOf(name, scale, look?.ink ?? MARKS[name].ink);
     const size = stamp.width / devicePixelRatio;
-    context.globalAlpha = 1;
+    context.globalAlpha = look?.opacity ?? 1;
     for (const at of places)
       if (view.shows(at, size))
         context.drawImage(stamp, view.x(at) - size / 2, view.y(at) - size / 2, size, size);
   }
 
   /** For a crowd, in which a mark is too small to have a shape. */
-  specks(ink: Ink, places: readonly Point[]): void {
+  specks(places: readonly Point[]): void {
     const { context, view } = this;
-    this.use({ ink });
     for (const at of places)
       if (view.shows(at))
         context.fillRect(
@@ -110,16 +109,16 @@ export class Pen {
   }
 
   /** With a rim of the paper's colour, so that it reads over any line. */
-  text(text: string, x: number, y: number, ink: Ink): void {
+  text(text: string, x: number, y: number, ink: Ink, opacity = 1): void {
     const { context } = this;
     this.use({ ink: 'paper', opacity: 0.75, widthPixels: 4 });
     context.strokeText(text, x, y);
-    this.use({ ink });
+    this.use({ ink, opacity });
     context.fillText(text, x, y);
   }
 
-  private stampOf(name: MarkName, scale: number): OffscreenCanvas {
-    const { path, ink, isHollow }: Mark = MARKS[name];
+  private stampOf(name: MarkName, scale: number, ink: Ink): OffscreenCanvas {
+    const { path, isHollow }: Mark = MARKS[name];
     const { palette } = this;
     const zoom = scale * devicePixelRatio;
     const key = [name, zoom, palette[ink], palette.paper].join();

@@ -12,9 +12,11 @@ import type { Node } from '../display/nodes.ts';
 import { pathsOf, type RangePath } from '../display/ranges.ts';
 import { moment } from '../state/playback.ts';
 import {
+  detections,
   layers,
   type Layers,
   liveTruth,
+  pointedIndex,
   selectedKey,
   selectedRanges,
   type Trial,
@@ -30,6 +32,8 @@ export interface Picture extends Trial {
   readonly rivalTargets: readonly Node[];
   readonly selected: Node | undefined;
   readonly ranges: readonly RangePath[];
+  /** The one that is pointed at in the strip of detections, if any. */
+  readonly pointedRanges: readonly RangePath[];
   readonly layers: Layers;
 }
 
@@ -39,6 +43,7 @@ export const picture = computed((): Picture | undefined => {
   const nodes = run.nodesAt(moment.value);
   const selected = nodes.find(({ key }) => key === selectedKey.value);
 
+  const pointed = detections.value.find(({ range }) => range.index === pointedIndex.value);
   return {
     ...trial.value,
     truth: liveTruth.value,
@@ -47,9 +52,18 @@ export const picture = computed((): Picture | undefined => {
     rivalTargets: rival?.nodesAt(moment.value).filter(({ role }) => role === 'target') ?? [],
     selected,
     ranges: layers.value.ranges ? pathsOf(selectedRanges.value.slice(0, MAX_RANGES), nodes) : [],
+    pointedRanges: pathsOf(pointed ? [pointed.range] : [], nodes),
     layers: layers.value,
   };
 });
+
+const NO_SPREAD = Array<number>(9).fill(0);
+
+/** A target that was missed has no belief, and is shown where it truly is. */
+export function shownBelief({ key, belief, finding }: Node, { truth, layers }: Picture): Belief | undefined {
+  const at = finding?.match === 'missed' && layers.truth ? truth?.get(key) : undefined;
+  return at ? { at, spread: NO_SPREAD } : belief;
+}
 
 /** A node's solutions, the most probable first. */
 export function beliefsOf({ belief, verdict }: Node): Belief[] {

@@ -8,7 +8,7 @@ import {
   parseTree,
   printParseErrorCode,
 } from 'jsonc-parser';
-import type { AnyRequest } from '../../api/schemas/request.ts';
+import { type EitherRequest, isUnlabelled } from '../display/wire.ts';
 import { type EngineChoice, engineFields } from './engines.ts';
 
 const LAYOUT = { insertSpaces: true, tabSize: 2, eol: '\n' };
@@ -54,6 +54,15 @@ export function findSyntaxError(text: string): (Span & { detail: string }) | und
   }
 }
 
+/** Unchecked: any JSON, or null if the text is none. */
+export function fieldsOf(text: string): Partial<EitherRequest> | null {
+  return findSyntaxError(text) ? null : (JSON.parse(text) as Partial<EitherRequest> | null);
+}
+
+export function routeFor(text: string): string {
+  return isUnlabelled(fieldsOf(text)) ? 'localize/unlabelled' : 'localize';
+}
+
 /** Where a JSON Pointer's field stands, with its key; for a field that is missing, where its parent does. */
 export function findField(text: string, pointer: string): Span {
   let node = parseTree(text);
@@ -74,9 +83,9 @@ export function withEngine(text: string, engine: EngineChoice): string {
 /** Sets some fields, which may depend on the request's `include`. A text that is no JSON object stays as it is. */
 export function withFields(
   text: string,
-  fieldsFor: (included: AnyRequest['include']) => Partial<AnyRequest>,
+  fieldsFor: (included: EitherRequest['include']) => Partial<EitherRequest>,
 ): string {
-  const request = findSyntaxError(text) ? null : (JSON.parse(text) as Partial<AnyRequest> | null);
+  const request = fieldsOf(text);
   if (typeof request !== 'object' || request === null || Array.isArray(request)) return text;
   const fields = fieldsFor(Array.isArray(request.include) ? request.include : []);
   return Object.entries(fields).reduce(
@@ -101,7 +110,7 @@ export function resultTextOf(frameText: string): string {
 }
 
 /** One line for each sensor, target and measurement. */
-export function writeRequest(request: AnyRequest): string {
+export function writeRequest(request: EitherRequest): string {
   const fields = Object.entries(request)
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => {

@@ -15,6 +15,11 @@ export interface Site {
   readonly position: Position;
 }
 
+export interface Detectability {
+  readonly probability: number;
+  readonly clutterPerLink: number;
+}
+
 export interface Scene extends Readonly<Record<`${Role}s`, readonly Site[]>> {
   /** Stays as the sensors move, so that the ground does not slide under a drag. */
   readonly space: Space;
@@ -24,6 +29,8 @@ export interface Scene extends Readonly<Record<`${Role}s`, readonly Site[]>> {
   readonly receiverSigmaMetres: number;
   readonly offsetSigmaMetres?: number;
   readonly outlierShare?: number;
+  /** Makes the ranges unlabelled. It needs a `region`. */
+  readonly detection?: Detectability;
   /** An edit keeps the seed, so a drag shows the effect of the move and not of new noise. */
   readonly seed: number;
 }
@@ -50,8 +57,8 @@ export function describeScene(scene: Scene): BoundRequest<Position> {
 
 /** The body of `/simulate`. */
 export function describeDraw(scene: Scene): SimulateRequest<Position> {
-  const { seed, outlierShare: probability } = scene;
-  return { ...describeScene(scene), seed, outliers: probability ? { probability } : undefined };
+  const { seed, detection, outlierShare: probability } = scene;
+  return { ...describeScene(scene), seed, detection, outliers: probability ? { probability } : undefined };
 }
 
 export function siteOf(scene: Scene, { role, key }: Named): Site | undefined {

@@ -1,6 +1,5 @@
 // What the user can do to the source.
 import { batch } from '@preact/signals';
-import type { AnyRequest } from '../../api/schemas/request.ts';
 import { localProblem } from '../client/http.ts';
 
 import type { Named, Role } from '../display/nodes.ts';
@@ -13,7 +12,7 @@ import {
   residualFields,
 } from '../scene/engines.ts';
 import type { Preset } from '../scene/presets.ts';
-import { cleanText, decodeFile, findSyntaxError, withFields } from '../scene/request-text.ts';
+import { cleanText, decodeFile, fieldsOf, withFields } from '../scene/request-text.ts';
 import { addSite, canRemove, moveSite, removeSite, type Scene } from '../scene/scene.ts';
 import { abandonSolves, solveAgain } from './solving.ts';
 import {
@@ -21,6 +20,7 @@ import {
   fitCount,
   isRobust,
   layers,
+  pointedIndex,
   problem,
   rivalEngine,
   scene,
@@ -37,6 +37,7 @@ function open(next: Source, start: Partial<Preset>): void {
     isRobust.value = start.isRobust ?? false;
     rivalEngine.value = start.rival;
     selectedKey.value = start.selected;
+    pointedIndex.value = undefined;
     layers.value = { ...layers.value, map: start.showsMap ?? false };
     fitCount.value++;
   });
@@ -49,7 +50,7 @@ export function openPreset(preset: Preset): void {
 
 export function openRequest(given: string, name: string): void {
   const text = cleanText(given);
-  const fields = findSyntaxError(text) ? null : (JSON.parse(text) as Partial<AnyRequest> | null);
+  const fields = fieldsOf(text);
   open({ kind: 'request', name, text }, { engine: fields?.engine, isRobust: fields?.noise === 'robust' });
 }
 

@@ -1,23 +1,48 @@
 // From a source to the text of a request.
-import type { AnyRequest } from '../../api/schemas/request.ts';
 import { type Answer, localProblem, post } from '../client/http.ts';
+import type { Sources } from '../display/detections.ts';
+import type { TrueTarget } from '../display/findings.ts';
 import { boundsOf, named } from '../display/nodes.ts';
 import { type Position, type Space, spaceOf } from '../display/space.ts';
+import { type EitherRequest, isUnlabelled } from '../display/wire.ts';
 import { type EngineChoice, engineFields, noiseFields } from '../scene/engines.ts';
-import { findSyntaxError, withEngine, writeRequest } from '../scene/request-text.ts';
+import { findSyntaxError, withEngine, withFields, writeRequest } from '../scene/request-text.ts';
 import { describeDraw, describeScene, type Scene, truthOf } from '../scene/scene.ts';
 import type { Trial } from './store.ts';
+
+/** A target counts as found within this many sigmas of a range or, where that is more, this many of its bounds. */
+const FOUND_WITHIN = { sigmas: 15, bounds: 5 };
 
 /** One set of ranges, for any engine to solve. */
 export interface Draw {
   /** Not to be read until the service has accepted it. */
-  readonly fields: AnyRequest;
+  readonly fields: EitherRequest;
   /** What only a scene can say. */
-  readonly known: Pick<Trial, 'truth' | 'trueOffsetsMetres' | 'trueOutliers' | 'bounds'>;
+  readonly known: Pick<Trial, 'truth' | 'trueOffsetsMetres' | 'trueOutliers' | 'trueSources' | 'bounds'>;
+  readonly trueTargets?: readonly TrueTarget[];
   /** The same for every engine. */
   readonly spaceFor: (sensors: Position[]) => Space;
   /** With no engine named, the request as it is. */
   textFor(engine?: EngineChoice): string;
+}
+
+function trueTargetsOf(scene: Scene, bounds: Trial['bounds']): TrueTarget[] {
+  return scene.targets.map(({ id, position }) => {
+    const name = named('target', id);
+    const boundMetres = bounds?.get(name.key)?.placeMetres ?? 0;
+    const reachMetres = Math.max(
+      FOUND_WITHIN.sigmas * scene.rangeSigmaMetres,
+      FOUND_WITHIN.bounds * boundMetres,
+    );
+    return { ...name, at: scene.space.toPoint(position), reachMetres };
+  });
+}
+
+/** An outlier is of no use to its target, and is rightly left as clutter. */
+function sourcesOf(ids: readonly (string | null)[], outliers: readonly number[] = []): Sources {
+  return ids.map((id, index) =>
+    id === null || outliers.includes(index) ? undefined : named('target', id).key,
+  );
 }
 
 export async function drawFromScene(scene: Scene, isRobust: boolean): Promise<Answer<Draw>> {
@@ -27,6 +52,7 @@ export async function drawFromScene(scene: Scene, isRobust: boolean): Promise<An
   ]);
   if (simulation.problem) return simulation;
   const { request, truth } = simulation.value;
+  const bounds = bound.value && boundsOf(bound.value);
   // Residuals would double a crowd's result, so they are left out where they have nothing to show.
   const fields = isRobust || truth.outliers ? { ...request, ...noiseFields(isRobust, []) } : request;
   return {
@@ -36,8 +62,10 @@ export async function drawFromScene(scene: Scene, isRobust: boolean): Promise<An
         truth: truthOf(scene),
         trueOffsetsMetres: new Map(truth.receivers.map(({ id, bias }) => [named('receiver', id).key, bias])),
         trueOutliers: truth.outliers,
-        bounds: bound.value && boundsOf(bound.value),
+        trueSources: 'measurements' in truth ? sourcesOf(truth.measurements, truth.outliers) : undefined,
+        bounds,
       },
+      trueTargets: scene.detection && trueTargetsOf(scene, bounds),
       spaceFor: () => scene.space,
       textFor: (engine) => writeRequest({ ...fields, ...(engine && engineFields(engine, fields.include)) }),
     },
@@ -48,13 +76,19 @@ export async function drawFromScene(scene: Scene, isRobust: boolean): Promise<An
 export function drawFromText(text: string, shownSpace: Space): Answer<Draw> {
   const fault = findSyntaxError(text);
   if (fault) return { problem: localProblem('Not JSON', fault.detail) };
+  const fields = JSON.parse(text) as EitherRequest;
+  // The socket has one way in for both kinds, and tells them apart by this field. Empty, it changes nothing else.
+  const sent =
+    isUnlabelled(fields) && fields.detection === undefined
+      ? withFields(text, () => ({ detection: {} }))
+      : text;
   let space: Space | undefined;
   return {
     value: {
-      fields: JSON.parse(text) as AnyRequest,
+      fields,
       known: {},
       spaceFor: (sensors) => (space ??= spaceOf(sensors, shownSpace)),
-      textFor: (engine) => (engine ? withEngine(text, engine) : text),
+      textFor: (engine) => (engine ? withEngine(sent, engine) : sent),
     },
   };
 }

@@ -4,6 +4,7 @@ import { connection } from '../client/socket.ts';
 import { Solver } from '../client/solver.ts';
 import { priorsOf } from '../display/givens.ts';
 import { Run } from '../display/run.ts';
+import { isUnlabelled } from '../display/wire.ts';
 import { type Draw, drawFromScene, drawFromText } from './draw.ts';
 import { latestOnly, pause } from './latest.ts';
 import { replay, seek } from './playback.ts';
@@ -76,15 +77,16 @@ const solveLatest = latestOnly(async () => {
 
 /** Resolves when the solve has ended, or has had its time. */
 async function solve(draw: Draw, text: string, isLatest: () => boolean): Promise<void> {
-  const { known, fields, spaceFor } = draw;
-  const setting = { request: fields, truth: known.truth, spaceFor };
+  const { known, fields, trueTargets, spaceFor } = draw;
+  const setting = { request: fields, truth: known.truth, trueTargets, spaceFor };
   const began = generation;
   const rivalName = rivalEngine.value;
   const run = new Run(setting);
   const rival = rivalName && new Run(setting);
   const isReplayed = shouldReplay;
   let shown: Trial | undefined;
-  let isOverdue = isReplayed;
+  // The frames of a search come all at its end, and only its result says what their targets are.
+  let isOverdue = isReplayed && !isUnlabelled(fields);
 
   function update(): void {
     if (began !== generation) return;

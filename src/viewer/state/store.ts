@@ -1,13 +1,14 @@
 // What the user has chosen, and what is on show.
 import { computed, signal } from '@preact/signals';
 import type { ProblemDetails } from '../../api/schemas/problem.ts';
-import type { AnyRequest } from '../../api/schemas/request.ts';
+import { detectionsOf, type Sources } from '../display/detections.ts';
 import type { Belief } from '../display/geometry.ts';
 import type { Bound, NodeKey } from '../display/nodes.ts';
 import { indicesOf, rangesOf } from '../display/ranges.ts';
 import type { Run, Truth } from '../display/run.ts';
 import { FLAT } from '../display/space.ts';
 import type { Trails } from '../display/trails.ts';
+import { type EitherRequest, isUnlabelled } from '../display/wire.ts';
 import type { EngineChoice, EngineName } from '../scene/engines.ts';
 import type { Preset } from '../scene/presets.ts';
 import { type Scene, truthOf } from '../scene/scene.ts';
@@ -23,12 +24,13 @@ export interface Trial {
   readonly run: Run;
   /** A second engine, on the same ranges. */
   readonly rival?: Run;
-  readonly request?: { readonly text: string; readonly fields: AnyRequest };
+  readonly request?: { readonly text: string; readonly fields: EitherRequest };
   readonly priors?: ReadonlyMap<NodeKey, Belief>;
   readonly truth?: Truth;
   readonly trueOffsetsMetres?: ReadonlyMap<NodeKey, number | undefined>;
   /** The indices of the measurements that were drawn as outliers. */
   readonly trueOutliers?: readonly number[];
+  readonly trueSources?: Sources;
   readonly bounds?: ReadonlyMap<NodeKey, Bound>;
   readonly trails?: Trails;
 }
@@ -45,6 +47,8 @@ export const problem = signal<ProblemDetails>();
 export const isSolving = signal(false);
 
 export const selectedKey = signal<NodeKey>();
+/** Of the measurement that is pointed at in the strip of detections. */
+export const pointedIndex = signal<number>();
 export const layers = signal({
   truth: true,
   priors: true,
@@ -65,12 +69,23 @@ export const selectedNode = computed(() =>
   trial.value?.run.latestNodes.find(({ key }) => key === selectedKey.value),
 );
 
+/** Those of a target that was missed are the ones that it truly gave. */
 export const selectedRanges = computed(() => {
-  const { request, run } = trial.value ?? {};
+  const { request, run, trueSources = [] } = trial.value ?? {};
   const node = selectedNode.value;
-  return request && run && node?.role === 'target'
-    ? rangesOf(request.fields, run, indicesOf(request.fields, node))
-    : [];
+  if (!request || !run || node?.role !== 'target') return [];
+  const indices =
+    node.finding?.match === 'missed'
+      ? trueSources.flatMap((key, index) => (key === node.key ? index : []))
+      : indicesOf(request.fields, node);
+  return rangesOf(request.fields, run, indices);
+});
+/** Every range of an unlabelled request, and none of any other. */
+export const detections = computed(() => {
+  const { request, run, trueSources } = trial.value ?? {};
+  if (!request || !run || !isUnlabelled(request.fields)) return [];
+  const ranges = rangesOf(request.fields, run, [...request.fields.measurements.keys()]);
+  return detectionsOf(ranges, run.latestNodes, run.outcome && trueSources);
 });
 
 let pending: Trial | undefined;

@@ -1,13 +1,16 @@
 // Follows other clients' solves on a channel.
 import { signal } from '@preact/signals';
+import { least } from 'd3-array';
 import type { ServerFrame, SolveId } from '../../api/schemas/frames.ts';
 import type { Position } from '../../api/schemas/position.ts';
 import { ServiceSocket } from '../client/socket.ts';
+import { distanceMetres } from '../display/geometry.ts';
+import type { Node } from '../display/nodes.ts';
 import { Run } from '../display/run.ts';
 import { type Space, spaceOf } from '../display/space.ts';
-import { extendTrails, type Trails } from '../display/trails.ts';
+import { extendTrails, hasPassingName, type Trails } from '../display/trails.ts';
 import { seek } from './playback.ts';
-import { problem, showNow, showSoon, source, type Trial } from './store.ts';
+import { problem, selectedKey, showNow, showSoon, source, type Trial } from './store.ts';
 
 /** A quicker solve is shown by its result alone, since flashing its iterations would only shake the picture. */
 const SLOW_SOLVE_MS = 400;
@@ -21,6 +24,8 @@ export const heard = signal<{ count: number; atMs: number }>();
 const underWay = new Map<SolveId | null, { run: Run; beganMs: number }>();
 let trails: Trails = new Map();
 let newest: Trial | undefined;
+/** The last result on show. */
+let followed: readonly Node[] | undefined;
 /** Solves share their axes, or a trail would mean nothing. */
 let sharedSpace: Space | undefined;
 const spaceFor = (sensors: Position[]) => (sharedSpace = spaceOf(sensors, sharedSpace));
@@ -35,6 +40,7 @@ export function watch(name: string): void {
 
 export function goLive(): void {
   isHeld.value = false;
+  if (newest?.run.outcome) followSelection(newest.run.outcome.nodes);
   showNow(newest);
   seek(Infinity);
 }
@@ -59,5 +65,19 @@ function receive(frame: ServerFrame<Position>, text: string): void {
   if (newest && newest.run.space !== run.space) trails = new Map();
   if (run.outcome) trails = extendTrails(trails, run.outcome.nodes);
   newest = { run, trails };
-  if (!isHeld.value) showSoon(newest);
+  if (isHeld.value) return;
+  if (run.outcome) followSelection(run.outcome.nodes);
+  showSoon(newest);
+}
+
+/** A search names its targets afresh each time, so the selection goes to the nearest. */
+function followSelection(nodes: readonly Node[]): void {
+  const from = followed?.find(({ key }) => key === selectedKey.value);
+  const at = from && hasPassingName(from) ? from.belief?.at : undefined;
+  followed = nodes;
+  if (at)
+    selectedKey.value = least(
+      nodes.filter(hasPassingName),
+      ({ belief }) => belief && distanceMetres(belief.at, at),
+    )?.key;
 }

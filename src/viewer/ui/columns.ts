@@ -4,7 +4,7 @@ import { rmsMetres } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
 import { errorMetresOf } from '../display/run.ts';
 import { FLAT } from '../display/space.ts';
-import { figure, plusOrMinus, signed, statusOf } from '../display/words.ts';
+import { figure, percent, plusOrMinus, signed, statusOf } from '../display/words.ts';
 import { rivalEngine, type Trial } from '../state/store.ts';
 
 export const LISTS = {
@@ -34,9 +34,15 @@ function placeColumns({ run, rival, truth, bounds }: Trial, list: List): Columns
   const rivalOf = ({ key }: Node) => rival?.latestNodes.find((other) => other.key === key);
   const place = ({ belief }: Node) =>
     belief ? space.describe(belief.at, (rmsMetres(belief) || leastMetres) / 10) : '–';
+  const isSearch = list === 'Targets' && run.latestNodes.some(({ finding }) => finding);
+  const hasRoomForPlace = (list === 'Sensors' || !truth) && !rival && !(isSearch && space.hasHeight);
   return [
     list === 'Targets' && { name: 'Status', class: 'words', of: statusOf },
-    (list === 'Sensors' || !truth) && !rival && { name: 'Position', class: 'place', of: place },
+    isSearch && {
+      name: 'Exists',
+      of: ({ finding }) => (finding?.resultId === undefined ? '–' : percent(finding.existence)),
+    },
+    hasRoomForPlace && { name: 'Position', class: 'place', of: place },
     { name: truth ? 'Error' : 'Spread', of: measure },
     rival && { name: rivalEngine.value ?? '', class: 'rival', of: (node) => measure(rivalOf(node)) },
     truth && { name: 'Bound', of: ({ key }) => figure(bounds?.get(key)?.placeMetres) },

@@ -1,7 +1,7 @@
 // The request and the result, to take away.
 import { useSignal } from '@preact/signals';
 import { addressOf, apiKey } from '../client/http.ts';
-import { curlCommand, resultTextOf } from '../scene/request-text.ts';
+import { curlCommand, resultTextOf, routeFor } from '../scene/request-text.ts';
 import { source, trial } from '../state/store.ts';
 import { Icon } from './icons.tsx';
 
@@ -39,7 +39,9 @@ export function Exports() {
   const outcome = trial.value?.run.outcome;
 
   async function copyCommand(text: string): Promise<void> {
-    wasCopied.value = await copy(curlCommand(addressOf('localize').href, text, apiKey.value !== undefined));
+    wasCopied.value = await copy(
+      curlCommand(addressOf(routeFor(text)).href, text, apiKey.value !== undefined),
+    );
     setTimeout(() => (wasCopied.value = undefined), TOLD_MS);
   }
 

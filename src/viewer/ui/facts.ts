@@ -3,16 +3,22 @@ import { errorEllipse, rmsMetres } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
 import type { Range } from '../display/ranges.ts';
 import { FLAT } from '../display/space.ts';
-import { figure, metres, percent, plusOrMinus, shortened, signed } from '../display/words.ts';
+import { figure, listed, metres, percent, plusOrMinus, shortened, signed } from '../display/words.ts';
 import type { Trial } from '../state/store.ts';
 
 const MAX_LISTED_OUTLIERS = 4;
 const MAX_LINK_LENGTH = 14;
+const BY_NUMBER = new Intl.Collator('en', { numeric: true });
 
 type Fact = readonly [name: string, value: string];
 
 export function factsOf(node: Node, trial: Trial, ranges: readonly Range[]): Fact[] {
-  return [...placeFacts(node, trial), ...offsetFacts(node, trial), ...outlierFacts(ranges)];
+  return [
+    ...placeFacts(node, trial),
+    ...offsetFacts(node, trial),
+    ...findingFacts(node, ranges),
+    ...outlierFacts(ranges),
+  ];
 }
 
 function placeFacts({ key, belief, verdict }: Node, { run: { space = FLAT }, priors }: Trial): Fact[] {
@@ -46,6 +52,17 @@ function offsetFacts({ key, offset }: Node, { trueOffsetsMetres, bounds }: Trial
   if (trueMetres !== undefined) facts.push(['True offset', `${signed(trueMetres, offset.sigma)} m`]);
   if (boundMetres !== undefined) facts.push(['Offset’s bound', `σ ${metres(boundMetres)}`]);
   return facts;
+}
+
+function findingFacts({ id, finding }: Node, ranges: readonly Range[]): Fact[] {
+  if (!finding) return [];
+  const { existence, resultId } = finding;
+  const links = listed(ranges.map(({ linkName }) => linkName).sort(BY_NUMBER.compare)) || 'no link';
+  if (resultId === undefined) return [['Missed, and heard by', links]];
+  return [
+    ['Exists', percent(existence) + (resultId === id ? '' : `, as ${resultId} in the result`)],
+    ['Ranges from', links],
+  ];
 }
 
 /** The furthest off come first. */

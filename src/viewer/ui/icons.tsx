@@ -1,5 +1,5 @@
 // Small pictures. They repeat what a label says, so a screen reader skips them.
-import { type Ink, type Mark, type MarkName, MARKS } from '../plot/marks.ts';
+import { type Ink, type Look, type Mark, type MarkName, MARKS } from '../plot/marks.ts';
 
 const ICONS = {
   play: 'M5 3l8 5-8 5z',
@@ -50,11 +50,11 @@ export function IconButton({ icon, label, class: extra = '', ...rest }: IconButt
   );
 }
 
-export function MarkIcon({ name }: { name: MarkName }) {
-  const { path, ink, isHollow }: Mark = MARKS[name];
+export function MarkIcon({ mark, ink = MARKS[mark].ink, opacity }: Partial<Look> & { mark: MarkName }) {
+  const { path, isHollow }: Mark = MARKS[mark];
   const colour = `var(--${ink})`;
   return (
-    <svg class="mark" viewBox="-9 -9 18 18" aria-hidden="true">
+    <svg class="mark" opacity={opacity} viewBox="-9 -9 18 18" aria-hidden="true">
       <path
         d={path}
         fill={isHollow ? 'none' : colour}
@@ -71,6 +71,8 @@ const SAMPLES = {
   prior: <circle r="7" stroke-dasharray="2.5 3" />,
   range: <path d="M-8 6Q-2-6 8-5" opacity="0.6" />,
   outlier: <path d="M-8 6Q-2-6 8-5" stroke-dasharray="4 3.5" />,
+  clutter: <path d="M0-5.5V5.5" stroke-width="2" />,
+  mistake: <circle r="7" stroke-dasharray="3 2.5" stroke-width="1.5" />,
   outside: <rect x="-7" y="-6" width="14" height="12" rx="2" fill="var(--outside)" stroke-opacity="0.5" />,
   path: <path d="M-8 5L-3-3L3 2L8-4" />,
   cloud: <path d="M-5 3h.1M-1-4h.1M0 1h.1M5-2h.1M4 5h.1M-6-3h.1" stroke-width="2.5" />,

@@ -1,7 +1,7 @@
 // Names only what the plot now holds.
 import { STATUS_NAMES } from '../display/words.ts';
 import { type Ink, type MarkName, markOf } from '../plot/marks.ts';
-import { layers, rivalEngine, selectedRanges, trial } from '../state/store.ts';
+import { detections, layers, rivalEngine, selectedRanges, trial } from '../state/store.ts';
 import { LineSample, MarkIcon, type SampleName } from './icons.tsx';
 
 const MARK_NAMES: Readonly<Partial<Record<MarkName, string>>> = {
@@ -12,6 +12,8 @@ const MARK_NAMES: Readonly<Partial<Record<MarkName, string>>> = {
   alternative: 'Second solution',
   weak_geometry: STATUS_NAMES.weak_geometry,
   poor_fit: STATUS_NAMES.poor_fit,
+  ghost: 'Ghost',
+  missed: 'Missed',
   outlier: 'Has an outlier',
   truth: 'Truth',
 };
@@ -32,6 +34,13 @@ export function Legend() {
     ['outlier', 'fault', 'Outlier', ranges.some(({ residual }) => residual?.outlier)],
     ['path', 'target', trails ? 'Trail' : 'Path', shown.paths && (trails ?? (run && run.lastIteration > 1))],
     ['cloud', 'target', 'Particles', nodes.some(({ cloud }) => cloud)],
+    ['clutter', 'muted', 'Clutter', detections.value.some(({ target }) => !target)],
+    [
+      'mistake',
+      'fault',
+      'Misplaced range',
+      shown.truth && detections.value.some(({ isMistaken }) => isMistaken),
+    ],
     ['outside', 'muted', 'Outside the region', request?.fields.region],
   ];
   return (
@@ -40,13 +49,13 @@ export function Legend() {
         .filter((mark) => marks.has(mark))
         .map((mark) => (
           <li key={mark}>
-            <MarkIcon name={mark} />
+            <MarkIcon mark={mark} />
             {MARK_NAMES[mark]}
           </li>
         ))}
       {rival?.space && !rival.problem && (
         <li>
-          <MarkIcon name="rival" />
+          <MarkIcon mark="rival" />
           By {rivalEngine.value}
         </li>
       )}

@@ -55,8 +55,8 @@ export function RequestDialog() {
       onSubmit={() => openRequest(box.current?.value ?? '', own?.name ?? 'Your request')}
     >
       <p>
-        The body of <code>POST /localize</code>. Change this one, paste your own or drop a file: it is solved
-        exactly as written.
+        The body of <code>POST /localize</code> or <code>/localize/unlabelled</code>. Change this one, paste
+        your own or drop a file: it is solved exactly as written.
       </p>
       <textarea ref={box} aria-label="Request" spellcheck={false} autocapitalize="off" autofocus />
       {own && problem.value && <Faults problem={problem.value} onPoint={point} />}

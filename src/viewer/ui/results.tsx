@@ -7,6 +7,7 @@ import { Chart } from './chart.tsx';
 import { Icon } from './icons.tsx';
 import { Inspector } from './inspector.tsx';
 import { ResultTable } from './table.tsx';
+import { tallyOf } from './tallies.ts';
 import { Warnings } from './warnings.tsx';
 
 /** Each part takes the whole trial: a run grows in place, so as a prop of its own it would never look new. */
@@ -46,25 +47,11 @@ function verdictOn({ outcome, isEnded }: Run): string {
   return `${converged ? 'Converged in' : 'Not settled after'} ${counted(iterations, 'iteration')}`;
 }
 
-/** How the ranges that were flagged compare with those that were drawn as outliers. */
-function outlierTally({ run, trueOutliers }: Trial): string | undefined {
-  const residuals = run.outcome?.result.residuals;
-  if (!residuals) return undefined;
-  const flagged = residuals.filter(({ outlier }) => outlier).length;
-  if (!trueOutliers)
-    return flagged > 0
-      ? `${counted(flagged, 'outlier')} in ${counted(residuals.length, 'range')}.`
-      : undefined;
-  const caught = trueOutliers.filter((index) => residuals[index].outlier).length;
-  const wronged = flagged > caught ? `and ${counted(flagged - caught, 'sound range')}` : 'and no sound range';
-  return `Flagged ${caught} of ${counted(trueOutliers.length, 'outlier')}, ${wronged}.`;
-}
-
 function Summary({ trial: shown }: { trial: Trial }) {
   const { run, rival, truth } = shown;
   const summary = run.outcome?.result.summary;
   const targets = run.latestNodes.filter(({ role }) => role === 'target');
-  const tally = outlierTally(shown);
+  const tally = tallyOf(shown);
   const errorOf = (of: Run | undefined) => metres(of?.outcome && rmsErrorMetres(of.outcome.nodes, truth));
   const timeOf = (of: Run | undefined) =>
     of?.outcome ? `${figure(of.outcome.result.summary.solveMs)} ms` : '–';

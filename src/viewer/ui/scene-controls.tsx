@@ -1,6 +1,7 @@
 // The true scene, and the errors that are drawn for it.
 import { ROLES } from '../display/nodes.ts';
 import { capitalised, percent } from '../display/words.ts';
+import type { Detectability } from '../scene/scene.ts';
 import { addNode, drawNewNoise, editScene } from '../state/actions.ts';
 import { source } from '../state/store.ts';
 import { Icon } from './icons.tsx';
@@ -11,6 +12,9 @@ const SIGMAS_METRES = [
   0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 70, 100, 200,
 ];
 const OUTLIER_SHARES = [0, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4];
+
+const DETECTION_PROBABILITIES = [0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 1];
+const CLUTTER_COUNTS = [0, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30];
 
 const sigma = (metres: number) => `σ ${metres} m`;
 
@@ -34,6 +38,7 @@ export function SceneControls() {
         wordsFor={(metres) => (metres ? sigma(metres) : 'exact')}
         onInput={(receiverSigmaMetres) => editScene({ receiverSigmaMetres })}
       />
+      {scene.detection && <DetectionSliders detection={scene.detection} />}
       {/* Folded away, unless the preset is about them. */}
       <details key={preset.name} open={!!(preset.scene.offsetSigmaMetres ?? preset.scene.outlierShare)}>
         <summary>Offsets and outliers</summary>
@@ -67,5 +72,26 @@ export function SceneControls() {
         ))}
       </div>
     </section>
+  );
+}
+
+function DetectionSliders({ detection }: { detection: Detectability }) {
+  return (
+    <>
+      <Slider
+        label="Detection probability"
+        stops={DETECTION_PROBABILITIES}
+        value={detection.probability}
+        wordsFor={percent}
+        onInput={(probability) => editScene({ detection: { ...detection, probability } })}
+      />
+      <Slider
+        label="Clutter"
+        stops={CLUTTER_COUNTS}
+        value={detection.clutterPerLink}
+        wordsFor={(count) => (count ? `${count} a link` : 'none')}
+        onInput={(clutterPerLink) => editScene({ detection: { ...detection, clutterPerLink } })}
+      />
+    </>
   );
 }

@@ -2,7 +2,7 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { UpAxis } from '../display/geometry.ts';
 
-import { capitalised, figure, plusOrMinus, shortened, statusOf, toStep } from '../display/words.ts';
+import { capitalised, figure, percent, plusOrMinus, shortened, statusOf, toStep } from '../display/words.ts';
 import { bandColours } from '../plot/draw-map.ts';
 import { fit, sideShare, viewOf } from '../plot/framing.ts';
 import { hover } from '../plot/gestures.ts';
@@ -11,6 +11,7 @@ import { mountPane } from '../plot/mount.ts';
 import { boundMap } from '../state/bound-map.ts';
 import { scene, space } from '../state/store.ts';
 import { isDark } from '../state/theme.ts';
+import { Detections } from './detections.tsx';
 import { IconButton } from './icons.tsx';
 import { Legend } from './legend.tsx';
 import { Notice } from './notice.tsx';
@@ -27,6 +28,7 @@ export function Stage() {
         <Notice />
       </div>
       <MapScale />
+      <Detections />
       <div class="under-plot">
         <Legend />
         <div class="zoom">
@@ -79,8 +81,9 @@ function Tip({ up }: { up: UpAxis }) {
       <b>
         {capitalised(node.role)} <bdi>{shortened(node.id, MAX_TIP_ID_LENGTH)}</bdi>
       </b>
-      {node.verdict && ` · ${statusOf(node)}`}
+      {(node.verdict ?? node.finding) && ` · ${statusOf(node)}`}
       {node.belief && <div>{space.value.describe(node.belief.at, stepMetres)}</div>}
+      {node.belief && node.finding && <div>{percent(node.finding.existence)} sure to exist</div>}
       {node.offset && <div>Offset {plusOrMinus(node.offset)} m</div>}
     </div>
   );

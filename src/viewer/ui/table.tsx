@@ -3,7 +3,7 @@ import { useSignal } from '@preact/signals';
 import { useLayoutEffect } from 'preact/hooks';
 import type { Node } from '../display/nodes.ts';
 import { select } from '../plot/keys.ts';
-import { markOf } from '../plot/marks.ts';
+import { lookOf, markOf } from '../plot/marks.ts';
 import { selectedKey, type Trial } from '../state/store.ts';
 import { columnsOf, type List, LISTS } from './columns.ts';
 import { IconButton, MarkIcon } from './icons.tsx';
@@ -66,7 +66,7 @@ export function ResultTable({ trial: shown }: { trial: Trial }) {
               <tr key={node.key} class={node === selected ? 'selected' : ''} onClick={() => select(node)}>
                 <th scope="row">
                   <button type="button" aria-pressed={node === selected} title={node.id}>
-                    <MarkIcon name={markOf(node)} />
+                    <MarkIcon {...lookOf(node)} />
                     <bdi>{node.id}</bdi>
                   </button>
                 </th>

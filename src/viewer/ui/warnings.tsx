@@ -1,15 +1,14 @@
 import type { Warning } from '../../api/schemas/result.ts';
-import { shortened, warningAdvice, warningTitle } from '../display/words.ts';
+import type { Run } from '../display/run.ts';
+import { listed, warningAdvice, warningTitle } from '../display/words.ts';
 import { rivalEngine, type Trial } from '../state/store.ts';
 import { Faults, Prose } from './faults.tsx';
 import { Icon } from './icons.tsx';
 
-const MAX_NAMED_IDS = 6;
-const MAX_ID_LENGTH = 32;
-
-function listed(ids: readonly string[]): string {
-  const named = ids.slice(0, MAX_NAMED_IDS).map((id) => shortened(id, MAX_ID_LENGTH));
-  return named.join(', ') + (ids.length > named.length ? ` and ${ids.length - named.length} more` : '');
+/** A warning has the result's ids, and the viewer may know those targets by the names of the true ones. */
+function shownIds({ ids }: Warning, of: Run | undefined): string[] {
+  const names = new Map(of?.latestNodes.map(({ id, finding }) => [finding?.resultId, id]));
+  return ids.map((id) => names.get(id) ?? id);
 }
 
 export function Warnings({ trial: { run, rival } }: { trial: Trial }) {
@@ -30,7 +29,7 @@ export function Warnings({ trial: { run, rival } }: { trial: Trial }) {
         <details key={warning.code} open={all.length === 1}>
           <Title
             text={warningTitle(warning.code) + (isShared(warning) ? '' : ` (${rivalEngine.value})`)}
-            ids={warning.ids}
+            ids={shownIds(warning, isShared(warning) ? run : rival)}
           />
           <p>
             <Prose text={warningAdvice(warning.code) ?? warning.message} />
