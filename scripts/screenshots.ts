@@ -9,7 +9,11 @@ const SCREENS = {
   desktop: { viewport: { width: 1440, height: 860 }, deviceScaleFactor: 1.5 },
   phone: { viewport: { width: 390, height: 844 }, deviceScaleFactor: 2, isMobile: true, hasTouch: true },
 };
-const DOCUMENTED = { 'paper-desktop-dark': 'viewer', 'planning-desktop-light': 'viewer-planning' };
+const DOCUMENTED = {
+  'paper-desktop-dark': 'viewer',
+  'planning-desktop-light': 'viewer-planning',
+  'clutter-desktop-dark': 'viewer-clutter',
+};
 /** The time on show is then that of a service at work, not of its first solve. */
 const WARM_UP_SOLVES = 10;
 

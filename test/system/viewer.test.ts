@@ -242,9 +242,11 @@ it('fits every preset on a phone, where two fingers zoom', async () => {
   for (const { name, label, scene } of PRESETS.toReversed()) {
     await showPreset(page, label);
     expect(new URL(page.url()).searchParams.get('preset') ?? 'paper').toBe(name);
-    expect(await rows()).toHaveLength(Math.min(8, scene.targets.length));
+    expect((await rows()).filter(([id]) => id.startsWith('t'))).toHaveLength(
+      Math.min(8, scene.targets.length),
+    );
     const overflowing = await page
-      .locator('html, main > *, .table, .timeline, .legend')
+      .locator('html, main > *, .table, .timeline, .legend, .detections')
       .evaluateAll((all) =>
         all.filter((box) => box.scrollWidth > Math.min(390, box.clientWidth)).map((box) => box.className),
       );
