@@ -2,7 +2,7 @@
 import { integers } from '../math/arrays.ts';
 import { listCells } from './candidates/cells.ts';
 import { peelSureTargets } from './candidates/peel.ts';
-import { Pool } from './candidates/pool.ts';
+import { type Candidate, Pool } from './candidates/pool.ts';
 import { Search } from './candidates/search.ts';
 import type { Found, Setting } from './setting.ts';
 import { chooseTargets } from './weigh/choose.ts';
@@ -30,15 +30,35 @@ export function associate(setting: Setting, leastExistence: number): Association
   const sure = peelSureTargets(setting, cells, isTaken);
   const pool = new Pool(setting, LEAST_SCORE);
   new Search(setting, { isTaken, leastHits: odds.leastHits, isGreedy: false }, pool).run(cells);
-  const candidates = pool.candidates.sort((a, b) => b.logWeight - a.logWeight);
-  const weighing = weigh(candidates, scan.count, { ...odds, sureCount: sure.length }, budget);
+  const candidates = allowForThinning(setting, pool).sort((a, b) => b.logWeight - a.logWeight);
+  const census = {
+    targetCount: odds.targetCount,
+    listedShare: odds.listedShare * pool.keptShare,
+    sureCount: sure.length,
+  };
+  const weighing = weigh(candidates, scan.count, census, budget);
   const chosen = chooseTargets(candidates, weighing, scan.count, space.frame.dim, leastExistence);
   return {
     found: [...sure.filter(({ existence }) => existence >= leastExistence), ...chosen].sort(
       (a, b) => b.existence - a.existence || b.logWeight - a.logWeight,
     ),
-    expectedTargets: weighing.belief.reduce((sum, probability) => sum + probability, sure.length),
+    expectedTargets: weighing.belief.reduce(
+      (sum, probability) => sum + probability / pool.keptShare,
+      sure.length,
+    ),
     candidates: sure.length + candidates.length,
-    isThinned: pool.isThinned,
+    isThinned: pool.keptShare < 1,
   };
+}
+
+/** The targets whose tuples the pool has dropped leave their detections behind, as more clutter. */
+function allowForThinning({ scan, odds }: Setting, { candidates, keptShare }: Pool): Candidate[] {
+  if (keptShare === 1) return candidates;
+  const loss = scan.links.map(({ probability }, link) =>
+    Math.log1p(((1 - keptShare) * odds.targetCount * probability) / odds.strays[link]),
+  );
+  return candidates.map((candidate) => ({
+    ...candidate,
+    logWeight: candidate.detections.reduce((sum, at) => sum - loss[scan.link[at]], candidate.logWeight),
+  }));
 }

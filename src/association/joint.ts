@@ -6,7 +6,7 @@ import type { Scan } from './scan.ts';
 import type { Found } from './setting.ts';
 
 /** A target less certain than this is located, but has no say in where the sensors are. */
-export const PULLING_EXISTENCE = 0.95;
+export const PULLING_EXISTENCE = 0.99;
 
 /** A request as it was read, with all its detections given to one stand-in target. */
 export interface Unlabelled {

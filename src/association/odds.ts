@@ -23,6 +23,8 @@ export interface Odds {
   /** For each link, ln(1 − p); and the sum over all links. */
   readonly logMiss: Float64Array;
   readonly logSilence: number;
+  /** For each link, the mean number of detections that are clutter or belong to a target with no tuple. */
+  readonly strays: Float64Array;
   /** For each link, ln(p / c). */
   readonly logHit: Float64Array;
   /** The same with the density of all its detections for c: a hit against chance, with other targets about. */
@@ -51,13 +53,12 @@ export function workOutOdds(scan: Scan, spans: readonly Span[], freeAxes: number
   }
 
   const logMiss = Float64Array.from(chances, (chance) => Math.log1p(-chance));
-  const [logHit, logHitInCrowd] = [floats(links.length), floats(links.length)];
+  const [strays, logHit, logHitInCrowd] = [0, 1, 2].map(() => floats(links.length));
   links.forEach(({ clutterCount }, link) => {
     const { lowMetres, highMetres } = spans[link];
     const spanMetres = Math.max(highMetres - lowMetres, LEAST_SPAN_SIGMAS * scan.coarsestMetres[link]);
-    // The detections of targets that form no tuple are clutter too.
-    const strays = clutterCount + targetCount * (LEAST_MISS + (chances[link] * unlistedHits) / expectedHits);
-    logHit[link] = Math.log((chances[link] * spanMetres) / strays);
+    strays[link] = clutterCount + targetCount * (LEAST_MISS + (chances[link] * unlistedHits) / expectedHits);
+    logHit[link] = Math.log((chances[link] * spanMetres) / strays[link]);
     logHitInCrowd[link] = Math.log((chances[link] * spanMetres) / Math.max(1, first[link + 1] - first[link]));
   });
   return {
@@ -66,6 +67,7 @@ export function workOutOdds(scan: Scan, spans: readonly Span[], freeAxes: number
     listedShare: Math.max(0, 1 - unlistedShare),
     logMiss,
     logSilence: logMiss.reduce((sum, value) => sum + value, 0),
+    strays,
     logHit,
     logHitInCrowd,
   };

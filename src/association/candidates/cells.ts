@@ -1,6 +1,6 @@
 // Halves the space until every range is linear across a cell, to within its noise. A cell that too few
 // links' detections pass through is dropped whole, so the cells that remain follow the plausible tuples.
-import { floats, integers } from '../../math/arrays.ts';
+import { copy, floats, integers } from '../../math/arrays.ts';
 import { BY_TARGET } from '../../model/ranges/range-model.ts';
 import { STRIDE } from '../link-view.ts';
 import { firstAtLeast, heardLinks } from '../scan.ts';
@@ -9,14 +9,14 @@ import { GATE_SIGMAS, type Setting } from '../setting.ts';
 /** A cell's centre, then its half-widths. */
 export const CELL_SIZE = 6;
 /** In standard deviations: how far a range may be from linear, at a cell's corner. */
-const LINEAR_SIGMAS = 1.5;
+const LINEAR_SIGMAS = 3;
 const WORK_PER_LINK = 150;
 /** Cells are kept until they are searched, so each is charged for its search at once. */
 const WORK_PER_CELL = 20_000;
 /** Halving a cell narrower than this share of its distance from the centre would be lost in rounding. */
 const FINEST_SHARE = 1e-12;
 
-/** What the links say of one cell. It leaves their predictions at the centre in the setting's view. */
+/** What the links say of one cell. */
 export class CellView {
   readonly centre = floats(3);
   readonly halfMetres = floats(3);
@@ -27,6 +27,9 @@ export class CellView {
   readonly from: Int32Array;
   readonly to: Int32Array;
   readonly addedVariance: Float64Array;
+  /** For each link, its range at the centre and the three entries of its gradient there. */
+  readonly rangeMetres: Float64Array;
+  readonly slopes: Float64Array;
   isLinear = false;
   private readonly setting: Setting;
   private readonly heard: readonly number[];
@@ -41,6 +44,8 @@ export class CellView {
     this.from = integers(scan.links.length);
     this.to = integers(scan.links.length);
     this.addedVariance = floats(scan.links.length);
+    this.rangeMetres = floats(scan.links.length);
+    this.slopes = floats(3 * scan.links.length);
   }
 
   /** False if no tuple can lie in the cell at `cells[at…]`. */
@@ -57,12 +62,12 @@ export class CellView {
     this.count = 0;
     this.isLinear = true;
     for (const link of this.heard) {
-      const rangeMetres = view.predict(link, centre);
+      const rangeMetres = (this.rangeMetres[link] = view.predict(link, centre));
       // A range is convex: it lies above its tangent, by at most this. Nor has it a slope above 2.
       const sag = Math.min(4 * radius, (radius * radius * view.bendPerMetre(link, centre, radius)) / 2);
+      copy(view.values, STRIDE * link + BY_TARGET, this.slopes, 3 * link, 3);
       let swing = 0;
-      for (let axis = 0; axis < 3; axis++)
-        swing += Math.abs(view.values[STRIDE * link + BY_TARGET + axis]) * half[axis];
+      for (let axis = 0; axis < 3; axis++) swing += Math.abs(this.slopes[3 * link + axis]) * half[axis];
       const variance = view.variance(link);
       const sigma = Math.sqrt(scan.finestMetres[link] ** 2 + variance);
       const isLinear = sag <= LINEAR_SIGMAS * sigma;
@@ -73,7 +78,7 @@ export class CellView {
       this.to[link] = firstAtLeast(scan, from, end, rangeMetres + Math.min(swing + sag, 2 * radius) + gate);
       if (this.to[link] === from) continue;
       this.links[this.count++] = link;
-      this.addedVariance[link] = variance + (sag * sag) / 9;
+      this.addedVariance[link] = variance + (sag * sag) / 16;
       this.isLinear &&= isLinear;
     }
     this.isLinear ||=

@@ -7,7 +7,7 @@ import type { Collector } from './search.ts';
 /** In squared standard deviations. Gaussians this far apart add up to the flat floor of a valley. */
 const SAME_PLACE = 2 * Math.PI;
 /** Where the pool would outgrow this, only the likelier tuples are kept. */
-const MOST_CANDIDATES = 100_000;
+const MOST_CANDIDATES = 60_000;
 /** The share of that which it may hold when the search begins. */
 const FIRST_SHARE = 0.2;
 const WORK_PER_LOOK_UP = 50;
@@ -30,8 +30,8 @@ export interface Candidate extends Tuple {
 export class Pool implements Collector {
   leastScore: number;
   candidates: Candidate[] = [];
-  /** Whether it had to raise `leastScore`. */
-  isThinned = false;
+  /** The share of real targets' tuples that raising `leastScore` has left it. */
+  keptShare = 1;
   private readonly setting: Setting;
   private readonly fit: Fit;
   private readonly byKey = new Map<number, Candidate[]>();
@@ -93,7 +93,10 @@ export class Pool implements Collector {
     const ranked = this.candidates.toSorted((a, b) => b.score - a.score);
     const kept = ranked.length >> 1;
     this.leastScore = ranked[kept].score;
-    this.isThinned = true;
+    // A tuple's odds in the crowd are the number of real targets to expect of it.
+    const expected = (list: Candidate[]) =>
+      list.reduce((sum, { score }) => sum + 1 / (1 + Math.exp(-score)), 0);
+    this.keptShare *= expected(ranked.slice(0, kept)) / expected(ranked);
     this.candidates = [];
     this.byKey.clear();
     for (const candidate of ranked.slice(0, kept)) this.add(candidate);

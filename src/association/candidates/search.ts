@@ -1,8 +1,6 @@
 // The tuples of one cell, by a depth-first walk over its links. A Kalman filter carries the position, so
 // the first hits fix it and the later ones are looked up in a narrow gate.
-import { floats, integers } from '../../math/arrays.ts';
-import { BY_TARGET, VALUE } from '../../model/ranges/range-model.ts';
-import { STRIDE } from '../link-view.ts';
+import { dot, floats, integers } from '../../math/arrays.ts';
 import { firstAtLeast } from '../scan.ts';
 import { GATE_SIGMAS, LOG_TWO_PI, type Setting } from '../setting.ts';
 import { CELL_SIZE, CellView } from './cells.ts';
@@ -104,17 +102,13 @@ export class Search {
     if (score + this.hope[depth] < this.collector.leastScore || evidence < LEAST_EVIDENCE) return;
     if (hits + cell.count - depth < options.leastHits) return;
     if (depth === cell.count) return this.finish(hits);
-    const { scan, view, odds, space, budget } = this.setting;
+    const { scan, odds, space, budget } = this.setting;
     const link = cell.links[depth];
     const at = STATE_SIZE * hits;
-    const slope = STRIDE * link + BY_TARGET;
-    const { values } = view;
-    const predicted =
-      values[STRIDE * link + VALUE] +
-      values[slope] * states[at] +
-      values[slope + 1] * states[at + 1] +
-      values[slope + 2] * states[at + 2];
-    const spread = spreadAlong(states, at, values, slope) + cell.addedVariance[link];
+    const { slopes } = cell;
+    const slope = 3 * link;
+    const predicted = cell.rangeMetres[link] + dot(slopes, slope, states, at, 3);
+    const spread = spreadAlong(states, at, slopes, slope) + cell.addedVariance[link];
     const gate = GATE_SIGMAS * Math.sqrt(spread + scan.coarsestMetres[link] ** 2);
     const isFixed = hits >= space.freeAxes;
     let from = firstAtLeast(scan, cell.from[link], cell.to[link], predicted - gate);
@@ -134,7 +128,7 @@ export class Search {
       const gain = this.gain(detection, predicted, spread);
       if (gain === -Infinity) continue;
       const variance = spread + scan.sigmaMetres[detection] ** 2;
-      update(states, at, at + STATE_SIZE, values, slope, scan.rangeMetres[detection] - predicted, variance);
+      update(states, at, at + STATE_SIZE, slopes, slope, scan.rangeMetres[detection] - predicted, variance);
       if (this.isOutside(at + STATE_SIZE)) continue;
       this.path[hits] = detection;
       this.step(depth + 1, hits + 1, score + gain, isFixed ? evidence + gain : evidence);

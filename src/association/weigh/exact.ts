@@ -22,11 +22,11 @@ interface Stage {
 export function sumExactly(
   tuples: readonly Tuple[],
   groups: readonly (readonly number[])[],
-  logTargetCount: number,
+  logWeightOf: (index: number) => number,
   belief: Float64Array,
   budget: Budget,
 ): boolean {
-  const stages = planStages(tuples, groups, logTargetCount);
+  const stages = planStages(tuples, groups, logWeightOf);
   if (!stages) return false;
   const layers: Layer[] = [new Map([[0, 0]])];
   let moves = 0;
@@ -65,7 +65,7 @@ export function sumExactly(
 function planStages(
   tuples: readonly Tuple[],
   groups: readonly (readonly number[])[],
-  logTargetCount: number,
+  logWeightOf: (index: number) => number,
 ): Stage[] | undefined {
   const lastStep = new Map<number, number>();
   groups.forEach((members, step) => {
@@ -90,7 +90,7 @@ function planStages(
         }
         bits |= bit;
       }
-      choices.push({ index, bits, logWeight: tuples[index].logWeight + logTargetCount });
+      choices.push({ index, bits, logWeight: logWeightOf(index) });
     }
     choices.push({ index: -1, bits: 0, logWeight: 0 });
     stages.push({ choices, kept: (kept &= ~ending) });

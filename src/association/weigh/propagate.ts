@@ -11,6 +11,8 @@ const MOST_LOG_CLAIM = 600;
 const MOST_CLAIM = Math.exp(MOST_LOG_CLAIM);
 /** A claim this many times the others' sum would leave that sum to rounding. */
 const DOMINANT = 1e6;
+/** A group with less belief than this sleeps, except in a thorough sweep. */
+const DORMANT = 1e-4;
 const WORK_PER_ENTRY = 30;
 
 export class Propagation {
@@ -25,6 +27,8 @@ export class Propagation {
   private readonly edgesAt: number[][];
   /** The edge of each detection of each tuple of each group, in that order. */
   private readonly entries: Int32Array;
+  private readonly firstEntry: Int32Array;
+  private readonly isDormant: Int32Array;
   private readonly claim: Float64Array;
   /** For each detection, the sum of its claims. */
   private readonly total: Float64Array;
@@ -45,6 +49,8 @@ export class Propagation {
     this.budget = budget;
     this.belief = floats(tuples.length);
     this.firstEdge = integers(groups.length + 1);
+    this.firstEntry = integers(groups.length + 1);
+    this.isDormant = integers(groups.length);
     this.entries = integers(tuples.reduce((sum, { detections }) => sum + detections.length, 0));
     this.detectionOf = integers(this.entries.length);
     this.edgesAt = Array.from({ length: detectionCount }, () => []);
@@ -62,6 +68,7 @@ export class Propagation {
         }
       }
       this.firstEdge[group + 1] = edges;
+      this.firstEntry[group + 1] = entry;
     });
     this.claim = floats(edges);
     this.total = floats(detectionCount);
@@ -73,11 +80,13 @@ export class Propagation {
    * Updates one group after another, with each weight w taken as (ν w)^`power`. Returns the greatest
    * change in a belief.
    */
-  sweep(logTargetCount: number, power: number): number {
+  sweep(logTargetCount: number, power: number, isThorough: boolean): number {
     const { tuples, groups, entries, belief, claim, total, rivals, logFree, held, mass, detectionOf } = this;
-    this.budget.spend(WORK_PER_ENTRY * entries.length);
     let change = 0;
-    for (let group = 0, entry = 0; group < groups.length; group++) {
+    for (let group = 0; group < groups.length; group++) {
+      if (this.isDormant[group] === 1 && !isThorough) continue;
+      let entry = this.firstEntry[group];
+      this.budget.spend(WORK_PER_ENTRY * (this.firstEntry[group + 1] - entry));
       const members = groups[group];
       const first = this.firstEdge[group];
       const edges = this.firstEdge[group + 1] - first;
@@ -99,6 +108,7 @@ export class Propagation {
         for (let i = tuples[members[k]].detections.length; i > 0; i--) held[entries[entry++]] += mass[k];
       }
       const none = most > 0 ? Math.exp(-Math.min(most, MOST_LOG_CLAIM)) : 1;
+      this.isDormant[group] = sum < DORMANT * none ? 1 : 0;
       for (let k = 0; k < members.length; k++) {
         const probability = mass[k] / (none + sum);
         change = Math.max(change, Math.abs(probability - belief[members[k]]));
@@ -111,6 +121,17 @@ export class Propagation {
       }
     }
     return change;
+  }
+
+  /** For each detection, ln free(d) by the claims of all groups but those marked 1. */
+  logFreeWithout(isLeftOut: Uint8Array): Float64Array {
+    const { claim, detectionOf, firstEdge } = this;
+    const claims = floats(this.total.length);
+    isLeftOut.forEach((mark, group) => {
+      for (let edge = firstEdge[group]; edge < firstEdge[group + 1] && mark === 0; edge++)
+        claims[detectionOf[edge]] += claim[edge];
+    });
+    return claims.map((sum) => -Math.log1p(sum));
   }
 
   private sumOfRivals(edge: number): number {

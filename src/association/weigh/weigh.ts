@@ -3,17 +3,17 @@
 import type { Budget } from '../budget.ts';
 import type { Tuple } from '../candidates/pool.ts';
 import type { Odds } from '../odds.ts';
-import { sumExactly } from './exact.ts';
 import { groupTuples } from './groups.ts';
+import { correctLoops } from './loops.ts';
 import { Propagation } from './propagate.ts';
 
 /** The weights are eased in by these powers, lest the first tuples to claim a detection keep it. */
-const EASING = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
-/** From this power on, a tuple that reaches the probability below is a rival in the exact sum. */
+const EASING = [0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9];
+/** From this power on, each tuple's highest belief is noted: round a short loop, a close second soon falls to nothing. */
 const WATCHED_POWER = 0.75;
-const LEAST_RIVAL = 1e-3;
-const MAX_SWEEPS = 60;
-const TOLERANCE = 3e-3;
+const MAX_SWEEPS = 40;
+const THOROUGH_EVERY = 6;
+const TOLERANCE = 0.01;
 
 export interface Weighing {
   readonly groups: readonly (readonly number[])[];
@@ -35,28 +35,25 @@ export function weigh(
   const groups = groupTuples(tuples, detectionCount, budget);
   const propagation = new Propagation(tuples, groups, detectionCount, budget);
   const { belief } = propagation;
-  const isRival = new Uint8Array(tuples.length);
+  const peak = new Float64Array(tuples.length);
   let logCount = Math.log(census.targetCount);
+  let isCalm = false;
   for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
     const power = EASING[sweep] ?? 1;
-    const change = propagation.sweep(logCount, power);
+    const isThorough: boolean = sweep % THOROUGH_EVERY === 0 || isCalm;
+    isCalm = propagation.sweep(logCount, power, isThorough) < TOLERANCE && power === 1;
     if (power < WATCHED_POWER) continue;
     let found = census.sureCount;
     for (let index = 0; index < belief.length; index++) {
       found += belief[index];
-      if (belief[index] > LEAST_RIVAL) isRival[index] = 1;
+      peak[index] = Math.max(peak[index], belief[index]);
     }
     if (power < 1) continue;
-    if (change < TOLERANCE) break;
+    if (isCalm && isThorough) break;
     logCount = Math.log(estimateTargetCount(found, census));
   }
 
-  const keepRivals = (web: readonly (readonly number[])[]) =>
-    web.map((members) => members.filter((index) => isRival[index] === 1)).filter(({ length }) => length > 0);
-  for (const web of splitWebs(tuples, groups)) {
-    if (sumExactly(tuples, web, logCount, belief, budget)) continue;
-    for (const part of splitWebs(tuples, keepRivals(web))) sumExactly(tuples, part, logCount, belief, budget);
-  }
+  correctLoops({ tuples, groups, propagation, peak, logTargetCount: logCount }, budget);
   return { groups, belief };
 }
 
@@ -66,41 +63,4 @@ export function weigh(
  */
 function estimateTargetCount(found: number, { listedShare }: Census): number {
   return Math.max(1, found + 0.5) / listedShare;
-}
-
-/** The sets of groups that shared detections join, each in breadth-first order, which keeps rivals close. */
-function splitWebs(
-  tuples: readonly Tuple[],
-  groups: readonly (readonly number[])[],
-): (readonly number[])[][] {
-  const groupsAt = new Map<number, number[]>();
-  groups.forEach((members, group) => {
-    for (const index of members) {
-      for (const detection of tuples[index].detections) {
-        const list = groupsAt.get(detection);
-        if (!list) groupsAt.set(detection, [group]);
-        else if (list[list.length - 1] !== group) list.push(group);
-      }
-    }
-  });
-  const isPlaced = new Uint8Array(groups.length);
-  const webs: (readonly number[])[][] = [];
-  for (let seed = 0; seed < groups.length; seed++) {
-    if (isPlaced[seed] === 1) continue;
-    isPlaced[seed] = 1;
-    const web = [groups[seed]];
-    for (const members of web) {
-      for (const index of members) {
-        for (const detection of tuples[index].detections) {
-          for (const group of groupsAt.get(detection) ?? []) {
-            if (isPlaced[group] === 0) web.push(groups[group]);
-            isPlaced[group] = 1;
-          }
-          groupsAt.delete(detection);
-        }
-      }
-    }
-    webs.push(web);
-  }
-  return webs;
 }
