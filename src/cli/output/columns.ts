@@ -24,7 +24,7 @@ const column = (heading: string, kind: OutputColumn['kind'], read: OutputColumn[
 });
 
 /** They follow from the request's form, never from how the solve went, so that files of one layout line up. */
-export function columnsFor(solutions: readonly NodeSolution[]): OutputColumn[] {
+export function columnsFor(solutions: readonly NodeSolution[], isUnlabelled: boolean): OutputColumn[] {
   const mean = solutions.find((solution) => solution.mean)?.mean;
   const names = Array.isArray(mean) ? CARTESIAN : GEODETIC;
   const axes = Array.isArray(mean) ? [...mean.keys()] : [0, 1, 2];
@@ -32,11 +32,16 @@ export function columnsFor(solutions: readonly NodeSolution[]): OutputColumn[] {
     column('bias', 'metres', ({ bias }) => bias?.mean),
     column('bias_sigma', 'metres', ({ bias }) => bias?.sigma),
   ];
+  const found = [
+    column('existence', 'share', ({ existence }) => existence),
+    column('ranges', 'count', ({ measurements }) => measurements?.length),
+  ];
   const metas = [column('meta', 'detail', ({ meta }) => (meta === undefined ? meta : stringifyJson(meta)))];
   return [
     column('role', 'text', ({ role }) => role),
     column('id', 'text', ({ id }) => id),
     column('status', 'text', ({ status }) => status),
+    ...(isUnlabelled ? found : []),
     column('rank', 'count', ({ rank }) => rank),
     column('probability', 'share', ({ probability }) => probability),
     ...axes.map((axis) =>

@@ -1,8 +1,10 @@
 // Results as CSV, with every digit.
 import { stringify } from 'csv-stringify/sync';
 import { listSolutions } from '../../api/formats/solutions.ts';
+import type { Position } from '../../api/schemas/position.ts';
 import type { Measurement } from '../../api/schemas/request.ts';
-import type { AnyResult, Residual } from '../../api/schemas/result.ts';
+import type { AnyResult } from '../../api/schemas/result.ts';
+import type { UnlabelledResult } from '../../api/schemas/unlabelled.ts';
 import { columnsFor } from './columns.ts';
 
 type Cell = string | number | boolean | null | undefined;
@@ -12,7 +14,7 @@ const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 
 export function solutionsCsv(result: AnyResult): string {
   const solutions = listSolutions(result);
-  const columns = columnsFor(solutions);
+  const columns = columnsFor(solutions, 'clutter' in result);
   return toCsv([
     columns.map(({ heading }) => heading),
     ...solutions.map((solution) => columns.map(({ read }) => read(solution))),
@@ -22,14 +24,17 @@ export function solutionsCsv(result: AnyResult): string {
 /** `rows` are the measurements' rows in their table, if they came from one. */
 export function residualsCsv(
   measurements: readonly Measurement[],
-  residuals: readonly Residual[],
+  result: AnyResult | UnlabelledResult<Position>,
   rows: readonly number[] | undefined,
 ): string {
+  const targets: Cell[] = measurements.map(({ target }) => ('clutter' in result ? undefined : target));
+  for (const found of 'clutter' in result ? result.targets : [])
+    for (const index of found.measurements) targets[index] = found.id;
   return toCsv([
     [rows ? 'row' : 'index', 'target', 'receiver', 'transmitter', 'residual', 'normalized', 'outlier'],
-    ...residuals.map(({ residual, normalized, outlier }, index) => {
-      const { target, receiver, transmitter } = measurements[index];
-      return [rows?.[index] ?? index, target, receiver, transmitter, residual, normalized, outlier];
+    ...(result.residuals ?? []).map(({ residual, normalized, outlier }, index) => {
+      const { receiver, transmitter } = measurements[index];
+      return [rows?.[index] ?? index, targets[index], receiver, transmitter, residual, normalized, outlier];
     }),
   ]);
 }

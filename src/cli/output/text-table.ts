@@ -22,7 +22,7 @@ export function textTable(result: AnyResult): string {
     const padding = (cell: string) => ' '.repeat(width - widthOf(cell));
     return [cells.map((cell) => (kind === 'text' ? cell + padding(cell) : padding(cell) + cell))];
   };
-  const columns = columnsFor(solutions).flatMap(layOut);
+  const columns = columnsFor(solutions, 'clutter' in result).flatMap(layOut);
   const lines = columns[0].map((_, row) => columns.map((cells) => cells[row]).join('  '));
   return [...lines.map((line) => line.trimEnd()), '', summarise(result), ''].join('\n');
 }

@@ -2,6 +2,7 @@
 import { ProblemError } from '../../api/errors.ts';
 import { parseJson } from '../../api/json.ts';
 import type { Limits } from '../../api/limits.ts';
+import { DETECTION_DEFAULTS } from '../../api/schemas/unlabelled.ts';
 import { isRecord } from '../../api/validate.ts';
 import { CommandError, EXIT_FAILED, EXIT_USAGE, type Tell } from '../exit.ts';
 import { nameInput, readInput, STANDARD_INPUT } from '../io.ts';
@@ -28,7 +29,11 @@ export async function draftRequest(
 ): Promise<Draft> {
   checkInputs(file, flags);
   const request = file === undefined ? {} : parseJson(await readInput(file), limits);
-  const lists = await readTables(flags, tell);
+  const has = (key: string) => isRecord(request) && request[key] !== undefined;
+  const { unlabelled, detectionProbability, clutterPerLink, minExistence } = flags;
+  const hasDetection =
+    has('detection') || (unlabelled ?? detectionProbability ?? clutterPerLink ?? minExistence) !== undefined;
+  const lists = await readTables(flags, { hasDetection, hasRegion: has('region') || !!flags.region }, tell);
   const flagAt = new Map<string, string>();
   if (!isRecord(request)) return { request, lists, flagAt };
   for (const [name, { items }] of Object.entries(lists)) request[name] = items;
@@ -54,6 +59,10 @@ export async function draftRequest(
     '/calibrationDrift',
     drift && withoutGaps({ sigma: drift[0], biasSigma: drift[1] }),
   );
+  markUnlabelled(request, hasDetection, tell);
+  set('--detection-probability', '/detection/probability', detectionProbability);
+  set('--clutter-per-link', '/detection/clutterPerLink', clutterPerLink);
+  set('--min-existence', '/detection/minExistence', minExistence);
   set('--engine', '/engine/name', flags.engine);
   set('--max-iterations', '/engine/maxIterations', flags.maxIterations);
   set('--tolerance', '/engine/tolerance', flags.tolerance);
@@ -86,6 +95,31 @@ export async function draftRequest(
 
 export function itemsOf(request: Fields, list: string): unknown[] {
   return Array.isArray(request[list]) ? request[list] : [];
+}
+
+/** Gives the request a `detection` if it was asked for, or if there is a region and no measurement names a target. */
+function markUnlabelled(request: Fields, isAsked: boolean, tell: Tell): void {
+  const measurements = itemsOf(request, 'measurements');
+  const unnamed = measurements.filter((item) => isRecord(item) && item.target === undefined).length;
+  const namesNone = unnamed > 0 && unnamed === measurements.length;
+  if (!isAsked && !(namesNone && request.region !== undefined)) return;
+  if (request.region === undefined) {
+    throw new CommandError(
+      EXIT_USAGE,
+      'unlabelled detections need a `region`: give one such as --region x=-5000:5000 --region y=-5000:5000.',
+    );
+  }
+  if (request.detection === undefined) request.detection = {};
+  if (!isAsked) {
+    tell(
+      'no measurement names a target, so they are taken as unlabelled detections, with ' +
+        `--detection-probability ${DETECTION_DEFAULTS.probability} and --clutter-per-link ${DETECTION_DEFAULTS.clutterPerLink}.`,
+    );
+  } else if (unnamed === 0 && measurements.length > 0) {
+    tell(
+      'every measurement names a target, so there is none to find. If a column such as `frame` is read as the target, give --ignore frame.',
+    );
+  }
 }
 
 function checkInputs(file: string | undefined, { sensors, measurements, calibration }: SolveFlags): void {

@@ -20,6 +20,10 @@ export interface SolveFlags extends TableFlags {
   readonly region?: Span[];
   readonly calibration?: string;
   readonly calibrationDrift?: number[];
+  readonly unlabelled?: boolean;
+  readonly detectionProbability?: number;
+  readonly clutterPerLink?: number;
+  readonly minExistence?: number;
   readonly engine?: string;
   readonly maxIterations?: number;
   readonly tolerance?: number;
@@ -43,7 +47,10 @@ export function declareSolve(command: Command): Command {
   const list = repeated((text) => text.split(',').map((name) => name.trim()));
   return command
     .description('solve one request, from JSON or from CSV tables, and print the result')
-    .argument('[file]', 'the body of a POST /localize, or what the tables leave of it; - for standard input')
+    .argument(
+      '[file]',
+      'the body of a POST /localize or /localize/unlabelled, or what the tables leave of it; - for standard input',
+    )
     .addHelpText('after', EXAMPLES)
 
     .optionsGroup('Tables:')
@@ -91,6 +98,12 @@ export function declareSolve(command: Command): Command {
     .option('--particles <count>', 'for the particle engine', number)
     .option('--seed <integer>', 'for the particle engine', number)
     .option('--include <extras>', 'residuals, history, particles or calibration, with commas between', list)
+
+    .optionsGroup('Unlabelled detections (these need a region):')
+    .option('--unlabelled', 'find the targets of the measurements that name none; implied by the next three')
+    .option('--detection-probability <share>', 'that a link detects a target', number)
+    .option('--clutter-per-link <count>', 'the mean number of false detections on a link', number)
+    .option('--min-existence <share>', 'less certain targets are left out', number)
 
     .optionsGroup('Output:')
     .addOption(choice('--format <format>', 'what to print', FORMATS).default('json'))

@@ -4,6 +4,7 @@ import { stringifyJson } from '../../api/json.ts';
 import type { Limits } from '../../api/limits.ts';
 import { type Job, planJob, runJob } from '../../api/localize.ts';
 import type { AnyResult, Warning } from '../../api/schemas/result.ts';
+import { isUnlabelled, planUnlabelled, runUnlabelled, type UnlabelledJob } from '../../api/unlabelled.ts';
 import { isRecord } from '../../api/validate.ts';
 import { readLimits } from '../../runtime/settings.ts';
 import type { Tell } from '../exit.ts';
@@ -33,13 +34,13 @@ export async function solve(file: string | undefined, flags: SolveFlags, tell: T
   const onlySaved = include(draft, saved);
   const job = plan(draft, limits);
   const { request } = job.scene;
-  if (flags.printRequest) return jsonText(request);
+  if (flags.printRequest) return jsonText(draft.request);
   if (format === 'geojson' && !isGeodetic(request)) throw cartesianRefusal();
 
-  const result: AnyResult = runJob(job, {});
+  const result = 'scan' in job ? runUnlabelled(job, {}) : runJob(job, {});
   if (saveResiduals) {
     const rows = draft.lists.measurements?.rows.map(({ number }) => number);
-    await writeOutput(saveResiduals, residualsCsv(request.measurements, result.residuals ?? [], rows));
+    await writeOutput(saveResiduals, residualsCsv(request.measurements, result, rows));
   }
   // Last, so that a run which fails can be repeated without counting its ranges twice.
   if (saveCalibration) await writeOutput(saveCalibration, `${stringifyJson(result.calibration)}\n`);
@@ -64,9 +65,9 @@ function include({ request }: Draft, extras: readonly string[]): string[] {
   return lacking;
 }
 
-function plan(draft: Draft, limits: Limits): Job {
+function plan(draft: Draft, limits: Limits): Job | UnlabelledJob {
   try {
-    return planJob(draft.request, limits);
+    return (isUnlabelled(draft.request) ? planUnlabelled : planJob)(draft.request, limits);
   } catch (error) {
     throw blame(error, draft);
   }

@@ -16,13 +16,14 @@ export const MEASUREMENT_FIELDS = {
 
 type Field = keyof typeof MEASUREMENT_FIELDS;
 
-/** Whether the measurements must name their targets is for the caller to say. */
-export function readMeasurements(table: Table<Field>): TableList {
+/** Among detections, a row need not name its target. */
+export function readMeasurements(table: Table<Field>, areDetections: boolean): TableList {
+  if (!areDetections) table.require('target');
   table.require('receiver');
   table.require('range', 'toa');
   const items = table.rows.map((row) =>
     withoutGaps({
-      target: table.text(row, 'target', true),
+      target: table.text(row, 'target', !areDetections),
       receiver: table.text(row, 'receiver', true),
       transmitter: table.text(row, 'transmitter'),
       range: table.number(row, 'range', !table.has('toa')),

@@ -14,16 +14,28 @@ export interface TableFlags extends TableOptions {
   readonly measurements?: string;
 }
 
-export async function readTables(flags: TableFlags, tell: Tell): Promise<TableLists> {
+/** What the rest of the command line says of the measurements. */
+export interface Context {
+  readonly hasDetection: boolean;
+  readonly hasRegion: boolean;
+}
+
+export async function readTables(flags: TableFlags, context: Context, tell: Tell): Promise<TableLists> {
   const open = async <Field extends string>(file: string | undefined, fields: Fields<Field>) =>
     file === undefined ? undefined : new Table(nameInput(file), await readInput(file), fields, flags, tell);
   const sensors = await open(flags.sensors, SENSOR_FIELDS);
   const measurements = await open(flags.measurements, MEASUREMENT_FIELDS);
   checkChoices(flags, [sensors ?? [], measurements ?? []].flat());
-  measurements?.require('target');
+  const areDetections = context.hasDetection || !measurements?.has('target');
+  if (measurements && !measurements.has('target') && !context.hasDetection && !context.hasRegion) {
+    measurements.refuseHeader(
+      `has no column for target, only ${measurements.headings.map(quote).join(', ')}; name one with --column target=HEADING, ` +
+        'or give --region to find the targets among unlabelled detections',
+    );
+  }
   return {
     ...(sensors && readSensors(sensors)),
-    ...(measurements && { measurements: readMeasurements(measurements) }),
+    ...(measurements && { measurements: readMeasurements(measurements, areDetections) }),
   };
 }
 

@@ -1,0 +1,83 @@
+// The figures of docs/unlabelled.md. `accuracy` is seeded, so the same on every machine; `speed` times the built package.
+// Usage: tsx bench/unlabelled.ts [accuracy|speed]
+import { execFileSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { drawScene, reliability, runScenes } from '../test/support/unlabelled-experiments.ts';
+
+const BINS = [0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1];
+const percent = (share) => (Number.isNaN(share) ? '' : `${(100 * share).toFixed(1)}%`);
+
+const STANDARD = [
+  ['clutter alone', 2000, { targets: 0 }],
+  ['8 targets', 1000, { targets: 8 }],
+  ['20 targets', 500, { targets: 20 }],
+];
+const OTHERS = [
+  ['50 targets', 20, { targets: 50 }],
+  ['100 targets', 4, { targets: 100 }],
+  ['200 targets', 4, { targets: 200 }],
+  ['10 targets, 4 receivers', 100, { targets: 10, receivers: 4 }],
+  ['5 targets, 3 receivers', 100, { targets: 5, receivers: 3 }],
+  ['50 targets, 3 transmitters', 5, { targets: 50, transmitters: 3 }],
+  ['8 targets, 8 receivers, 3-D', 50, { receivers: 8, heights: [500, 3000] }],
+];
+
+function accuracy() {
+  const run = ([name, scenes, changes]) => ({ name, scenes, ...runScenes(scenes, changes) });
+  const [standard, others] = [STANDARD.map(run), OTHERS.map(run)];
+  const row = ({ name, scenes, found, ghosts, ghostShare, results }) => [
+    name,
+    {
+      scenes,
+      found: percent(found),
+      'ghosts, of those declared': percent(ghostShare),
+      'ghosts a scene': +(ghosts / scenes).toFixed(3),
+      too_few_links: percent(
+        results.filter(({ warnings }) => warnings[0]?.code === 'too_few_links').length / scenes,
+      ),
+    },
+  ];
+  console.table(Object.fromEntries([...standard, ...others].map(row)));
+  for (const runs of [standard, others.slice(0, 3)]) {
+    const verdicts = runs.flatMap((one) => one.verdicts);
+    console.log(`Reliability: ${runs.map(({ name }) => name).join(', ')}`);
+    const bins = BINS.slice(1).map((high, bin) => {
+      const { count, existence, real } = reliability(verdicts, BINS[bin], high);
+      return [
+        `${BINS[bin]} to ${high}`,
+        { targets: count, 'mean existence': percent(existence), real: percent(real) },
+      ];
+    });
+    console.table(Object.fromEntries(bins));
+  }
+}
+
+function speed() {
+  const timer = fileURLToPath(new URL('time.js', import.meta.url));
+  const time = (draws, changes) => {
+    const requests = Array.from({ length: draws }, (_, seed) => drawScene(seed + 1, changes).request);
+    const input = JSON.stringify(requests);
+    const samples = JSON.parse(execFileSync(process.execPath, [timer, 'localizeUnlabelled'], { input }));
+    return {
+      'median ms': +samples[samples.length >> 1].toFixed(1),
+      'slowest ms': +samples.at(-1).toFixed(1),
+    };
+  };
+  console.log(`${cpus()[0].model}, Node ${process.version}`);
+  const rows = [0, 8, 20, 50, 100, 200].map((targets) => [
+    `${targets} targets`,
+    time(targets > 20 ? 3 : 30, { targets }),
+  ]);
+  // With finer ranges, even 200 targets can be told from their ghosts.
+  for (const targets of [20, 50, 100, 200])
+    rows.push([
+      `${targets} targets, noise and sigma 1 m`,
+      time(targets > 20 ? 3 : 30, { targets, noise: 1, sigma: 1 }),
+    ]);
+  console.table(Object.fromEntries(rows));
+}
+
+const [only] = process.argv.slice(2);
+if (only !== 'speed') accuracy();
+if (only !== 'accuracy') speed();
