@@ -54,11 +54,12 @@ function accuracy() {
 }
 
 function speed() {
-  const timer = fileURLToPath(new URL('time.js', import.meta.url));
+  const timer = fileURLToPath(new URL('unlabelled-time.js', import.meta.url));
+  const draw = (count, changes) =>
+    Array.from({ length: count }, (_, seed) => drawScene(seed + 1, changes).request);
   const time = (draws, changes) => {
-    const requests = Array.from({ length: draws }, (_, seed) => drawScene(seed + 1, changes).request);
-    const input = JSON.stringify(requests);
-    const samples = JSON.parse(execFileSync(process.execPath, [timer, 'localizeUnlabelled'], { input }));
+    const input = JSON.stringify({ warmUp: draw(30), requests: draw(draws, changes) });
+    const samples = JSON.parse(execFileSync(process.execPath, [timer], { input }));
     return {
       'median ms': +samples[samples.length >> 1].toFixed(1),
       'slowest ms': +samples.at(-1).toFixed(1),

@@ -51,7 +51,7 @@ export function drawDetections(
   scan.measurement.forEach((echo, index) => (chances[echo] = scan.links[scan.link[index]].probability));
   const clutter = scan.links.reduce((sum, { clutterCount }) => sum + clutterCount, 0);
   enforce(limits, 'measurements', echoes.length + clutter, '/detection');
-  const { spans } = surveySpace(read, 'open sides');
+  const { spans } = surveySpace(read, Infinity);
   const blanks = scan.links.map((_, link) => blankDetection(read, link, echoes));
   const lacksNoise = ({ sigma, toaSigma }: Detection, link: number) =>
     scan.links[link].clutterCount > 0 && (sigma ?? toaSigma ?? observed.rangeSigma) === undefined;

@@ -1,6 +1,7 @@
 // One round of association, against one belief about the sensors.
 import { integers } from '../math/arrays.ts';
 import { listCells } from './candidates/cells.ts';
+import { foresee } from './candidates/outlook.ts';
 import { peelSureTargets } from './candidates/peel.ts';
 import { type Candidate, Pool } from './candidates/pool.ts';
 import { Search } from './candidates/search.ts';
@@ -8,8 +9,11 @@ import type { Found, Setting } from './setting.ts';
 import { chooseTargets } from './weigh/choose.ts';
 import { weigh } from './weigh/weigh.ts';
 
-/** ln of the odds in the crowd below which a tuple is not a candidate. */
-const LEAST_SCORE = Math.log(1e-5);
+/** ln of the odds in the crowd below which a tuple is not a candidate, unless a real target's are within the margin. */
+const [LEAST_SCORE, SCORE_MARGIN] = [Math.log(1e-5), 4];
+const WORK_PER_TUPLE = 2000;
+/** Of real targets' tuples. A pool that has kept this share has lost nothing of note. */
+const AMPLE_SHARE = 0.99;
 
 export interface Association {
   /** Most certain first. */
@@ -25,10 +29,12 @@ export const NOTHING: Association = { found: [], expectedTargets: 0, candidates:
 
 export function associate(setting: Setting, leastExistence: number): Association {
   const { scan, space, odds, budget } = setting;
+  const { typicalScore, chanceTuples } = foresee(setting);
+  budget.expect(WORK_PER_TUPLE * chanceTuples);
   const cells = listCells(setting);
   const isTaken = integers(scan.count);
   const sure = peelSureTargets(setting, cells, isTaken);
-  const pool = new Pool(setting, LEAST_SCORE);
+  const pool = new Pool(setting, Math.min(LEAST_SCORE, typicalScore - SCORE_MARGIN));
   new Search(setting, { isTaken, leastHits: odds.leastHits, isGreedy: false }, pool).run(cells);
   const candidates = allowForThinning(setting, pool).sort((a, b) => b.logWeight - a.logWeight);
   const census = {
@@ -47,7 +53,7 @@ export function associate(setting: Setting, leastExistence: number): Association
       sure.length,
     ),
     candidates: sure.length + candidates.length,
-    isThinned: pool.keptShare < 1,
+    isThinned: pool.keptShare < AMPLE_SHARE,
   };
 }
 

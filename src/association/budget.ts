@@ -1,4 +1,4 @@
-/** Counts multiplications, roughly, and stops a search that is on course for too many. */
+// Counts multiplications, roughly, and stops a search that is on course for too many.
 const WORK_PER_CHECKPOINT = 1e6;
 /** Less than this share of the limit is too small a sample to foretell the whole. */
 const SAMPLE_SHARE = 0.01;
@@ -31,6 +31,11 @@ export class Budget {
   /** How much of the stage is done once the part under way is. */
   reach(share: number): void {
     this.shareDone = share;
+  }
+
+  /** Refuses at once if this much more would be too much. */
+  expect(work: number): void {
+    if (this.spent + work > this.hooks.limit) this.hooks.refuse(this.spent + work);
   }
 
   spend(work: number): void {

@@ -32,7 +32,7 @@ export function findTargets(unlabelled: Unlabelled, { leastExistence, work, solv
   if (problem.surplus[standIn] < 0) return { ...NOTHING, rounds: 0 };
   const budget = new Budget(work);
   budget.spend(WORK_PER_SPAN * scan.links.length);
-  const { space, spans } = surveySpace(unlabelled, 'all sides');
+  const { space, spans } = surveySpace(unlabelled);
   if (space.isEmpty) return { ...NOTHING, rounds: 0 };
   const odds = workOutOdds(scan, spans, space.freeAxes);
 

@@ -1,7 +1,7 @@
 // The labelled problem that an association makes: the targets that were named, then those that were found.
 import { copy, floats, integers } from '../math/arrays.ts';
 import { buildProblem } from '../model/build-problem.ts';
-import { blankMeasurements, HINT, type Problem, type Targets } from '../model/problem.ts';
+import { blankMeasurements, copyMeasurement, HINT, type Problem, type Targets } from '../model/problem.ts';
 import type { Scan } from './scan.ts';
 import type { Found } from './setting.ts';
 
@@ -38,13 +38,8 @@ export function joinTargets({ problem, standIn, scan }: Unlabelled, found: reado
   let at = 0;
   measurements.forEach((indices, target) => {
     for (const index of indices) {
-      const link = linkOf[index];
-      kept.target[at] = target;
-      kept.model[at] = links.model[link];
-      kept.receiver[at] = links.receiver[link];
-      kept.transmitter[at] = links.transmitter[link];
-      kept.rangeMetres[at] = links.rangeMetres[link];
-      kept.sigmaMetres[at++] = links.sigmaMetres[link];
+      copyMeasurement(links, linkOf[index], kept, at);
+      kept.target[at++] = target;
     }
   });
   const targets = pickTargets(problem.targets, [...named, ...found.map(() => standIn)]);

@@ -16,8 +16,8 @@ export interface Altitude {
 export interface Reach {
   readonly radiusMetres: number;
   readonly grainMetres: number;
-  /** The sides of the region that it bounds. */
-  readonly clipped: 'all sides' | 'open sides';
+  /** A side that the region closes is left where it is, up to this many times the radius. */
+  readonly slack: number;
 }
 
 const METRES_PER_DEGREE = (SEMI_MAJOR_METRES * Math.PI) / 180;
@@ -72,8 +72,7 @@ export class Space {
     for (let axis = 0; axis < frame.dim; axis++) {
       const radius = radiusMetres / unitMetres[axis];
       const [min, max] = [region?.low[axis] ?? -Infinity, region?.high[axis] ?? Infinity];
-      const beyond = (side: number) =>
-        reach.clipped === 'open sides' && Number.isFinite(side) ? Infinity : radius;
+      const beyond = (side: number) => radius * (Number.isFinite(side) ? reach.slack : 1);
       const from = Math.max(min, middle[axis] - beyond(min), least[axis] ?? -Infinity);
       const to = Math.min(max, middle[axis] + beyond(max), most[axis] ?? Infinity);
       this.isEmpty ||= from > to;

@@ -7,6 +7,8 @@ import { LinkView } from './link-view.ts';
 import { heardLinks, type Scan } from './scan.ts';
 import { type Reach, Space } from './space.ts';
 
+/** A region this many times wider than the ranges reach is cut short: it would make the clutter seem thin. */
+const VAST_REGION = 4;
 const GRAIN_SHARE = 0.05;
 const REACH_SIGMAS = 4;
 /** Points along the baseline, near which a range is least. */
@@ -19,35 +21,37 @@ export interface Span {
   readonly highMetres: number;
 }
 
-/**
- * Where targets can be, and the ranges that this allows each link, with the sensors as stated. The ranges
- * bound the sides that are `clipped`: a region far wider than they reach would make the clutter seem thin.
- */
+/** Where targets can be, and the ranges that this allows each link, with the sensors as stated. */
 export function surveySpace(
   { problem, scan, standIn }: Unlabelled,
-  clipped: Reach['clipped'],
+  slack = VAST_REGION,
 ): { space: Space; spans: Span[] } {
   const { frame, dim, sensors, targets, region } = problem;
   const view = new LinkView(scan.links, sensors, dim);
   const sigmaMetres = targets.altitudes?.sigmaMetres[standIn] ?? Infinity;
   const meanMetres = targets.altitudes?.meanMetres[standIn] ?? 0;
   const altitude = sigmaMetres < Infinity ? { meanMetres, sigmaMetres } : undefined;
-  const space = new Space(frame, region, altitude, { ...measureReach(scan, view), clipped });
+  const space = new Space(frame, region, altitude, {
+    ...measureReach(scan, view, altitude ? 2 : dim),
+    slack,
+  });
   return { space, spans: measureSpans(scan, view, space) };
 }
 
-/** A target is within half the path of the middle of a link that heard it. */
-function measureReach(scan: Scan, view: LinkView): Omit<Reach, 'clipped'> {
-  let radiusMetres = 0;
-  let finestMetres = Infinity;
-  for (const link of heardLinks(scan)) {
-    const away = distance(alongBaseline(scan, view, link, 0.5), 0, ORIGIN, 0);
-    radiusMetres = Math.max(radiusMetres, away + longestPathMetres(scan, view, link) / 2);
-    finestMetres = Math.min(finestMetres, scan.finestMetres[link]);
-  }
-  if (finestMetres < Infinity) return { radiusMetres, grainMetres: GRAIN_SHARE * finestMetres };
+/** A target is within half the path of the middle of each link that heard it, and `needed` links did. */
+function measureReach(scan: Scan, view: LinkView, needed: number): Omit<Reach, 'slack'> {
+  const radii = heardLinks(scan)
+    .map(
+      (link) =>
+        distance(alongBaseline(scan, view, link, 0.5), 0, ORIGIN, 0) +
+        longestPathMetres(scan, view, link) / 2,
+    )
+    .sort((a, b) => b - a);
+  const grainMetres = GRAIN_SHARE * scan.finestMetres.reduce((a, b) => Math.min(a, b), Infinity);
+  if (radii.length > 0) return { radiusMetres: radii[Math.min(needed, radii.length) - 1], grainMetres };
   // With nothing heard, the sensors alone give a scale.
   const { position, count } = view.sensors;
+  let radiusMetres = GRAIN_SHARE;
   for (let sensor = 0; sensor < count; sensor++)
     radiusMetres = Math.max(radiusMetres, 2 * distance(position, 3 * sensor, ORIGIN, 0));
   return { radiusMetres, grainMetres: GRAIN_SHARE };

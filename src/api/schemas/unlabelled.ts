@@ -62,7 +62,7 @@ export const unlabelledRequestSchema = localizeRequestSchema
       .describe('The detections of one look, in any order. A target gives a link at most one.'),
     region: labelled.region
       .unwrap()
-      .describe('Where targets can be. The longest range bounds a side that is left open.'),
+      .describe('Where targets can be. The ranges bound a side that is left open.'),
     detection: detectionSchema
       .optional()
       .describe(

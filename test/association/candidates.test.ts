@@ -1,0 +1,134 @@
+import { inverse, determinant, Matrix } from 'ml-matrix';
+import { expect, it } from 'vitest';
+import { DEFAULT_LIMITS } from '../../src/api/limits.ts';
+import { planUnlabelled } from '../../src/api/unlabelled.ts';
+import { Budget } from '../../src/association/budget.ts';
+import { listCells } from '../../src/association/candidates/cells.ts';
+import { Fit } from '../../src/association/candidates/fit.ts';
+import { Pool } from '../../src/association/candidates/pool.ts';
+import { Search } from '../../src/association/candidates/search.ts';
+import { LinkView } from '../../src/association/link-view.ts';
+import { workOutOdds } from '../../src/association/odds.ts';
+import { surveySpace } from '../../src/association/survey.ts';
+import { drawScene, RANGE_OF } from '../support/unlabelled-experiments.ts';
+
+function prepare(request) {
+  const job = planUnlabelled(request, DEFAULT_LIMITS);
+  const { scan, problem } = job;
+  const { space, spans } = surveySpace(job);
+  const setting = {
+    scan,
+    space,
+    odds: workOutOdds(scan, spans, space.freeAxes),
+    view: new LinkView(scan.links, problem.sensors, problem.dim),
+    budget: new Budget({ limit: Infinity, refuse: () => undefined }),
+  };
+  const fitAt = (detections, position) => {
+    const [fit, point] = [new Fit(setting), new Float64Array(3)];
+    problem.frame.toScene(position, point, 0);
+    fit.run(detections, detections.length, point);
+    return fit;
+  };
+  return { setting, fitAt };
+}
+
+it.each([
+  ['in the open', [300, -200], 'bistatic'],
+  ['on the edge of the region', [1003, 400], 'bistatic'],
+  ['with excess ranges', [-600, 700], 'excess'],
+])('weighs a tuple %s as a plain integral over the region does', (_, target, kind) => {
+  const [noise, sigma, biasSigma, probability, clutterPerLink] = [3, 4, 2, 0.8, 40];
+  const transmitter = [100, 50];
+  const places = [
+    [900, 100],
+    [-200, 800],
+    [-700, -600],
+    [400, -900],
+    [0, 500],
+  ];
+  const errors = [4, -6, 1, 7];
+  const ranges = errors.map((error, r) => RANGE_OF[kind](target, transmitter, places[r]) + error);
+  const { fitAt } = prepare({
+    receivers: places.map((position, id) => ({ id, position, sigma, biasSigma })),
+    transmitters: [{ id: 't', position: transmitter, sigma }],
+    rangeSigma: noise,
+    rangeKind: kind,
+    region: { min: [-1000, -1000], max: [1000, 1000] },
+    detection: { probability, clutterPerLink },
+    // The last receiver missed the target.
+    measurements: ranges.map((range, receiver) => ({ receiver, range })),
+  });
+
+  // The sensors' part of the ranges' covariance, by finite differences.
+  const state = [transmitter, ...places.slice(0, 4)].flat();
+  const predict = (x, s) =>
+    ranges.map((_, r) => RANGE_OF[kind](x, s.slice(0, 2), s.slice(2 * r + 2, 2 * r + 4)));
+  const slopes = new Matrix(
+    state.map((_, k) =>
+      predict(target, state.with(k, state[k] + 1e-4)).map(
+        (value, r) => (value - predict(target, state)[r]) / 1e-4,
+      ),
+    ),
+  );
+  const covariance = slopes
+    .transpose()
+    .mmul(slopes)
+    .mul(sigma ** 2)
+    .add(Matrix.eye(4).mul(noise ** 2 + biasSigma ** 2));
+  const weights = inverse(covariance).to2DArray();
+  let integral = 0;
+  for (let x = target[0] - 39.75; x < Math.min(1000, target[0] + 40); x += 0.5) {
+    for (let y = target[1] - 39.75; y < target[1] + 40; y += 0.5) {
+      const e = predict([x, y], state).map((value, r) => ranges[r] - value);
+      integral +=
+        0.25 *
+        Math.exp(-e.reduce((sum, a, i) => sum + a * e.reduce((s, b, j) => s + weights[i][j] * b, 0), 0) / 2);
+    }
+  }
+  const corners = [
+    [-1000, -1000],
+    [-1000, 1000],
+    [1000, -1000],
+    [1000, 1000],
+  ];
+  const hits = places.slice(0, 4).map((place) => {
+    const rangeOf = (point) => RANGE_OF[kind](point, transmitter, place);
+    return probability / (clutterPerLink / (Math.max(...corners.map(rangeOf)) - rangeOf(place)));
+  });
+  const weight =
+    (hits.reduce((a, b) => a * b) * (1 - probability) * integral) /
+    2000 ** 2 /
+    Math.sqrt((2 * Math.PI) ** 4 * determinant(covariance));
+  expect(Math.abs(fitAt([0, 1, 2, 3], target).logWeight - Math.log(weight))).toBeLessThan(0.05);
+});
+
+it.each([
+  ['2-D', { targets: 15 }],
+  ['3-D', { targets: 4, heights: [0, 3000] }],
+  [
+    'with rough, shared errors',
+    { receivers: 4, transmitters: 2, transmitterSigma: 40, biasSigma: 30, noise: 2, targets: 4 },
+  ],
+  ['with millimetre noise', { noise: 0.001, sigma: 0, kind: 'direct' }],
+])('lists the true tuples %s', (_, changes) => {
+  const leastScore = -10;
+  let [expected, listed] = [0, 0];
+  for (let seed = 1; seed <= 6; seed++) {
+    const { request, targets, sources } = drawScene(seed, changes);
+    const { setting, fitAt } = prepare(request);
+    const { scan, odds } = setting;
+    const pool = new Pool(setting, leastScore);
+    const options = { isTaken: new Int32Array(scan.count), leastHits: odds.leastHits, isGreedy: false };
+    new Search(setting, options, pool).run(listCells(setting));
+    const tuples = new Set(pool.candidates.map(({ detections }) => detections.join()));
+    targets.forEach((position, target) => {
+      const own = [...scan.measurement.keys()].filter((at) => sources[scan.measurement[at]] === target);
+      if (own.length < odds.leastHits || fitAt(own, position).score < leastScore + 2) return;
+      expected++;
+      if (tuples.has(own.join())) listed++;
+    });
+  }
+  expect(expected).toBeGreaterThan(20);
+  // The gates lose about one in a thousand.
+  expect(listed).toBeGreaterThanOrEqual(expected - 1);
+});
