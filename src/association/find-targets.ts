@@ -5,9 +5,8 @@ import type { Problem, Sensors } from '../model/problem.ts';
 import { associate, type Association, NOTHING } from './associate.ts';
 import { Budget, type WorkHooks } from './budget.ts';
 import { joinTargets, PULLING_EXISTENCE, type Unlabelled } from './joint.ts';
-import { LinkView } from './link-view.ts';
 import { workOutOdds } from './odds.ts';
-import type { Found } from './setting.ts';
+import { type Found, makeSetting } from './setting.ts';
 import { surveySpace } from './survey.ts';
 
 const MAX_ROUNDS = 5;
@@ -51,9 +50,8 @@ export function findTargets(unlabelled: Unlabelled, { leastExistence, work, solv
   };
   refineSensors([]);
   for (let rounds = 1; ; rounds++) {
-    const view = new LinkView(scan.links, sensors, problem.dim);
     const association = associate(
-      { scan, space, odds, view, budget },
+      makeSetting(scan, space, odds, sensors, budget),
       Math.min(leastExistence, PULLING_EXISTENCE),
     );
     if (rounds < MAX_ROUNDS && refineSensors(association.found)) continue;

@@ -1,5 +1,7 @@
+import type { Sensors } from '../model/problem.ts';
 import type { Budget } from './budget.ts';
-import type { LinkView } from './link-view.ts';
+import { areErrorsShared } from './candidates/shared-errors.ts';
+import { LinkView } from './link-view.ts';
 import type { Odds } from './odds.ts';
 import type { Scan } from './scan.ts';
 import type { Space } from './space.ts';
@@ -11,7 +13,18 @@ export interface Setting {
   readonly odds: Odds;
   /** With the sensors as they are believed to be in this round. */
   readonly view: LinkView;
+  /** The same again for the cell under search, whose predictions a fit must not overwrite. */
+  readonly cellView: LinkView;
+  /** Whether the search must follow the errors that links share. */
+  readonly isShared: boolean;
   readonly budget: Budget;
+}
+
+export function makeSetting(scan: Scan, space: Space, odds: Odds, sensors: Sensors, budget: Budget): Setting {
+  const [view, cellView] = [0, 1].map(() => new LinkView(scan.links, sensors, space.frame.dim));
+  // A sensor may stand at the centre, where its links have no gradient.
+  const isShared = [space.centre, space.grid[0]].some((point) => areErrorsShared(scan, view, point));
+  return { scan, space, odds, view, cellView, isShared, budget };
 }
 
 /** In standard deviations: a detection further than this from its prediction is not that target's. */

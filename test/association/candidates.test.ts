@@ -7,8 +7,8 @@ import { listCells } from '../../src/association/candidates/cells.ts';
 import { Fit } from '../../src/association/candidates/fit.ts';
 import { Pool } from '../../src/association/candidates/pool.ts';
 import { Search } from '../../src/association/candidates/search.ts';
-import { LinkView } from '../../src/association/link-view.ts';
 import { workOutOdds } from '../../src/association/odds.ts';
+import { makeSetting } from '../../src/association/setting.ts';
 import { surveySpace } from '../../src/association/survey.ts';
 import { drawScene, RANGE_OF } from '../support/unlabelled-experiments.ts';
 
@@ -16,13 +16,8 @@ function prepare(request) {
   const job = planUnlabelled(request, DEFAULT_LIMITS);
   const { scan, problem } = job;
   const { space, spans } = surveySpace(job);
-  const setting = {
-    scan,
-    space,
-    odds: workOutOdds(scan, spans, space.freeAxes),
-    view: new LinkView(scan.links, problem.sensors, problem.dim),
-    budget: new Budget({ limit: Infinity, refuse: () => undefined }),
-  };
+  const budget = new Budget({ limit: Infinity, refuse: () => undefined });
+  const setting = makeSetting(scan, space, workOutOdds(scan, spans, space.freeAxes), problem.sensors, budget);
   const fitAt = (detections, position) => {
     const [fit, point] = [new Fit(setting), new Float64Array(3)];
     problem.frame.toScene(position, point, 0);

@@ -39,6 +39,7 @@ describe('finds every target, and no ghost', () => {
     ['no clutter', { clutterPerLink: 0 }],
     ['three rough transmitters', { transmitters: 3, transmitterSigma: 20, probability: 0.85, targets: 8 }],
     ['forty links', { transmitters: 5, receivers: 8, probability: 0.7 }],
+    ['offsets far above the noise, on many links', { transmitters: 3, biasSigma: 100, probability: 0.9 }],
     ['offsets', { biasSigma: 40 }],
     ['3-D', { heights: [1000, 3000], receivers: 7, sigma: 3, noise: 3 }],
     ['a region with no thickness', { heights: [800, 800] }],

@@ -5,6 +5,7 @@ import { BY_TARGET } from '../../model/ranges/range-model.ts';
 import { STRIDE } from '../link-view.ts';
 import { firstAtLeast, heardLinks } from '../scan.ts';
 import { GATE_SIGMAS, type Setting } from '../setting.ts';
+import { OWN_SHARE } from './shared-errors.ts';
 
 /** A cell's centre, then its half-widths. */
 export const CELL_SIZE = 6;
@@ -23,10 +24,11 @@ export class CellView {
   /** The first `count` are the links with a detection that may cross the cell. */
   readonly links: Int32Array;
   count = 0;
-  /** For each link: those detections, and the variance that the sensors and the curvature add to them. */
+  /** For each link: those detections, and the variance that the sensors and the curvature add to them, in two parts. */
   readonly from: Int32Array;
   readonly to: Int32Array;
-  readonly addedVariance: Float64Array;
+  readonly ownVariance: Float64Array;
+  readonly sharedVariance: Float64Array;
   /** For each link, its range at the centre and the three entries of its gradient there. */
   readonly rangeMetres: Float64Array;
   readonly slopes: Float64Array;
@@ -43,14 +45,15 @@ export class CellView {
     this.links = integers(scan.links.length);
     this.from = integers(scan.links.length);
     this.to = integers(scan.links.length);
-    this.addedVariance = floats(scan.links.length);
+    this.ownVariance = floats(scan.links.length);
+    this.sharedVariance = floats(scan.links.length);
     this.rangeMetres = floats(scan.links.length);
     this.slopes = floats(3 * scan.links.length);
   }
 
   /** False if no tuple can lie in the cell at `cells[at…]`. */
   look(cells: readonly number[], at: number): boolean {
-    const { scan, view, space, odds, budget } = this.setting;
+    const { scan, cellView: view, space, odds, isShared, budget } = this.setting;
     const { centre, halfMetres: half } = this;
     for (let axis = 0; axis < 3; axis++) {
       centre[axis] = cells[at + axis];
@@ -69,7 +72,8 @@ export class CellView {
       let swing = 0;
       for (let axis = 0; axis < 3; axis++) swing += Math.abs(this.slopes[3 * link + axis]) * half[axis];
       const variance = view.variance(link);
-      const sigma = Math.sqrt(scan.finestMetres[link] ** 2 + variance);
+      const own = isShared ? OWN_SHARE * variance : variance;
+      const sigma = Math.sqrt(scan.finestMetres[link] ** 2 + own);
       const isLinear = sag <= LINEAR_SIGMAS * sigma;
       const doubt = isLinear ? variance : this.worstSigmaMetres[link] ** 2;
       const gate = GATE_SIGMAS * Math.sqrt(scan.coarsestMetres[link] ** 2 + doubt);
@@ -78,7 +82,8 @@ export class CellView {
       this.to[link] = firstAtLeast(scan, from, end, rangeMetres + Math.min(swing + sag, 2 * radius) + gate);
       if (this.to[link] === from) continue;
       this.links[this.count++] = link;
-      this.addedVariance[link] = variance + (sag * sag) / 16;
+      this.ownVariance[link] = own + (sag / GATE_SIGMAS) ** 2;
+      this.sharedVariance[link] = isShared ? variance : 0;
       this.isLinear &&= isLinear;
     }
     this.isLinear ||=

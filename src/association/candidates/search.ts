@@ -5,6 +5,7 @@ import { firstAtLeast } from '../scan.ts';
 import { GATE_SIGMAS, LOG_TWO_PI, type Setting } from '../setting.ts';
 import { CELL_SIZE, CellView } from './cells.ts';
 import { spreadAlong, STATE_SIZE, update, VARIANCE_AT } from './filter.ts';
+import { NOTABLE, SharedErrors } from './shared-errors.ts';
 
 /** The filter's prior, in half-widths of the cell. */
 const PRIOR_WIDTH = 1.5;
@@ -12,14 +13,16 @@ const PRIOR_WIDTH = 1.5;
 const OUTSIDE_SIGMAS = 2;
 /** A likelihood ratio falls to e^this, on the way of a real target, with a chance of at most e^this. */
 const LEAST_EVIDENCE = -11;
-const WORK_PER_STEP = 80;
-const GOLDEN_SHARE = 0.618;
+const [WORK_PER_STEP, WORK_PER_SHARED_HIT] = [80, 40];
+const NONE = -1;
+/** A prime above any number of cells. Its multiples visit each once, scattered, so the first few foretell the cost of all. */
+const SCATTER = 1_000_000_007;
 
 export interface Collector {
   /** ln of the odds in the crowd below which a tuple is of no interest. It may rise. */
   readonly leastScore: number;
   /** How much of the search is done. */
-  reach?(share: number): void;
+  reach(share: number): void;
   /** The arrays are valid only during the call. */
   take(detections: Int32Array, count: number, point: Float64Array): void;
 }
@@ -37,6 +40,7 @@ export class Search {
   private readonly options: SearchOptions;
   private readonly collector: Collector;
   private readonly cell: CellView;
+  private readonly shared: SharedErrors | undefined;
   /** One for each number of hits. */
   private readonly states: Float64Array;
   /** For each depth, the most that the links from there on can add to the score. */
@@ -50,21 +54,19 @@ export class Search {
     this.options = options;
     this.collector = collector;
     this.cell = new CellView(setting);
+    this.shared = setting.isShared ? new SharedErrors(setting.cellView, length) : undefined;
     this.states = floats(STATE_SIZE * (length + 1));
     this.hope = floats(length + 1);
     this.path = integers(length);
   }
 
-  /** Takes the cells in a scattered order, so that the first few foretell the cost of all. */
   run(cells: readonly number[]): void {
     const { budget } = this.setting;
     const count = cells.length / CELL_SIZE;
-    let stride = Math.ceil(GOLDEN_SHARE * count);
-    while (greatestCommonDivisor(stride, count) > 1) stride++;
     budget.beginStage();
-    for (let done = 0, cell = 0; done < count; done++, cell = (cell + stride) % count) {
+    for (let done = 0, cell = 0; done < count; done++, cell = (cell + SCATTER) % count) {
       budget.reach((done + 1) / count);
-      this.collector.reach?.((done + 1) / count);
+      this.collector.reach((done + 1) / count);
       if (this.cell.look(cells, CELL_SIZE * cell)) this.searchCell();
     }
     budget.beginStage();
@@ -77,7 +79,7 @@ export class Search {
     hope[cell.count] = 0;
     for (let depth = cell.count - 1; depth >= 0; depth--) {
       const link = cell.links[depth];
-      const variance = scan.finestMetres[link] ** 2 + cell.addedVariance[link];
+      const variance = scan.finestMetres[link] ** 2 + cell.ownVariance[link];
       const best = odds.logHitInCrowd[link] - (LOG_TWO_PI + Math.log(variance)) / 2;
       hope[depth] = hope[depth + 1] + Math.max(best, odds.logMiss[link]);
       score -= odds.logMiss[link];
@@ -105,25 +107,27 @@ export class Search {
     const { scan, odds, space, budget } = this.setting;
     const link = cell.links[depth];
     const at = STATE_SIZE * hits;
-    const { slopes } = cell;
-    const slope = 3 * link;
-    const predicted = cell.rangeMetres[link] + dot(slopes, slope, states, at, 3);
-    const spread = spreadAlong(states, at, slopes, slope) + cell.addedVariance[link];
+    const { shared } = this;
+    const doubt = shared
+      ? Math.max(0, cell.sharedVariance[link] - shared.condition(link, hits, cell.slopes))
+      : 0;
+    const slopes = shared ? shared.left : cell.slopes;
+    const slope = (shared ? 4 : 3) * link;
+    const predicted =
+      cell.rangeMetres[link] + dot(slopes, slope, states, at, 3) + (shared ? slopes[slope + 3] : 0);
+    const added = cell.ownVariance[link] + doubt;
+    const spread = spreadAlong(states, at, slopes, slope) + added;
     const gate = GATE_SIGMAS * Math.sqrt(spread + scan.coarsestMetres[link] ** 2);
     const isFixed = hits >= space.freeAxes;
     let from = firstAtLeast(scan, cell.from[link], cell.to[link], predicted - gate);
     let to = firstAtLeast(scan, from, cell.to[link], predicted + gate);
-    budget.spend(WORK_PER_STEP * (1 + to - from));
+    budget.spend(WORK_PER_STEP * (1 + to - from) + (shared ? hits * (WORK_PER_SHARED_HIT + hits) : 0));
     const miss = odds.logMiss[link];
-    if (isFixed && options.isGreedy) {
-      let most = miss;
-      let best = -1;
-      for (let detection = from; detection < to; detection++) {
-        const gain = this.gain(detection, predicted, spread);
-        if (gain > most) [most, best] = [gain, detection];
-      }
-      [from, to] = best < 0 ? [0, 0] : [best, best + 1];
-    }
+    const best = isFixed && options.isGreedy ? this.findBest(from, to, predicted, spread) : undefined;
+    // Where a shared error is still unknown, only later links will tell which detection is right.
+    const isPlain = doubt < NOTABLE * scan.coarsestMetres[link] ** 2 + cell.ownVariance[link];
+    if (best === NONE) to = from;
+    else if (best !== undefined && isPlain) to = (from = best) + 1;
     for (let detection = from; detection < to; detection++) {
       const gain = this.gain(detection, predicted, spread);
       if (gain === -Infinity) continue;
@@ -131,10 +135,24 @@ export class Search {
       update(states, at, at + STATE_SIZE, slopes, slope, scan.rangeMetres[detection] - predicted, variance);
       if (this.isOutside(at + STATE_SIZE)) continue;
       this.path[hits] = detection;
+      const residual = scan.rangeMetres[detection] - cell.rangeMetres[link];
+      shared?.accept(link, hits, residual, added + scan.sigmaMetres[detection] ** 2);
       this.step(depth + 1, hits + 1, score + gain, isFixed ? evidence + gain : evidence);
     }
-    if (!(isFixed && options.isGreedy && to > from))
-      this.step(depth + 1, hits, score + miss, evidence + miss);
+    if (best === undefined || best === NONE) this.step(depth + 1, hits, score + miss, evidence + miss);
+  }
+
+  /** The detection that adds most to the score, or NONE if a miss adds more. */
+  private findBest(from: number, to: number, predictedMetres: number, spread: number): number {
+    const { scan, odds } = this.setting;
+    let best = NONE;
+    for (let detection = from, most = -Infinity; detection < to; detection++) {
+      const gain = this.gain(detection, predictedMetres, spread);
+      if (gain <= Math.max(most, odds.logMiss[scan.link[detection]])) continue;
+      most = gain;
+      best = detection;
+    }
+    return best;
   }
 
   private gain(detection: number, predictedMetres: number, spread: number): number {
@@ -159,8 +177,4 @@ export class Search {
       this.point[axis] = this.cell.centre[axis] + this.states[STATE_SIZE * hits + axis];
     this.collector.take(this.path, hits, this.point);
   }
-}
-
-function greatestCommonDivisor(a: number, b: number): number {
-  return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
