@@ -38,7 +38,7 @@ export function associate(setting: Setting, leastExistence: number): Association
   new Search(setting, { isTaken, leastHits: odds.leastHits, isGreedy: false }, pool).run(cells);
   const candidates = allowForThinning(setting, pool).sort((a, b) => b.logWeight - a.logWeight);
   const census = {
-    targetCount: odds.targetCount,
+    ...odds,
     listedShare: odds.listedShare * pool.keptShare,
     sureCount: sure.length,
   };

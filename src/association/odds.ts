@@ -17,6 +17,8 @@ const LEAST_SPAN_SIGMAS = 6;
 export interface Odds {
   /** ν, by the number of detections alone. */
   readonly targetCount: number;
+  /** The same if none of them were clutter. */
+  readonly mostTargets: number;
   /** The shortest tuple, and the chance that a target gives one at least that long. */
   readonly leastHits: number;
   readonly listedShare: number;
@@ -63,6 +65,7 @@ export function workOutOdds(scan: Scan, spans: readonly Span[], freeAxes: number
   });
   return {
     targetCount,
+    mostTargets: (scan.count + 1) / expectedHits,
     leastHits,
     listedShare: Math.max(0, 1 - unlistedShare),
     logMiss,

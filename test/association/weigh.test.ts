@@ -100,7 +100,12 @@ describe('belief propagation', () => {
       detections: i < 2 ? [0, 1, 2 + i] : [5, 6, 7],
       logWeight,
     }));
-    const { belief } = weigh(tuples, 8, { targetCount: 2, listedShare: 1, sureCount: 0 }, budget());
+    const { belief } = weigh(
+      tuples,
+      8,
+      { targetCount: 2, mostTargets: 10, listedShare: 1, sureCount: 0 },
+      budget(),
+    );
     expect(worstError(belief, [1 / (1 + Math.exp(-10)), 1 / (1 + Math.exp(10)), 1])).toBeLessThan(1e-9);
   });
 });
@@ -115,7 +120,12 @@ describe('the whole weighing', () => {
     ];
     const tuples = pairs.map(([detections, logWeight]) => ({ detections, logWeight }));
     expect(propagate(tuples, [[0], [1], [2], [3]])[0]).toBeGreaterThan(0.95);
-    const { belief } = weigh(tuples, 4, { targetCount: 2, listedShare: 1, sureCount: 0 }, budget());
+    const { belief } = weigh(
+      tuples,
+      4,
+      { targetCount: 2, mostTargets: 10, listedShare: 1, sureCount: 0 },
+      budget(),
+    );
     expect(belief[0]).toBeCloseTo(1 / (1 + Math.exp(-0.5)), 3);
   });
 
@@ -124,7 +134,12 @@ describe('the whole weighing', () => {
     const factorial = (n) => (n > 1 ? n * factorial(n - 1) : 1);
     const errors = Array.from({ length: 40 }, (_, seed) => {
       const tuples = randomTuples(new Random(seed), 25);
-      const { belief } = weigh(tuples, 20, { targetCount: 2, listedShare: 1, sureCount: 0 }, budget());
+      const { belief } = weigh(
+        tuples,
+        20,
+        { targetCount: 2, mostTargets: 10, listedShare: 1, sureCount: 0 },
+        budget(),
+      );
       return worstError(belief, enumerate(tuples, factorial));
     });
     expect(errors.reduce((sum, error) => sum + error) / errors.length).toBeLessThan(0.04);

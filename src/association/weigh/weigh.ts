@@ -20,7 +20,7 @@ export interface Weighing {
   readonly belief: Float64Array;
 }
 
-export interface Census extends Pick<Odds, 'targetCount' | 'listedShare'> {
+export interface Census extends Pick<Odds, 'targetCount' | 'mostTargets' | 'listedShare'> {
   /** Targets that were found beforehand. */
   readonly sureCount: number;
 }
@@ -61,6 +61,6 @@ export function weigh(
  * ν, from the targets found. With a flat prior on ν, n other targets raise the odds of one more n + 1 times;
  * `found` counts the tuple in question too, by about a half where it is in doubt.
  */
-function estimateTargetCount(found: number, { listedShare }: Census): number {
-  return Math.max(1, found + 0.5) / listedShare;
+function estimateTargetCount(found: number, { listedShare, mostTargets }: Census): number {
+  return Math.max(1, Math.min(mostTargets, Math.max(1, found + 0.5) / listedShare));
 }
