@@ -39,7 +39,7 @@ function accuracy() {
     },
   ];
   console.table(Object.fromEntries([...standard, ...others].map(row)));
-  for (const runs of [standard, others.slice(0, 3)]) {
+  for (const runs of [standard.slice(1), standard, others.slice(0, 3)]) {
     const verdicts = runs.flatMap((one) => one.verdicts);
     console.log(`Reliability: ${runs.map(({ name }) => name).join(', ')}`);
     const bins = BINS.slice(1).map((high, bin) => {

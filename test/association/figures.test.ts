@@ -35,3 +35,11 @@ it('says so where there are too few links', () => {
   for (const { warnings } of results) expect(warnings[0].code).toBe('too_few_links');
   expect(reliability(verdicts, 0, 1).existence).toBeLessThan(0.35);
 });
+
+it('declares next to nothing in a crowd that cannot be resolved, and still counts it', () => {
+  const { results, ghosts } = runScenes(1, { targets: 200 });
+  const [{ warnings, summary }] = results;
+  expect(warnings.slice(0, 2).map(({ code }) => code)).toEqual(['too_few_links', 'crowded']);
+  expect(ghosts).toBeLessThan(10);
+  expect(Math.abs(summary.association.expectedTargets - 200)).toBeLessThan(60);
+});

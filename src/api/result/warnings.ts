@@ -56,7 +56,7 @@ export const MESSAGES: Readonly<Record<Warning['code'], string>> = {
     'Go by `existence`. Add links, narrow `region`, or give `altitude` or a `calibration`.',
   crowded:
     'So many tuples of detections are plausible that only the likelier were weighed, so targets that some links missed may be ' +
-    'absent and `existence` may run high. Narrow `region`, or give `altitude` or a `calibration`.',
+    'absent and `existence` is only a rough guide. Narrow `region`, or give `altitude` or a `calibration`.',
   excess_clutter:
     'Far more detections are left over than `detection.clutterPerLink` allows, so `existence` runs high or targets were missed. ' +
     'Raise it; or check `region`, the kind of range, and whether the noise and the sensors are as good as stated.',
