@@ -8,6 +8,7 @@ import { Diagnosis } from './diagnosis/diagnosis.ts';
 import type { Belief, EngineOptions } from './engine.ts';
 import { initialEstimate, type Positions } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
+import { rescue } from './rescue.ts';
 import type { Snapshot, Solution, SolveHooks, Termination } from './solution.ts';
 import { findStart, type Start } from './start/start.ts';
 
@@ -39,12 +40,13 @@ export function findOptimum(
   const start = findStart(problem, rows);
   const estimate = initialEstimate(problem, start.mean);
   const tree = new ClusterTree(problem, rows, estimate, integers(problem.targets.count));
-  const diagnosis = new Diagnosis(tree, start);
+  let diagnosis = new Diagnosis(tree, start);
   const priors = { targets: start.covariance, sensors: problem.sensors.covariance };
   if (!sequel) observe?.({ iteration: 0, change: 0, means: estimate, covariances: priors });
   if (sequel?.from) diagnosis.resume(sequel.from.means, sequel.from.diagnosis);
 
   let iteration = sequel?.iterations ?? 0;
+  let mayRescue = true;
   for (let round = 1; ; round++) {
     tree.isExact = false;
     for (const belief of gaussian.iterate({ tree }, options)) {
@@ -62,6 +64,15 @@ export function findOptimum(
         break;
       }
       const conclusion = conclude(tree, diagnosis);
+      const better = hasTimeLeft && mayRescue ? rescue(tree, start, conclusion) : undefined;
+      if (better) {
+        if (snapshot) observe(snapshot);
+        diagnosis = new Diagnosis(tree, start);
+        diagnosis.adopt(better);
+        mayRescue = false;
+        round = 0;
+        break;
+      }
       observe?.({ iteration, change, means: conclusion.means, covariances: conclusion.covariances });
       const termination: Termination = stop ?? 'max_iterations';
       return {

@@ -30,6 +30,8 @@ export interface Solution extends Conclusion {
   readonly robust?: {
     /** 1 for each link of the whole problem that was set aside. */
     readonly isOutlier: Int32Array;
+    /** The targets with a range that nothing else could check. */
+    readonly unchecked: ReadonlySet<number>;
     readonly noiseScale: number;
     readonly errorSharing: number;
   };

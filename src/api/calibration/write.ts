@@ -1,4 +1,5 @@
 // The sensors' joint posterior, as the client is to hand it back.
+import { treeToCarry } from '../../engines/carry.ts';
 import type { Solution } from '../../engines/solution.ts';
 import { floats } from '../../math/arrays.ts';
 import { PACKED, trace } from '../../math/sym3.ts';
@@ -12,7 +13,8 @@ import { checksumOf, rounded, turnRows } from './format.ts';
 /** Sensors that have left are kept for their return, but only this many, so that the object cannot grow for ever. */
 const MAX_ABSENT_SENSORS = 32;
 
-export function writeCalibration(scene: Scene, { tree }: Solution, limits: Limits): Calibration {
+export function writeCalibration(scene: Scene, solution: Solution, limits: Limits): Calibration {
+  const tree = treeToCarry(solution);
   const { frame, sensors: priors, cluster, dim } = tree.problem;
   const state = tree.estimate.sensors;
   const joint = tree.marginals().cluster;

@@ -1,6 +1,7 @@
 // The engine and its options. What an engine cannot honour is refused, never ignored.
 import { type Engine, type EngineOptions, SPECIAL_OPTIONS, type Unsupported } from '../../engines/engine.ts';
 import { DEFAULT_ENGINE, type EngineName, ENGINES } from '../../engines/index.ts';
+import { ROBUST_ITERATIONS } from '../../engines/robust/robust.ts';
 import { Faults } from '../errors.ts';
 import type { AnyRequest } from '../schemas/request.ts';
 import type { Scene } from './read.ts';
@@ -18,7 +19,8 @@ export function chooseEngine(scene: Scene): EngineChoice {
   const { problem, request } = scene;
   const asked = request.engine ?? {};
   const engine: NamedEngine = ENGINES[asked.name ?? DEFAULT_ENGINE];
-  if (!request.engine && !request.include) return { engine, options: engine.defaults(problem) };
+  const isRobust = request.noise === 'robust';
+  if (!request.engine && !request.include && !isRobust) return { engine, options: engine.defaults(problem) };
   const faults = new Faults();
   const refuse = (pointer: string, reason: string, canHonour: (other: Engine) => boolean): void => {
     const others = ALL_ENGINES.filter(canHonour).map(({ name }) => `\`${name}\``);
@@ -48,7 +50,9 @@ export function chooseEngine(scene: Scene): EngineChoice {
 
   const defaults = engine.defaults(problem);
   const options: EngineOptions = {
-    maxIterations: asked.maxIterations ?? defaults.maxIterations,
+    maxIterations:
+      asked.maxIterations ??
+      (isRobust && engine === ENGINES.gaussian ? ROBUST_ITERATIONS : defaults.maxIterations),
     tolerance: asked.tolerance ?? defaults.tolerance,
     covariance: asked.covariance ?? defaults.covariance,
     particles: asked.particles ?? defaults.particles,

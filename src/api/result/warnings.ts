@@ -31,6 +31,9 @@ export const MESSAGES: Readonly<Record<Warning['code'], string>> = {
   outside_region:
     'No position that fits the ranges of these targets lies in `region`; the best fit is given. Check the region and the ranges.',
   outliers: 'Some ranges of these targets were set aside as outliers. Ask for `residuals` to see which.',
+  unchecked_ranges:
+    'The sensors are known too roughly, for so few targets, to check some ranges of these. Their ellipses were widened, ' +
+    'but an outlier may remain. Send more targets in one request, or a `calibration` made from many.',
   noise_widened:
     'The ranges scatter more than their stated noise, or share their errors between targets, so the ellipses were ' +
     'widened to match. See `summary.fit.noiseScale` and `summary.fit.errorSharing`.',
@@ -84,6 +87,7 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
     if (hasRangeBelowBaseline(problem, target, longestBaseline))
       add('range_below_baseline', targetIds[target]);
   }
+  for (const target of robust?.unchecked ?? []) add('unchecked_ranges', targetIds[target]);
   for (const target of solution.outside) add('outside_region', targetIds[target]);
   for (const target of solution.strays ?? []) add('off_optimum', targetIds[target]);
   for (const sensor of scene.calibrated?.displaced ?? [])

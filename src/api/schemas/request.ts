@@ -112,7 +112,7 @@ const engine = z.strictObject({
     .max(100_000)
     .optional()
     .describe(
-      `Stop after this many iterations, converged or not. Default: 200; 40 for \`particle\`; for \`parametric\`, 2e7 over the number of measurements, within 100 to 50,000.`,
+      `Stop after this many iterations, converged or not. Default: 200, or 1,000 under \`robust\`; 40 for \`particle\`; for \`parametric\`, 2e7 over the number of measurements, within 100 to 50,000.`,
     ),
   tolerance: z
     .number()

@@ -130,6 +130,7 @@ const warning = z.object({
       'range_below_baseline',
       'outside_region',
       'outliers',
+      'unchecked_ranges',
       'noise_widened',
       'calibration_mismatch',
       'receiver_moved',

@@ -5,7 +5,7 @@ import { degreesOfFreedom } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import type { Covariances, Positions } from '../estimate.ts';
 import { findMovedSensors, isNoiseUnderstated } from './alarms.ts';
-import { ALTERNATIVE_PROBABILITY, type Diagnosis, isAmbiguous } from './diagnosis.ts';
+import { ALTERNATIVE_PROBABILITY, CLEAR_SEPARATION, type Diagnosis, isAmbiguous } from './diagnosis.ts';
 import { isPoorFit } from './fit.ts';
 import type { Mode } from './modes.ts';
 
@@ -25,6 +25,8 @@ export interface Conclusion {
   readonly degreesOfFreedom: number;
   /** The targets with no solution in the region. */
   readonly outside: readonly number[];
+  /** The targets that have a rival which other noise would have favoured, or a valley. */
+  readonly doubtful: readonly number[];
   readonly movedSensors: readonly number[];
   readonly isNoiseUnderstated: boolean;
 }
@@ -39,6 +41,7 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
   const statuses: Status[] = [];
   const isMisfit = integers(members.length);
   const outside: number[] = [];
+  const doubtful: number[] = [];
   let chiSquare = tree.chiSquare;
   let degrees = 0;
 
@@ -51,8 +54,10 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
     probability[target] = 1;
     let status: Status = 'ok';
     let ownChiSquare = diagnosis.chiSquare[target];
-    const modes = diagnosis.reviews.get(target)?.modes;
-    if (modes) {
+    const review = diagnosis.reviews.get(target);
+    if (review) {
+      const { modes, separation } = review;
+      if (separation < CLEAR_SEPARATION || modes[0].isWeak) doubtful.push(target);
       const [best, ...others] = modes;
       probability[target] = best.probability;
       if (best.isWeak) status = 'weak_geometry';
@@ -94,6 +99,7 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
     chiSquare: Math.max(0, chiSquare),
     degreesOfFreedom: degrees,
     outside,
+    doubtful,
     movedSensors: findMovedSensors(tree),
     isNoiseUnderstated: isNoiseUnderstated(tree, (target) => isMisfit[target] === 1),
   };

@@ -8,7 +8,7 @@ import type { Start } from '../start/start.ts';
 import { quietenCrowds } from './crowding.ts';
 import { Membership } from './membership.ts';
 import type { Mode } from './modes.ts';
-import { type Review, Reviewer } from './review.ts';
+import { keepOnShow, type Review, Reviewer } from './review.ts';
 import { RigidGroups } from './rigid-groups.ts';
 import { type Screening, screenMember } from './screen.ts';
 
@@ -19,13 +19,12 @@ const CLEAR_LEAD = 16;
 /** In χ². A rival further behind than this is under 1% unless it is thousands of times wider. */
 const SAFE_LEAD = 25;
 /** In χ². Noise takes solutions this far apart for one another about once in a thousand times. */
-const CLEAR_SEPARATION = 36;
+export const CLEAR_SEPARATION = 36;
 /**
  * Once this share of the targets have a close rival, and more than a few, all such are kept out. With
  * many, so are those of weak geometry: mirror images too close to tell apart.
  */
 const [FEW_SHARE, FEW_CLOSE, MANY_CLOSE] = [0.1, 1, 10];
-const LUCKY_RIVAL_PROBABILITY = 0.02;
 /** A target spread over this share of its reach has no bearing from the sensors to linearise about. */
 const DIFFUSE_SHARE = 0.25;
 /** In χ². A member is moved to a solution that fits this much better than where it is. */
@@ -68,12 +67,17 @@ export class Diagnosis implements Screening {
   }
 
   /** Goes on from an earlier solve, in place of the start. */
-  resume(means: Positions, { tree: { members, voice }, isQuietened }: Diagnosis): void {
+  resume(means: Positions, earlier: Diagnosis): void {
+    this.adopt(earlier.tree, means);
+    this.isQuietened = earlier.isQuietened;
+  }
+
+  /** Takes another tree's members, voices and positions. */
+  adopt({ members, voice, estimate }: ClusterTree, means: Positions = estimate): void {
     const { tree, membership } = this;
     tree.estimate.targets.set(means.targets);
     for (const at of tree.problem.cluster.coordinate) tree.estimate.sensors[at] = means.sensors[at];
     tree.adoptSensors();
-    this.isQuietened = isQuietened;
     voice.forEach((earlier, target) => (tree.voice[target] = Math.min(earlier, tree.voice[target])));
     for (const target of membership.coupled)
       tree.members[target] = membership.mayJoin(target) ? members[target] : 0;
@@ -127,8 +131,7 @@ export class Diagnosis implements Screening {
     if (2 * reviews.filter(({ modes }) => isAmbiguous(modes)).length <= coupled.length) return;
     for (const { modes, separation } of reviews) {
       if (separation >= CLEAR_SEPARATION || isAmbiguous(modes)) continue;
-      modes[0].probability -= LUCKY_RIVAL_PROBABILITY - modes[1].probability;
-      modes[1].probability = LUCKY_RIVAL_PROBABILITY;
+      keepOnShow(modes[0], modes[1]);
     }
   }
 

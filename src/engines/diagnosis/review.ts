@@ -1,5 +1,6 @@
-import { copyOf } from '../../math/arrays.ts';
-import { VALUE } from '../../model/ranges/range-model.ts';
+import { copyOf, squaredDistance } from '../../math/arrays.ts';
+import { isImprobable } from '../../math/chi-square.ts';
+import { BY_RECEIVER, BY_TRANSMITTER, VALUE } from '../../model/ranges/range-model.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import { Minima } from '../target/minima.ts';
 import { type Mode, weighModes } from './modes.ts';
@@ -8,6 +9,11 @@ import { Viewpoint } from './viewpoint.ts';
 
 /** In standard deviations. */
 const TOLERANCE = 1e-3;
+const LUCKY_RIVAL_PROBABILITY = 0.02;
+/** Solutions may be exact mirror images unless the sensors' stated positions refute that at this level. */
+const MIRROR_P_VALUE = 1e-3;
+/** Of a range's variance: for a link whose sensors are exact. */
+const LEAST_BLUR_SHARE = 0.01;
 
 const minima = new Minima();
 
@@ -39,23 +45,48 @@ export class Reviewer {
     const isExact = minima.lowestChiSquare >= 0 && minima.count > 0;
     const modes = isExact ? weighModes(objective, minima) : weighModes(locator.objective, rough);
     for (const { mean, covariance } of modes) rigid?.addTo(mean, 0, covariance);
-    return { modes, separation: cavity.size > 0 ? this.separation(target, modes) : Infinity };
+    const rivals = cavity.size > 0 ? modes.slice(1) : [];
+    let separation = Infinity;
+    for (const rival of rivals) {
+      const { byRanges, bySensors, links } = this.compare(target, modes[0], rival);
+      separation = Math.min(separation, byRanges);
+      if (rival === modes[1] && !isImprobable(bySensors, links, MIRROR_P_VALUE)) keepOnShow(modes[0], rival);
+    }
+    return { modes, separation };
   }
 
-  private separation(target: number, [best, ...rivals]: Mode[]): number {
-    const { rows } = this.tree;
-    const { weight, sensorPositions } = this.viewpoint.locator.objective;
-    if (rivals.length === 0) return Infinity;
+  /**
+   * How far two solutions' ranges differ, as χ²: against all that blurs a range, and against what the sensors'
+   * errors alone would make of exact mirror images. Sensors that truly stand in a line are stated a little
+   * off it, and that must not decide the side.
+   */
+  private compare(target: number, best: Mode, rival: Mode) {
+    const { rows, problem } = this.tree;
+    const { locator, doubt } = this.viewpoint;
+    const { weight, sensorPositions } = locator.objective;
+    const { receiver, transmitter } = problem.links;
     rows.predict(target, best.mean, 0, sensorPositions);
     const atBest = copyOf(rows.values, 0, rows.at(rows.end));
-    const separations = rivals.map(({ mean }) => {
-      rows.predict(target, mean, 0, sensorPositions);
-      let sum = 0;
-      for (let link = rows.first; link < rows.end; link++) {
-        sum += weight[link] * (rows.values[rows.at(link) + VALUE] - atBest[rows.at(link) + VALUE]) ** 2;
-      }
-      return sum;
-    });
-    return Math.min(...separations);
+    rows.predict(target, rival.mean, 0, sensorPositions);
+    const sums = { byRanges: 0, bySensors: 0, links: rows.end - rows.first };
+    for (let link = rows.first; link < rows.end; link++) {
+      const at = rows.at(link);
+      const square = (rows.values[at + VALUE] - atBest[at + VALUE]) ** 2;
+      const variance =
+        doubt.positionVariance[receiver[link]] *
+          squaredDistance(rows.values, at + BY_RECEIVER, atBest, at + BY_RECEIVER) +
+        doubt.positionVariance[transmitter[link]] *
+          squaredDistance(rows.values, at + BY_TRANSMITTER, atBest, at + BY_TRANSMITTER);
+      sums.byRanges += weight[link] * square;
+      sums.bySensors += square / (variance + LEAST_BLUR_SHARE / weight[link]);
+    }
+    return sums;
   }
+}
+
+/** Gives a rival that seems ruled out only by luck enough of the best one's probability to be an alternative. */
+export function keepOnShow(best: Mode, rival: Mode): void {
+  const owed = Math.max(0, LUCKY_RIVAL_PROBABILITY - rival.probability);
+  best.probability -= owed;
+  rival.probability += owed;
 }

@@ -22,7 +22,7 @@ export interface View {
 export class Viewpoint {
   /** Its objective holds the sensors still, and adds their uncertainty to the noise. */
   readonly locator: Locator;
-  private readonly doubt: SensorDoubt;
+  readonly doubt: SensorDoubt;
   private readonly tree: ClusterTree;
   /** The sensors' state as the free objective moves it. */
   private readonly moving: Float64Array;

@@ -6,12 +6,14 @@ import { addOuter, type Dimension } from '../../math/sym3.ts';
 import { degreesOfFreedom } from '../../model/problem.ts';
 import { ALTERNATIVE_PROBABILITY } from '../diagnosis/diagnosis.ts';
 import type { Mode } from '../diagnosis/modes.ts';
-import type { Solution } from '../solution.ts';
+import type { Solution, SolveHooks } from '../solution.ts';
 import { haveSameLinks, type Hypothesis } from './judge.ts';
 import type { Sieve } from './sieve.ts';
 
 /** In squared standard deviations: solutions further apart than this are different places. */
 const ELSEWHERE = 16;
+/** A range blurred by this factor could hide an outlier of ten sigma or more. */
+const NOTABLE_BLUR = 3;
 
 export function hasRivals(sieve: Sieve, target: number): boolean {
   const hypotheses = sieve.hypotheses.get(target) ?? [];
@@ -21,10 +23,11 @@ export function hasRivals(sieve: Sieve, target: number): boolean {
   return rival !== undefined && rival.probability > ALTERNATIVE_PROBABILITY;
 }
 
-export function addDoubts(sieve: Sieve, solution: Solution): Solution {
+export function addDoubts(sieve: Sieve, solution: Solution, { observe }: SolveHooks): Solution {
   const { problem, noiseScale, errorSharing } = sieve;
   const { means, covariances, statuses, probability } = solution;
   const alternatives = new Map(solution.alternatives);
+  let isMoved = false;
   for (const [target, hypotheses] of sieve.hypotheses) {
     const own: Mode = {
       mean: copyOf(means.targets, 3 * target, 3),
@@ -37,12 +40,17 @@ export function addDoubts(sieve: Sieve, solution: Solution): Solution {
       ...mode,
       covariance: copyOf(mode.covariance),
     }));
-    const [best, ...others] = gather(problem.dim, known, hypotheses);
-    const rivals = others.filter((mode) => mode.probability > ALTERNATIVE_PROBABILITY);
+    const modes = gather(problem.dim, known, hypotheses);
+    const [best, ...others] = modes.toSorted((a, b) => b.probability - a.probability);
+    // The plain solve's own alternatives stand, however small their share now is.
+    const rivals = others.filter(
+      (mode) => mode.probability > ALTERNATIVE_PROBABILITY || known.includes(mode),
+    );
+    isMoved ||= best !== modes[0];
+    copy(best.mean, 0, means.targets, 3 * target, 3);
     copy(best.covariance, 0, covariances.targets, 6 * target, 6);
     probability[target] = best.probability;
     if (rivals.length > 0) alternatives.set(target, rivals);
-    else alternatives.delete(target);
 
     // With nothing left to check the rest by, or most ranges gone, all that is known is that they disagree.
     const outliers = hypotheses[0].outliers.length;
@@ -51,13 +59,18 @@ export function addDoubts(sieve: Sieve, solution: Solution): Solution {
       outliers > 0 && (degreesOfFreedom(problem, target) <= outliers || 2 * outliers > links);
     if (isUnproven) statuses[target] = 'poor_fit';
     else if (statuses[target] !== 'poor_fit' && rivals.length > 0) statuses[target] = 'ambiguous';
-    else if (statuses[target] === 'ambiguous') statuses[target] = 'ok';
   }
+  const unchecked = new Set<number>();
+  sieve.blur?.forEach((blur, link) => blur > NOTABLE_BLUR && unchecked.add(problem.links.target[link]));
+  // The last frame has the result's means.
+  const iterations = solution.iterations + (isMoved ? 1 : 0);
+  if (isMoved) observe?.({ iteration: iterations, change: solution.change, means, covariances });
   return {
     ...solution,
+    iterations,
     alternatives,
     chiSquare: solution.chiSquare * noiseScale ** 2,
-    robust: { isOutlier: sieve.markOutliers(), noiseScale, errorSharing },
+    robust: { isOutlier: sieve.markOutliers(), unchecked, noiseScale, errorSharing },
   };
 }
 
@@ -67,17 +80,17 @@ export function addDoubts(sieve: Sieve, solution: Solution): Solution {
  */
 function gather(dim: Dimension, known: Mode[], hypotheses: readonly Hypothesis[]): Mode[] {
   const others = hypotheses.filter(({ outliers }) => !haveSameLinks(outliers, hypotheses[0].outliers));
-  const share = 1 - others.reduce((sum, { probability }) => sum + probability, 0);
-  const total = known.reduce((sum, { probability }) => sum + probability, 0);
+  const shares = known.map(({ probability }) => probability);
+  const total = shares.reduce((sum, share) => sum + share);
   const places = known.map((mode) => ({ mode, axes: new Axes(mode.covariance, dim) }));
-  for (const mode of known) mode.probability *= share / total;
+  const own = Math.max(0, 1 - others.reduce((sum, { probability }) => sum + probability, 0));
+  for (const mode of known) mode.probability *= own / total;
   for (const { mean, covariance, chiSquare, probability } of others) {
-    const axes = new Axes(covariance, dim);
-    const near = places.find((place) => place.axes.squaredSigmas(place.mode.mean, mean, 0) < ELSEWHERE)?.mode;
+    const near = places.find(({ axes, mode }) => axes.squaredSigmas(mode.mean, mean, 0) < ELSEWHERE)?.mode;
     if (!near) {
       places.push({
         mode: { mean, covariance: copyOf(covariance), chiSquare, isWeak: false, probability },
-        axes,
+        axes: new Axes(covariance, dim),
       });
       continue;
     }
@@ -93,6 +106,9 @@ function gather(dim: Dimension, known: Mode[], hypotheses: readonly Hypothesis[]
       mean[2] - near.mean[2],
     );
   }
+  // The plain solve searched for its solutions with more care, so among them its odds stand.
+  const amongKnown = known.reduce((sum, { probability }) => sum + probability, 0);
+  known.forEach((mode, index) => (mode.probability = (amongKnown * shares[index]) / total));
   const [first, ...rest] = places.map(({ mode }) => mode);
   return [first, ...rest.sort((a, b) => b.probability - a.probability)];
 }

@@ -8,10 +8,11 @@ import { beginWithPrior, CHI_SQUARE, INFORMATION, type Objective, PULL } from '.
 
 /** Before any is seen. Multipath only lengthens a range, so most outliers are long. */
 const [LONG_SHARE, SHORT_SHARE] = [0.08, 0.02];
+export const OUTLIER_SHARE = LONG_SHARE + SHORT_SHARE;
 /** Of the Cauchy distribution, in standard deviations of the noise. */
 export const OUTLIER_SCALE = 15;
 
-const SOUND_DENSITY = (1 - LONG_SHARE - SHORT_SHARE) / Math.sqrt(2 * Math.PI);
+const SOUND_DENSITY = (1 - OUTLIER_SHARE) / Math.sqrt(2 * Math.PI);
 const [LONG_COST, SHORT_COST] = [LONG_SHARE, SHORT_SHARE].map(
   (share) => 2 * Math.log((SOUND_DENSITY * Math.PI * OUTLIER_SCALE) / (2 * share)),
 );

@@ -14,14 +14,19 @@ import { findOptimum, type Optimum, type Sequel } from '../optimum.ts';
 import type { Solution, SolveHooks } from '../solution.ts';
 import { solve } from '../solve.ts';
 import { findStart } from '../start/start.ts';
+import { anneal, needsAnnealing } from './anneal.ts';
 import { addDoubts, hasRivals } from './doubts.ts';
 import { haveSameLinks, Judge } from './judge.ts';
 import { measureErrorSharing, measureNoiseScale } from './real-noise.ts';
 import { Sieve } from './sieve.ts';
+import { blurUnchecked } from './unchecked.ts';
 
 /** About how many plain solves it costs. */
 export const ROBUST_WORK = 3;
-const MAX_ROUNDS = 6;
+/** The gaussian engine's default budget under `robust`, and what one round may take of it. */
+export const ROBUST_ITERATIONS = 1000;
+const ROUND_ITERATIONS = 200;
+const MAX_ROUNDS = 8;
 /** A fit this rare has its ranges judged. */
 const SUSPECT_P_VALUE = 0.02;
 /** In standard deviations: so has one with a residual beyond the first, or an outlier within the second. */
@@ -43,15 +48,35 @@ export function solveRobustly(
     engine === gaussian ? [options, hooks] : [gaussian.defaults(), { checkpoint }];
   const sieve = new Sieve(problem);
   judgeAgainstPriors(sieve, checkpoint);
-  let sequel: Sequel | undefined;
-  for (let round = 1; ; round++) {
-    const sifted = sieve.sift([...sieve.hypotheses.keys()].filter((target) => hasRivals(sieve, target)));
-    const optimum = findOptimum(sifted, ownOptions, ownHooks, sequel);
-    const hasTimeLeft = round < MAX_ROUNDS && 2 * optimum.solution.iterations < ownOptions.maxIterations;
-    sequel = hasTimeLeft ? judgeAgain(sieve, optimum, checkpoint) : undefined;
-    if (!sequel)
-      return addDoubts(sieve, engine === gaussian ? optimum.solution : solve(sifted, engine, options, hooks));
+  const sift = () => sieve.sift([...sieve.hypotheses.keys()].filter((target) => hasRivals(sieve, target)));
+  const solveRound = (sifted: Problem, sequel?: Sequel) => {
+    const maxIterations = Math.min(ownOptions.maxIterations, (sequel?.iterations ?? 0) + ROUND_ITERATIONS);
+    return findOptimum(sifted, { ...ownOptions, maxIterations }, ownHooks, sequel);
+  };
+  const hasTimeLeft = ({ solution }: Optimum) => solution.iterations < ownOptions.maxIterations;
+
+  let optimum = solveRound(sift());
+  for (let round = 1; round < MAX_ROUNDS && hasTimeLeft(optimum); round++) {
+    const sequel = judgeAgain(sieve, optimum, checkpoint);
+    if (!sequel) break;
+    optimum = solveRound(sift(), sequel);
   }
+  const { means, tree, iterations } = optimum.solution;
+  const blur =
+    hasTimeLeft(optimum) && tree.problem.cluster.size > 0
+      ? blurUnchecked(
+          sieve.treeAt(means.targets, means.sensors, tree.members, checkpoint, tree.voice),
+          sieve.markOutliers(),
+        )
+      : undefined;
+  sieve.blur = blur;
+  if (blur) optimum = solveRound(sift(), { iterations, from: { means, diagnosis: optimum.diagnosis } });
+  const { solution } = optimum;
+  return addDoubts(
+    sieve,
+    engine === gaussian ? solution : solve(solution.tree.problem, engine, options, hooks),
+    hooks,
+  );
 }
 
 function judgeAgainstPriors(sieve: Sieve, checkpoint: SolveHooks['checkpoint']): void {
@@ -66,6 +91,12 @@ function judgeAgainstPriors(sieve: Sieve, checkpoint: SolveHooks['checkpoint']):
   judge(sieve, tree, (target) =>
     isImprobable(start.chiSquare[target], testedDegrees(problem, target), 10 * SUSPECT_P_VALUE),
   );
+  if (problem.targets.count >= CROWD || !needsAnnealing(problem)) return;
+  for (const [target, [{ mean }]] of sieve.hypotheses) start.mean.set(mean, 3 * target);
+  const members = problem.surplus.map((surplus) => (surplus < 0 ? 0 : 1));
+  const together = sieve.treeAt(start.mean, problem.sensors.position, members, checkpoint);
+  anneal(together);
+  judge(sieve, together, (target) => hasDoubtfulResidual(together, target, sieve.outliersOf(target)));
 }
 
 /** How to go on, if the plain problem has changed. */

@@ -13,6 +13,8 @@ export class Sieve {
   /** The ranges' real noise over their stated noise. */
   noiseScale = 1;
   errorSharing = 1;
+  /** For each link, a further factor on its sigma, once the judgement is final. */
+  blur: Float64Array | undefined;
   readonly problem: Problem;
 
   constructor(problem: Problem) {
@@ -38,7 +40,7 @@ export class Sieve {
     for (let link = 0, at = 0; link < links.count; link++) {
       if (marks[link] === 1) continue;
       copyMeasurement(links, link, kept, at);
-      kept.sigmaMetres[at++] *= this.noiseScale;
+      kept.sigmaMetres[at++] *= this.noiseScale * (this.blur?.[link] ?? 1);
     }
     const barred = [...this.problem.onlookers, ...onlookers];
     return { ...buildProblem(this.problem, kept), onlookers: barred, errorSharing: this.errorSharing };

@@ -22,6 +22,7 @@ const WARNING_TITLES: Readonly<Record<Warning['code'], string>> = {
   range_below_baseline: 'A range is impossibly short',
   outside_region: 'Outside the region',
   outliers: 'Outliers were set aside',
+  unchecked_ranges: 'An outlier could hide here',
   noise_widened: 'The ellipses were widened',
   calibration_mismatch: 'The calibration has a sensor elsewhere',
   receiver_moved: 'A receiver is not where it was said to be',
@@ -44,6 +45,8 @@ const WARNING_ADVICE: Readonly<Partial<Record<Warning['code'], string>>> = {
   outside_region:
     'No position in the region fits their ranges, so the best one outside it is shown. Check the region and the ranges.',
   outliers: 'These targets had ranges that disagree with the rest, and were solved without them.',
+  unchecked_ranges:
+    'With so few targets and sensors this rough, nothing can check some ranges of these targets. More targets would.',
   noise_widened:
     'The ranges scatter more than their stated noise, or neighbouring targets share their errors. The ellipses allow for it.',
   understated_noise:
