@@ -3,18 +3,19 @@
 import { floats } from '../math/arrays.ts';
 import { isImprobable } from '../math/chi-square.ts';
 import { Random } from '../math/random.ts';
+import { LinkRows } from '../model/link-rows.ts';
 import { ClusterPrior } from './cluster/prior.ts';
 import type { ClusterTree } from './cluster/tree.ts';
 import type { Conclusion } from './diagnosis/conclude.ts';
-import { POOR_FIT_P_VALUE } from './diagnosis/fit.ts';
+import { POOR_FIT_P_VALUE, testedDegrees } from './diagnosis/fit.ts';
 import { cloneEstimate, type Estimate, initialEstimate } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
 import { settleTree } from './settle.ts';
 import { findStart, type Start } from './start/start.ts';
-import { LinkRows } from '../model/link-rows.ts';
 
 /** Fewer misfits than this share of the targets are their own affair. */
 const LEAST_SHARE = 0.15;
+const HOPELESS_P_VALUE = 1e-6;
 const MAX_DRAWS = 8;
 /** In units of work: a large problem gets fewer draws. It has less need of them, too. */
 const WORK_FOR_DRAWS = 5e6;
@@ -29,6 +30,11 @@ export function rescue(tree: ClusterTree, start: Start, conclusion: Conclusion):
   if (problem.cluster.size === 0 || fits(chiSquare)) return undefined;
   const misfits = statuses.filter((status) => status === 'poor_fit').length;
   if (misfits < LEAST_SHARE * statuses.length && conclusion.movedSensors.length === 0) return undefined;
+  // Ranges that disagree even with the priors' uncertainty added to the noise are beyond any place of the sensors.
+  if (
+    start.chiSquare.some((own, target) => isImprobable(own, testedDegrees(problem, target), HOPELESS_P_VALUE))
+  )
+    return undefined;
 
   const members = problem.surplus.map((surplus) => (surplus < 0 ? 0 : 1));
   const draws = Math.min(MAX_DRAWS, Math.floor(WORK_FOR_DRAWS / gaussian.work(problem, gaussian.defaults())));

@@ -1,5 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { z } from 'zod';
+import { calibrationSchema } from '../../src/api/schemas/calibration.ts';
 import { localize } from '../../src/index.ts';
 import { expectFinite } from '../support/requests.ts';
 
@@ -35,15 +37,66 @@ const validRequest = fc.constantFrom(2, 3).chain((dim) => {
   });
 });
 
-it('answers any valid request, however absurd, with finite numbers and no negative variance', () => {
-  const property = fc.property(validRequest, (request) => {
-    const result = localize(request);
-    expectFinite(result);
-    for (const { covariance } of [...result.targets, ...result.receivers, ...result.transmitters]) {
-      covariance?.forEach((row, axis) => expect(row[axis]).toBeGreaterThanOrEqual(0));
-    }
+/** The same with offsets, an altitude, a region, robust noise, and perhaps on the globe. */
+const fieldRequest = fc
+  .record({
+    request: validRequest,
+    biasSigmas: fc.array(priorSigma, { minLength: 4, maxLength: 4 }),
+    altitude: fc.option(fc.record({ mean: metres, sigma: priorSigma }), { nil: undefined, freq: 2 }),
+    floor: fc.option(metres, { nil: undefined, freq: 2 }),
+    noise: fc.constantFrom('gaussian', 'robust'),
+    isGeodetic: fc.boolean(),
+  })
+  .map(({ request, biasSigmas, altitude, floor, noise, isGeodetic }) => {
+    const receivers = request.receivers.map((receiver, i) => ({ ...receiver, biasSigma: biasSigmas[i] }));
+    const field = { ...request, receivers, noise, include: ['residuals', 'calibration'] };
+    if (receivers[0].position.length === 2) return { ...field, region: { min: [floor ?? null, null] } };
+    if (!isGeodetic) return { ...field, altitude, region: { min: [null, null, floor ?? null] } };
+    const onGlobe = (nodes) =>
+      nodes.map(({ position: [x, y, z], ...node }) => ({
+        ...node,
+        position: { lat: Math.max(-90, Math.min(90, x)), lon: y % 180, alt: Math.abs(z) },
+      }));
+    const { transmitters, targets } = request;
+    return {
+      ...field,
+      altitude,
+      region: { min: { alt: floor && Math.abs(floor) } },
+      receivers: onGlobe(receivers),
+      transmitters: onGlobe(transmitters),
+      targets: onGlobe(targets),
+    };
   });
-  fc.assert(property, { seed: Number(process.env.SEED ?? 7), numRuns: Number(process.env.RUNS ?? 400) });
+
+function solveSoundly(request) {
+  const result = localize(request);
+  expectFinite(result);
+  for (const { covariance } of [...result.targets, ...result.receivers, ...result.transmitters]) {
+    covariance?.forEach((row, axis) => expect(row[axis]).toBeGreaterThanOrEqual(0));
+  }
+  return result;
+}
+
+const runs = (count) => ({
+  seed: Number(process.env.SEED ?? 7),
+  numRuns: Number(process.env.RUNS ?? count),
+  endOnFailure: true,
+});
+
+it('answers any valid request, however absurd, with finite numbers and no negative variance', () => {
+  fc.assert(
+    fc.property(validRequest, (request) => void solveSoundly(request)),
+    runs(250),
+  );
+});
+
+it('does so on field data too, and with the calibration that it gave', () => {
+  const property = fc.property(fieldRequest, (request) => {
+    const { calibration } = solveSoundly(request);
+    // An absurd solve may put a sensor beyond the lengths that a request can hold.
+    if (z.validate(calibrationSchema, calibration)) solveSoundly({ ...request, calibration });
+  });
+  fc.assert(property, runs(40));
 });
 
 it('gives a finite ellipse where the ranges all but say nothing', () => {

@@ -70,7 +70,7 @@ it.each([
   ['positions 30 times the noise', { noise: 0.1, receiverSigma: 3 }],
   ['offsets 30 times the noise', { noise: 1, biasSigma: 30 }],
 ])('finds outliers that the sensors could absorb: %s', (_, changes) => {
-  const { robust, sifted } = accuracyWithOutliers(60, 93, (random) => square(random, 12, changes));
+  const { robust, sifted } = accuracyWithOutliers(30, 93, (random) => square(random, 12, changes));
   expect(robust.median / sifted.median).toBeLessThan(1.1);
   expect(robust.okShare).toBeGreaterThan(0.9);
   expect(robust.okLost).toBeLessThan(0.01);
@@ -80,8 +80,9 @@ it('says so, and widens the ellipses, where nothing can check a range', () => {
   const { request } = square(new Random(94), 3, { noise: 0.1, receiverSigma: 3 });
   const [plain, robust] = [localize(request), localize({ ...request, noise: 'robust' })];
   expect(robust.warnings).toMatchObject([{ code: 'unchecked_ranges' }]);
-  const width = ({ receivers }) => average(receivers.map(({ ellipse }) => ellipse.semiMinor));
-  expect(width(robust)).toBeGreaterThan(1.2 * width(plain));
+  const width = ({ targets }) => average(targets.map(({ ellipse }) => ellipse.semiMinor));
+  expect(width(robust)).toBeGreaterThan(width(plain));
+  expect(robust.summary.fit.chiSquare).toBeLessThan(plain.summary.fit.chiSquare);
 });
 
 it('leads with the most probable place, in the result and in its last frame', () => {

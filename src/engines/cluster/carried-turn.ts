@@ -3,12 +3,13 @@
 // take the difference for news of the bearing. So the free direction is made to turn with the sensors, as
 // in an invariant Kalman filter (Barrau and Bonnabel, 2017): dθ = L dη + (A(θ) − A(θ₀)) G dη, where A holds
 // the rigid motions and Gη is the one that η stands for.
-import { dot, floats, integers } from '../../math/arrays.ts';
+import { dot, dot3, floats, integers } from '../../math/arrays.ts';
 import { factorCholesky, solveLower, solveUpper } from '../../math/cholesky.ts';
 import { cross, displace, FREEDOMS, MAX_TURN_VARIANCE, UNIT_MOTIONS } from '../../math/rigid.ts';
 import { columnAt, type JointPrior, type Problem } from '../../model/problem.ts';
 import { addResistance, whitenMotions } from './joint-motion.ts';
 
+const WRENCH_RADIANS = 1;
 const CENTRE = new Float64Array(3);
 const motion = new Float64Array(6);
 const move = new Float64Array(3);
@@ -49,6 +50,10 @@ export class CarriedTurn {
       for (let k = 0; k < size; k++) this.gain[k][columnAt(problem, at)] = motion[k];
     });
     this.gain.forEach(timesRoot);
+    // A row's squares add up to its motion's variance. Priors many orders apart lose that in rounding.
+    const variances = this.gain.map((row) => dot(row, 0, row, 0, row.length));
+    if (!variances.every((variance, k) => variance < (k < dim ? Infinity : 2 * MAX_TURN_VARIANCE)))
+      this.giveUp();
   }
 
   lineariseAt(state: Float64Array): void {
@@ -84,6 +89,17 @@ export class CarriedTurn {
     FREEDOMS[dim].forEach(
       (freedom, k) => (motion[freedom] = dot(this.gain[k], 0, whitenedStep, 0, whitenedStep.length)),
     );
+    // Ranges that wrench the sensors this far have refuted the calibration, and the turn would only magnify that.
+    if (!(dot3(motion, 3, motion, 3) < WRENCH_RADIANS ** 2)) this.giveUp();
+    else this.sag(state);
+  }
+
+  private giveUp(): void {
+    for (const row of this.gain) row.fill(0);
+  }
+
+  private sag(state: Float64Array): void {
+    const { dim } = this.problem;
     for (const sensor of this.sensors) {
       displace(motion, 0, CENTRE, state, 3 * sensor, move, 0);
       for (let i = 0; i < dim; i++) state[3 * sensor + i] += cross(motion, 3, move, 0, i) / 2;
