@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 const FLAGS = ['-O3', '-march=native', '-DNDEBUG', '-std=c++17', '-I/usr/include/eigen3'];
-const MEASURE_MS = 300;
+const MEASURE_MS = 150;
 
 /** The program's path, or undefined if it cannot be built here. */
 export function buildPeer() {

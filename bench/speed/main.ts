@@ -16,6 +16,7 @@ import { AGAINST_CERES, ALONE, GROWTH } from './scenes.ts';
 
 /** In standard deviations. */
 const AGREEMENT = 0.05;
+const ROUNDS = 3;
 
 const { positionals, values: flags } = parseArgs({
   options: { chart: { type: 'boolean' } },
@@ -34,10 +35,18 @@ function measure({ draws, make }) {
 }
 
 function compare(scene, peer) {
-  const { scenes, timesMs } = measure(scene);
+  // The two take turns, and each keeps its best round, since a shared machine has slow spells.
+  const rounds = times(ROUNDS, () => {
+    const { scenes, timesMs } = measure(scene);
+    return { scenes, timesMs, theirs: peer && scenes.map((drawn) => runPeer(peer, drawn)) };
+  });
+  const [{ scenes }] = rounds;
+  const timesMs = scenes.map((_, draw) => Math.min(...rounds.map((round) => round.timesMs[draw])));
   const ours = { 'echofix ms': short(median(timesMs)) };
   if (!peer) return ours;
-  const theirs = scenes.map((drawn) => runPeer(peer, drawn));
+  const theirs = scenes.map(
+    (_, draw) => rounds.map((round) => round.theirs[draw]).sort((a, b) => a.totalMs - b.totalMs)[0],
+  );
   const sigmas = scenes.flatMap(({ request }, draw) =>
     localize(request).targets.map((target, index) =>
       Math.sqrt(squaredSigmas(target, theirs[draw].targets[index])),
@@ -122,7 +131,9 @@ const compared = printTable(AGAINST_CERES, (scene) => compare(scene, peer));
 if (flags.chart && peer) writeChart(compared);
 printTable(ALONE, (scene) => ({ ms: short(median(measure(scene).timesMs)) }));
 printTable(GROWTH, (scene) => {
-  const { timesMs, heldBytes, peakBytes } = measure(scene);
+  const [{ timesMs, heldBytes, peakBytes }] = times(ROUNDS, () => measure(scene)).sort(
+    (a, b) => median(a.timesMs) - median(b.timesMs),
+  );
   return {
     ms: short(median(timesMs)),
     'µs a range': short((1000 * median(timesMs)) / scene.ranges),

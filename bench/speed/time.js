@@ -8,7 +8,7 @@ import { solve } from '../../dist/engines/solve.js';
 import { localize } from '../../dist/index.js';
 
 const WARM_UP_MS = 1500;
-const MEASURE_MS = 1500;
+const MEASURE_MS = 1000;
 const LEAST_CALLS = 3;
 
 const requests = await json(process.stdin);

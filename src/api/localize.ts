@@ -2,7 +2,7 @@ import { gaussian } from '../engines/gaussian.ts';
 import { ROBUST_WORK, solveRobustly } from '../engines/robust/robust.ts';
 import type { Snapshot } from '../engines/solution.ts';
 import { solve } from '../engines/solve.ts';
-import { recycling } from '../math/arrays.ts';
+import { recycling } from '../math/allocation.ts';
 import { writeCalibration } from './calibration/write.ts';
 import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
 import { chooseEngine, type EngineChoice } from './request/engine.ts';

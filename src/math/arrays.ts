@@ -1,70 +1,7 @@
-// A typed array with its own buffer costs about as much as solving a small target. So small arrays are
-// cut from a shared slab, and within `recycling` the last solve's are used again. Every array starts as zeros.
-const SLAB_BYTES = 64 * 1024;
-const LARGEST_CUT_BYTES = SLAB_BYTES / 8;
-/** V8 keeps an array up to this size inside its object, which is cheaper still. */
-const INLINE_BYTES = 64;
-/** Of each kind, this many arrays are kept, and none longer than this: with their slabs, 20 MiB at the very most. */
-const [MOST_KEPT, LONGEST_KEPT] = [96, 7000];
+// Flat arrays of numbers, and the few things done to them everywhere.
+import { floats } from './allocation.ts';
 
-let slab = new ArrayBuffer(SLAB_BYTES);
-let usedBytes = 0;
-const keptFloats: Float64Array[] = [];
-const keptIntegers: Int32Array[] = [];
-let nextFloats = MOST_KEPT;
-let nextIntegers = MOST_KEPT;
-let isRecycling = false;
-
-/** Runs `work`, after which none of the arrays that it took from here may be used. */
-export function recycling<Value>(work: () => Value): Value {
-  if (isRecycling) return work();
-  isRecycling = true;
-  nextFloats = nextIntegers = 0;
-  try {
-    return work();
-  } finally {
-    isRecycling = false;
-    nextFloats = nextIntegers = MOST_KEPT;
-  }
-}
-
-export function floats(length: number): Float64Array {
-  if (nextFloats === MOST_KEPT || length > LONGEST_KEPT) return newFloats(length);
-  const at = nextFloats++;
-  if (at === keptFloats.length || keptFloats[at].length !== length)
-    return (keptFloats[at] = newFloats(length));
-  return length > 0 ? keptFloats[at].fill(0) : keptFloats[at];
-}
-
-export function integers(length: number): Int32Array {
-  if (nextIntegers === MOST_KEPT || length > LONGEST_KEPT) return newIntegers(length);
-  const at = nextIntegers++;
-  if (at === keptIntegers.length || keptIntegers[at].length !== length)
-    return (keptIntegers[at] = newIntegers(length));
-  return length > 0 ? keptIntegers[at].fill(0) : keptIntegers[at];
-}
-
-function newFloats(length: number): Float64Array {
-  if (8 * length <= INLINE_BYTES || 8 * length > LARGEST_CUT_BYTES) return new Float64Array(length);
-  const offset = cut(8 * length);
-  return new Float64Array(slab, offset, length);
-}
-
-function newIntegers(length: number): Int32Array {
-  if (4 * length <= INLINE_BYTES || 4 * length > LARGEST_CUT_BYTES) return new Int32Array(length);
-  const offset = cut(4 * length);
-  return new Int32Array(slab, offset, length);
-}
-
-function cut(bytes: number): number {
-  if (usedBytes + bytes > SLAB_BYTES) {
-    slab = new ArrayBuffer(SLAB_BYTES);
-    usedBytes = 0;
-  }
-  const offset = usedBytes;
-  usedBytes += (bytes + 7) & ~7;
-  return offset;
-}
+export { floats, integers } from './allocation.ts';
 
 export function copy(
   from: Float64Array,

@@ -12,7 +12,7 @@ import { batchRequestSchema } from '../api/schemas/request.ts';
 import type { AnyResult } from '../api/schemas/result.ts';
 import { isUnlabelled, planUnlabelled, runUnlabelled } from '../api/unlabelled.ts';
 import { validator } from '../api/validate.ts';
-import { recycling } from '../math/arrays.ts';
+import { recycling } from '../math/allocation.ts';
 import { type Allowance, Meter, Outgrown } from './allowance.ts';
 import { cutBatch, joinResults, type Parts } from './batch-parts.ts';
 import { type Answer, orRefusal, type Outcome, type SolveReport, toBytes } from './outcome.ts';

@@ -134,6 +134,7 @@ it('recycled arrays carry nothing from one solve to the next, nor into a solve w
   const requests = [
     ...times(3, () => paperScene(random).request),
     ...times(20, () => randomScene(random).request),
+    ...[900, 700, 800].map((count) => ringScene(random, count, 10).request),
   ];
   const fresh = requests.map((request) => withoutTime(runJob(plan(request), {})));
   const onIteration = () => expect(withoutTime(localize(requests[1]))).toEqual(fresh[1]);
