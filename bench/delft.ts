@@ -1,7 +1,7 @@
 // The Delft recording: four UWB radars and one person walking a triangle, frame by frame and unlabelled.
-// Data: Yanqi Hong, TU Delft course ET4173. Usage: tsx bench/delft.ts FOLDER
+// Data: Yanqi Hong, TU Delft course ET4173. Usage: npm run bench:delft -- FOLDER
 import { localizeUnlabelled } from '../src/index.ts';
-import { readTable } from './lund.ts';
+import { readTable } from './field-files.ts';
 
 const [FIRST_MOVING, LAST_MOVING] = [12, 184];
 const NEAR_METRES = 0.3;

@@ -2,8 +2,8 @@
 import { bound, localize, simulate } from '../../src/index.ts';
 import { PAPER_RECEIVERS, PAPER_TARGETS, scatteredTargets, times } from '../../test/support/scenes.ts';
 
-export const NOISE_VARIANCES = [0.01, 0.03, 0.1, 0.3, 1, 3, 10];
-export const PRIOR_VARIANCES = [0.01, 0.1, 0.3, 1, 3, 9, 25];
+const NOISE_VARIANCES = [0.01, 0.03, 0.1, 0.3, 1, 3, 10];
+const PRIOR_VARIANCES = [0.01, 0.1, 0.3, 1, 3, 9, 25];
 export const CDF_PRIOR_VARIANCES = [1, 9, 25];
 export const PAPER_ITERATIONS = 40;
 

@@ -23,6 +23,8 @@ export interface FindOptions {
 
 export interface Findings extends Association {
   readonly rounds: number;
+  /** No detection's range reaches the region. */
+  readonly isOutOfReach?: boolean;
 }
 
 export function findTargets(unlabelled: Unlabelled, { leastExistence, work, solve }: FindOptions): Findings {
@@ -32,7 +34,7 @@ export function findTargets(unlabelled: Unlabelled, { leastExistence, work, solv
   const budget = new Budget(work);
   budget.spend(WORK_PER_SPAN * scan.links.length);
   const { space, spans } = surveySpace(unlabelled);
-  if (space.isEmpty) return { ...NOTHING, rounds: 0 };
+  if (space.isEmpty) return { ...NOTHING, rounds: 0, isOutOfReach: true };
   const odds = workOutOdds(scan, spans, space.freeAxes);
 
   let { sensors } = problem;

@@ -190,3 +190,11 @@ describe('413, naming the limit', () => {
     });
   });
 });
+
+it('names the route for detections that have no target', () => {
+  const request = paperRequest();
+  const measurements = request.measurements.map(({ receiver, range }) => ({ receiver, range }));
+  for (const wrong of [{ measurements }, { detection: {} }])
+    expect(refusalOf({ ...request, ...wrong }).detail).toContain('POST /localize/unlabelled');
+  expect(refusalOf({ ...request, rangeSigma: 0 }).detail).not.toContain('unlabelled');
+});

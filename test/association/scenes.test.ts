@@ -295,3 +295,13 @@ it('finds nothing where there is nothing, or nothing can be told', () => {
   expectWellFormed(alone, result);
   expect([result.targets, codesOf(result)[0]]).toEqual([[], 'too_few_links']);
 });
+
+it('says why it finds nothing where nothing can be found', () => {
+  const { request } = drawScene(2, { targets: 1, clutterPerLink: 0 });
+  const faraway = localizeUnlabelled({ ...request, region: { min: [5e4, 5e4], max: [6e4, 6e4] } });
+  expect(faraway).toMatchObject({ targets: [], warnings: [{ code: 'outside_region' }] });
+  const inKilometres = request.measurements.map((one) => ({ ...one, range: one.range / 1000 }));
+  expect(codesOf(localizeUnlabelled({ ...request, measurements: inKilometres }))).toContain(
+    'range_below_baseline',
+  );
+});

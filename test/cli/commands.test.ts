@@ -27,6 +27,7 @@ describe('solve', () => {
 });
 
 it.each([
+  [1, '--sensors and --measurements', ['solve', 'examples/sensors.csv'], {}],
   [1, '/receivers/0/sigam', ['solve', '-'], { input: text.replaceAll('sigma"', 'sigam"') }],
   [1, 'not JSON', ['solve', '-'], { input: '{' }],
   [1, 'MAX_TARGETS', ['solve', SCENE], { env: { MAX_TARGETS: '2' } }],

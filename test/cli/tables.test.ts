@@ -215,6 +215,7 @@ it.each([
   [{ ranges: 'target,epoch,receiver,range\nt,0,007,1' }, '"target" and "epoch" could both be target'],
   [{ ranges: 'target,receiver,range_ns\nt,007,1' }, 'has a unit of time, but range needs one of length'],
   [{ flags: '--where target=t9' }, '--where leaves no row; column "target" has values such as "t1"'],
+  [{ sensors: SENSORS.replace('sigma', 'lonitude') }, 'did you mean "lon"?'],
   [{ sensors: SENSORS.replace('sigma', 'sigam') }, 'column "sigam" is not known; did you mean "sigma"?'],
   [{ sensors: SENSORS.replace('sigma', 'gps_accuracy') }, 'did you mean "sigma"?'],
   [{ sensors: 'id,x,y,lat,lon\na,1,2,3,4' }, 'has both x and y, and lat and lon'],

@@ -5,7 +5,7 @@ const geocentric = proj4('EPSG:4326', '+proj=geocent +datum=WGS84 +units=m');
 
 export const ecefOf = ({ lat, lon, alt }) => geocentric.forward([lon, lat, alt]);
 
-export function geodeticOf(ecef) {
+function geodeticOf(ecef) {
   const [lon, lat, alt] = geocentric.inverse([...ecef]);
   return { lat, lon, alt };
 }

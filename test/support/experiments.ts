@@ -50,7 +50,7 @@ export function accuracyOnPaperScene(changes, trials, seed, engine = {}) {
  * Whether a scene's result is the optimum that a dense solver reaches from the truth: every target
  * within a tenth of a sigma of it, or else a joint χ² that is no higher.
  */
-export function reachesOptimum({ request, truth }, result) {
+function reachesOptimum({ request, truth }, result) {
   const located = new Set(result.targets.filter(({ mean }) => mean).map(({ id }) => id));
   const isLocated = (_, index) => located.has(request.targets[index].id);
   if (located.size === 0) return true;

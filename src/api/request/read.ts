@@ -5,7 +5,7 @@ import { buildProblem } from '../../model/build-problem.ts';
 import { type Frame, frameAbout } from '../../model/frame.ts';
 import type { Measurements, Problem, Sensors } from '../../model/problem.ts';
 import { applyCalibration, type Calibrated } from '../calibration/read.ts';
-import { Faults } from '../errors.ts';
+import { Faults, ProblemError } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
 import {
   type AnyRequest,
@@ -34,7 +34,28 @@ const validate = validator(localizeRequestSchema);
 /** Throws a ProblemError: 400 if the request is not valid, 413 if it is past a limit. */
 export function readRequest(input: unknown, limits: Limits): Scene {
   enforceListLengths(input, limits);
-  return buildScene(validate(input), limits);
+  try {
+    return buildScene(validate(input), limits);
+  } catch (error) {
+    if (!(error instanceof ProblemError) || error.problem.status !== 400 || !seemsUnlabelled(input))
+      throw error;
+    const { detail, errors } = error.problem;
+    throw new ProblemError(
+      400,
+      `${detail} Detections with no target go to POST /localize/unlabelled.`,
+      errors,
+    );
+  }
+}
+
+function seemsUnlabelled(input: unknown): boolean {
+  if (!isRecord(input)) return false;
+  const { detection, measurements } = input;
+  const isNameless = (measurement: unknown) => isRecord(measurement) && measurement.target === undefined;
+  return (
+    detection !== undefined ||
+    (Array.isArray(measurements) && measurements.length > 0 && measurements.every(isNameless))
+  );
 }
 
 /** Before anything else is checked, so that a refusal is quick. */

@@ -4,7 +4,7 @@ import type { Scan } from '../../association/scan.ts';
 import { chiSquareTail } from '../../math/chi-square.ts';
 import { hasAltitude } from '../../model/problem.ts';
 import type { Warning } from '../schemas/result.ts';
-import { MESSAGES } from './warnings.ts';
+import { isBelowBaseline, MESSAGES } from './warnings.ts';
 
 const SURE_EXISTENCE = 0.9;
 /** Ghosts are a worry where more targets than this are expected beyond the sure ones, and more than this share. */
@@ -12,6 +12,11 @@ const [FEW_DOUBTFUL, DOUBTFUL_SHARE] = [1.5, 0.4];
 const CLUTTER_P_VALUE = 1e-4;
 /** Of all detections: so many may be left over from targets, by gates and swaps. */
 const STRAY_SHARE = 0.02;
+const OUT_OF_REACH =
+  'No detection reaches `region`, so no target can be found. Check its axes, and the units of both.';
+const BELOW_BASELINE =
+  'Most detections are `bistatic` ranges far shorter than their baselines, which no echo can be. ' +
+  'Are they `excess` ranges or in kilometres, or is a sensor misplaced?';
 
 export function listAssociationWarnings(
   read: Unlabelled,
@@ -28,7 +33,18 @@ export function listAssociationWarnings(
     add('too_few_links', doubtful);
   if (isThinned) add('crowded');
   if (warnings.length === 0 && hasExcessClutter(read.scan, findings)) add('excess_clutter');
+  if (findings.isOutOfReach) warnings.push({ code: 'outside_region', message: OUT_OF_REACH, ids: [] });
+  if (isMostlyBelowBaseline(read))
+    warnings.push({ code: 'range_below_baseline', message: BELOW_BASELINE, ids: [] });
   return warnings;
+}
+
+function isMostlyBelowBaseline({ problem, standIn }: Unlabelled): boolean {
+  const { first } = problem.links;
+  let short = 0;
+  for (let link = first[standIn]; link < first[standIn + 1]; link++)
+    if (isBelowBaseline(problem, link)) short++;
+  return 2 * short > first[standIn + 1] - first[standIn];
 }
 
 /** Whether any ranges at all would meet in a point. A few false ones on a few of many links are no such case. */

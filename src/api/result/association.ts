@@ -29,7 +29,12 @@ export function addAssociation(
     clutter,
     ...rest,
     summary: { ...solved.summary, association: { rounds, candidates, expectedTargets } },
-    warnings: [...listAssociationWarnings(read, findings, foundIds), ...solved.warnings],
+    warnings: [
+      ...listAssociationWarnings(read, findings, foundIds).filter(({ code }) =>
+        solved.warnings.every((warning) => warning.code !== code),
+      ),
+      ...solved.warnings,
+    ],
     ...(residuals && {
       residuals: Array.from(
         placeOf,

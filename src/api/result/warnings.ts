@@ -128,26 +128,23 @@ function boundBaselines({ links, sensors }: Problem): Float64Array {
   return longest;
 }
 
-function hasRangeBelowBaseline(
-  { links, sensors }: Problem,
-  target: number,
-  longestBaseline: Float64Array,
-): boolean {
-  for (let link = links.first[target]; link < links.first[target + 1]; link++) {
-    if (links.rangeMetres[link] >= longestBaseline[links.receiver[link]] || links.model[link] !== BISTATIC)
-      continue;
-    const receiver = links.receiver[link];
-    const transmitter = links.transmitter[link];
-    const shortfall =
-      distance(sensors.position, 3 * receiver, sensors.position, 3 * transmitter) -
-      pathMetres(links, link, sensors.position);
-    if (shortfall <= 0) continue;
-    const variance =
-      1 / links.weight[link] +
-      sensors.biasVariance[receiver] +
-      trace(sensors.covariance, 6 * receiver) +
-      trace(sensors.covariance, 6 * transmitter);
-    if (shortfall > BELOW_BASELINE_SIGMAS * Math.sqrt(variance)) return true;
+function hasRangeBelowBaseline(problem: Problem, target: number, longestBaseline: Float64Array): boolean {
+  const { first, rangeMetres, receiver } = problem.links;
+  for (let link = first[target]; link < first[target + 1]; link++) {
+    if (rangeMetres[link] < longestBaseline[receiver[link]] && isBelowBaseline(problem, link)) return true;
   }
   return false;
+}
+
+export function isBelowBaseline({ links, sensors }: Problem, link: number): boolean {
+  if (links.model[link] !== BISTATIC) return false;
+  const receiver = links.receiver[link];
+  const transmitter = links.transmitter[link];
+  const baseline = distance(sensors.position, 3 * receiver, sensors.position, 3 * transmitter);
+  const variance =
+    1 / links.weight[link] +
+    sensors.biasVariance[receiver] +
+    trace(sensors.covariance, 6 * receiver) +
+    trace(sensors.covariance, 6 * transmitter);
+  return baseline - pathMetres(links, link, sensors.position) > BELOW_BASELINE_SIGMAS * Math.sqrt(variance);
 }

@@ -11,7 +11,7 @@ const lon = z.number().min(-180).max(360);
 /** Deeper than this, a point nears the earth's centre, where it has no latitude. */
 const alt = metres.min(-1e6);
 
-export const geodeticSchema = z
+const geodeticSchema = z
   .strictObject({
     lat: lat.describe('Degrees north, on WGS84.'),
     lon: lon.describe('Degrees east, from −180 to 180 or from 0 to 360.'),

@@ -62,7 +62,7 @@ const targetResult = z.object({
   meta: nodeMeta,
 });
 
-export const biasSchema = z
+const biasSchema = z
   .object({
     mean: z.number().describe('In metres; positive where its ranges run long.'),
     sigma: z.number().describe('Its standard deviation, in metres.'),

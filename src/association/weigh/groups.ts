@@ -5,7 +5,7 @@ import type { Budget } from '../budget.ts';
 import type { Tuple } from '../candidates/pool.ts';
 
 const WORK_PER_LOOK_UP = 30;
-const NONE: readonly number[] = [];
+const SLOTS_PER_TUPLE = 32;
 
 /**
  * Each tuple joins the first leader that has more than half of its own detections in it, or else leads.
@@ -14,34 +14,75 @@ const NONE: readonly number[] = [];
  */
 export function groupTuples(tuples: readonly Tuple[], detectionCount: number, budget: Budget): number[][] {
   const groups: number[][] = [];
-  const groupsByPair = new Map<number, number[]>();
+  const index = new PairIndex(tuples.length, detectionCount);
+  const { head, next, groupOf } = index;
+  // The leaders' detections, one group after another.
+  const leaders: number[] = [];
+  const firstOf = [0];
   const lastHeldBy = new Int32Array(detectionCount).fill(-1);
-  tuples.forEach(({ detections }, index) => {
+  for (let tuple = 0; tuple < tuples.length; tuple++) {
+    const { detections } = tuples[tuple];
     const { length } = detections;
-    for (const detection of detections) lastHeldBy[detection] = index;
+    for (let i = 0; i < length; i++) lastHeldBy[detections[i]] = tuple;
     let home = groups.length;
     let looks = 0;
     for (let i = 1; i < length; i++) {
       for (let j = 0; j < i; j++, looks++) {
-        for (const group of groupsByPair.get(detections[i] * detectionCount + detections[j]) ?? NONE) {
+        for (
+          let entry = head[index.slotOf(detections[i], detections[j])];
+          entry > 0;
+          entry = next[entry], looks++
+        ) {
+          const group = groupOf[entry];
           if (group >= home) break;
-          const leader = tuples[groups[group][0]].detections;
           let shared = 0;
-          for (const detection of leader) if (lastHeldBy[detection] === index) shared++;
-          if (2 * shared > leader.length) home = group;
-          looks++;
+          for (let at = firstOf[group]; at < firstOf[group + 1]; at++)
+            if (lastHeldBy[leaders[at]] === tuple) shared++;
+          if (2 * shared > firstOf[group + 1] - firstOf[group]) home = group;
         }
       }
     }
     budget.spend(WORK_PER_LOOK_UP * looks);
-    if (home < groups.length) return void groups[home].push(index);
-    groups.push([index]);
-    for (let i = 1; i < length; i++) {
-      for (let j = 0; j < i; j++) {
-        const pair = detections[i] * detectionCount + detections[j];
-        if (!groupsByPair.get(pair)?.push(home)) groupsByPair.set(pair, [home]);
-      }
+    if (home < groups.length) {
+      groups[home].push(tuple);
+      continue;
     }
-  });
+    groups.push([tuple]);
+    for (let i = 0; i < length; i++) {
+      leaders.push(detections[i]);
+      for (let j = 0; j < i; j++) index.add(detections[i], detections[j], home);
+    }
+    firstOf.push(leaders.length);
+  }
   return groups;
+}
+
+/** For each pair of detections, a chain of the groups whose leaders have both, in order. Pairs may share a chain. */
+class PairIndex {
+  /** Entries count from 1; 0 ends a chain. */
+  readonly head: Int32Array;
+  readonly next = [0];
+  readonly groupOf = [0];
+  private readonly tail: Int32Array;
+  private readonly detectionCount: number;
+
+  constructor(tupleCount: number, detectionCount: number) {
+    const slots = Math.min(detectionCount ** 2, SLOTS_PER_TUPLE * tupleCount) + 1;
+    this.head = new Int32Array(slots);
+    this.tail = new Int32Array(slots);
+    this.detectionCount = detectionCount;
+  }
+
+  slotOf(first: number, second: number): number {
+    return (first * this.detectionCount + second) % this.head.length;
+  }
+
+  add(first: number, second: number, group: number): void {
+    const slot = this.slotOf(first, second);
+    const entry = this.next.push(0) - 1;
+    this.groupOf.push(group);
+    if (this.head[slot] === 0) this.head[slot] = entry;
+    else this.next[this.tail[slot]] = entry;
+    this.tail[slot] = entry;
+  }
 }

@@ -18,7 +18,9 @@ const WORK_PER_ENTRY = 30;
 export class Propagation {
   /** Each tuple's probability, as of the last sweep. */
   readonly belief: Float64Array;
-  private readonly tuples: readonly Tuple[];
+  /** Of each tuple, in arrays of their own since every sweep reads them. */
+  private readonly logWeights: Float64Array;
+  private readonly lengths: Int32Array;
   private readonly groups: readonly (readonly number[])[];
   private readonly budget: Budget;
   /** An edge joins a group and a detection. A group's are `firstEdge[group]` up to `firstEdge[group + 1]`. */
@@ -44,7 +46,12 @@ export class Propagation {
     detectionCount: number,
     budget: Budget,
   ) {
-    this.tuples = tuples;
+    this.logWeights = floats(tuples.length);
+    this.lengths = integers(tuples.length);
+    tuples.forEach(({ logWeight, detections }, index) => {
+      this.logWeights[index] = logWeight;
+      this.lengths[index] = detections.length;
+    });
     this.groups = groups;
     this.budget = budget;
     this.belief = floats(tuples.length);
@@ -81,7 +88,8 @@ export class Propagation {
    * change in a belief.
    */
   sweep(logTargetCount: number, power: number, isThorough: boolean): number {
-    const { tuples, groups, entries, belief, claim, total, rivals, logFree, held, mass, detectionOf } = this;
+    const { logWeights, lengths } = this;
+    const { groups, entries, belief, claim, total, rivals, logFree, held, mass, detectionOf } = this;
     let change = 0;
     for (let group = 0; group < groups.length; group++) {
       if (this.isDormant[group] === 1 && !isThorough) continue;
@@ -97,15 +105,14 @@ export class Propagation {
       }
       let most = 0;
       for (let k = 0, at = entry; k < members.length; k++) {
-        const { logWeight, detections } = tuples[members[k]];
-        let value = power * (logWeight + logTargetCount);
-        for (let i = 0; i < detections.length; i++) value += logFree[entries[at++]];
+        let value = power * (logWeights[members[k]] + logTargetCount);
+        for (let i = lengths[members[k]]; i > 0; i--) value += logFree[entries[at++]];
         most = Math.max(most, (mass[k] = value));
       }
       let sum = 0;
       for (let k = 0; k < members.length; k++) {
         sum += mass[k] = Math.exp(mass[k] - most);
-        for (let i = tuples[members[k]].detections.length; i > 0; i--) held[entries[entry++]] += mass[k];
+        for (let i = lengths[members[k]]; i > 0; i--) held[entries[entry++]] += mass[k];
       }
       const none = most > 0 ? Math.exp(-Math.min(most, MOST_LOG_CLAIM)) : 1;
       this.isDormant[group] = sum < DORMANT * none ? 1 : 0;

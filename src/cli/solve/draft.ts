@@ -28,7 +28,7 @@ export async function draftRequest(
   tell: Tell,
 ): Promise<Draft> {
   checkInputs(file, flags);
-  const request = file === undefined ? {} : parseJson(await readInput(file), limits);
+  const request = file === undefined ? {} : await readRequestFile(file, limits);
   const has = (key: string) => isRecord(request) && request[key] !== undefined;
   const { unlabelled, detectionProbability, clutterPerLink, minExistence } = flags;
   const hasDetection =
@@ -171,4 +171,16 @@ async function readCalibration(file: string | undefined, limits: Limits): Promis
       'is a result without a calibration. Make it with --save-calibration, or --include calibration',
     );
   return content.calibration;
+}
+
+async function readRequestFile(file: string, limits: Limits): Promise<unknown> {
+  try {
+    return parseJson(await readInput(file), limits);
+  } catch (error) {
+    if (!(error instanceof ProblemError) || !/\.[ct]sv$/i.test(file)) throw error;
+    throw new CommandError(
+      EXIT_FAILED,
+      `${nameInput(file)} is not JSON. Give tables with --sensors and --measurements.`,
+    );
+  }
 }

@@ -87,7 +87,8 @@ export function findNearMiss<Field extends string>(
   const { stem } = splitUnit(heading);
   const letters = (word: string) => [...word].sort().join('');
   const spellings = spellingsOf(fields);
-  const misspelt = spellings.find(([spelling]) => {
+  const nearestFirst = spellings.toSorted(([a], [b]) => distance(stem, a) - distance(stem, b));
+  const misspelt = nearestFirst.find(([spelling]) => {
     const slips = distance(stem, spelling);
     if (spelling.length < 3 || slips > 2) return false;
     return slips === 1 || spelling.length >= 8 || letters(stem) === letters(spelling);
