@@ -50,7 +50,7 @@ function keepLargeForAWhile(): void {
   clearTimeout(release);
   release = setTimeout(() => (keptLarge.length = 0), LARGE_KEPT_MS);
   // A browser's timer is a number, and holds nothing open.
-  if (typeof release === 'object') release.unref();
+  (Object(release) as { unref?: () => void }).unref?.();
 }
 
 export function floats(length: number): Float64Array {
