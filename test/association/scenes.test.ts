@@ -288,7 +288,7 @@ it('finds nothing where there is nothing, or nothing can be told', () => {
   expect([far.targets, far.clutter.length, codesOf(far)]).toEqual([
     [],
     request.measurements.length,
-    ['excess_clutter'],
+    ['outside_region'],
   ]);
   const alone = drawScene(1, { receivers: 1 }).request;
   const result = localizeUnlabelled(alone);

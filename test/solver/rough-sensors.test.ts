@@ -70,7 +70,7 @@ it.each([
   ['positions 30 times the noise', { noise: 0.1, receiverSigma: 3 }],
   ['offsets 30 times the noise', { noise: 1, biasSigma: 30 }],
 ])('finds outliers that the sensors could absorb: %s', (_, changes) => {
-  const { robust, sifted } = accuracyWithOutliers(30, 93, (random) => square(random, 12, changes));
+  const { robust, sifted } = accuracyWithOutliers(60, 93, (random) => square(random, 12, changes));
   expect(robust.median / sifted.median).toBeLessThan(1.1);
   expect(robust.okShare).toBeGreaterThan(0.9);
   expect(robust.okLost).toBeLessThan(0.01);

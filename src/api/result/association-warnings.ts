@@ -32,10 +32,10 @@ export function listAssociationWarnings(
   if (hasNoLinkToSpare(read, findings) || unsure > Math.max(FEW_DOUBTFUL, DOUBTFUL_SHARE * expectedTargets))
     add('too_few_links', doubtful);
   if (isThinned) add('crowded');
-  if (warnings.length === 0 && hasExcessClutter(read.scan, findings)) add('excess_clutter');
   if (findings.isOutOfReach) warnings.push({ code: 'outside_region', message: OUT_OF_REACH, ids: [] });
   if (isMostlyBelowBaseline(read))
     warnings.push({ code: 'range_below_baseline', message: BELOW_BASELINE, ids: [] });
+  if (warnings.length === 0 && hasExcessClutter(read.scan, findings)) add('excess_clutter');
   return warnings;
 }
 
