@@ -3,6 +3,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import autocannon from 'autocannon';
 import { Random } from '../src/math/random.ts';
+import { quantile } from '../test/support/experiments.ts';
 import { paperScene, times } from '../test/support/scenes.ts';
 import { startServer } from './servers.ts';
 
@@ -17,7 +18,6 @@ const headers = { 'content-type': 'application/json' };
 const random = new Random(1);
 const requests = times(DRAWS, () => paperScene(random).request);
 const bodies = requests.map((request) => JSON.stringify(request));
-const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(share * values.length)];
 const median = (runs, read) => quantile(runs.map(read), 0.5);
 
 async function post(url, body) {

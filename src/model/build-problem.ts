@@ -8,11 +8,11 @@ import {
   biasAt,
   blankMeasurements,
   copyMeasurement,
-  hasAltitude,
   type Links,
   type Measurements,
   PRIOR,
   type Problem,
+  rangesNeeded,
 } from './problem.ts';
 
 /**
@@ -61,7 +61,7 @@ export function buildProblem(
       const variance = targets.altitudes.sigmaMetres[target] ** 2;
       problem.altitudeWeight[target] = 1 / Math.max(variance, leastVariance(links, target, Infinity));
     }
-    const needed = hasPrior ? 0 : dim - (hasAltitude(problem, target) ? 1 : 0);
+    const needed = rangesNeeded(problem, target);
     const independent = planar
       ? Math.min(links.first[target + 1] - links.first[target], needed + 1)
       : countIndependentRanges(links, site, target, needed + 1);

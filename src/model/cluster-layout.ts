@@ -1,6 +1,6 @@
 import { integers } from '../math/arrays.ts';
 import { type Dimension, trace } from '../math/sym3.ts';
-import { biasAt, type Cluster, type Links, type Sensors } from './problem.ts';
+import { biasAt, type Cluster, type Links, markLinked, type Sensors } from './problem.ts';
 
 /** Numbers the cluster's columns, and lists those that each target touches. */
 export function layOutCluster(dim: Dimension, sensors: Sensors, links: Links): Cluster {
@@ -98,9 +98,7 @@ function hearsAsBefore({ first, receiver, transmitter }: Links, target: number):
 /** A calibrated sensor joins even without a link, since it learns through its correlation with the others. */
 function numberColumns(dim: Dimension, sensors: Sensors, links: Links) {
   const { count } = sensors;
-  const linked = integers(count);
-  for (let link = 0; link < links.count; link++)
-    linked[links.receiver[link]] = linked[links.transmitter[link]] = 1;
+  const linked = markLinked(sensors, links);
   const isJoint = integers(sensors.joint ? 4 * count : 0);
   sensors.joint?.coordinate.forEach((at) => (isJoint[at] = 1));
   const joins = (sensor: number, at: number, variance: number) =>

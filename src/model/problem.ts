@@ -157,11 +157,29 @@ export function isAnchored(problem: Problem, target: number): boolean {
   return problem.targets.given[target] === PRIOR || hasAltitude(problem, target);
 }
 
+/** The coordinates that an altitude leaves open. */
+export function openAxes(problem: Problem, target: number): number {
+  return problem.dim - (hasAltitude(problem, target) ? 1 : 0);
+}
+
+/** How many independent ranges a target needs for a point. */
+export function rangesNeeded(problem: Problem, target: number): number {
+  return problem.targets.given[target] === PRIOR ? 0 : openAxes(problem, target);
+}
+
 /** Of a target's fit: its ranges and its priors' coordinates, less its own coordinates. */
 export function degreesOfFreedom(problem: Problem, target: number): number {
   const { dim, links, targets } = problem;
-  const free = (targets.given[target] === PRIOR ? 0 : dim) - (hasAltitude(problem, target) ? 1 : 0);
-  return links.first[target + 1] - links.first[target] - free;
+  const ofPrior = targets.given[target] === PRIOR ? dim : 0;
+  return links.first[target + 1] - links.first[target] + ofPrior - openAxes(problem, target);
+}
+
+/** 1 for each sensor that has a link. */
+export function markLinked(sensors: Sensors, links: Links): Int32Array {
+  const linked = integers(sensors.count);
+  for (let link = 0; link < links.count; link++)
+    linked[links.receiver[link]] = linked[links.transmitter[link]] = 1;
+  return linked;
 }
 
 /** The cluster's column for a place in the sensors' state that has one. */

@@ -2,7 +2,7 @@ import type { Findings } from '../../association/find-targets.ts';
 import type { Unlabelled } from '../../association/joint.ts';
 import type { Scan } from '../../association/scan.ts';
 import { chiSquareTail } from '../../math/chi-square.ts';
-import { hasAltitude } from '../../model/problem.ts';
+import { openAxes } from '../../model/problem.ts';
 import type { Warning } from '../schemas/result.ts';
 import { isBelowBaseline, MESSAGES } from './warnings.ts';
 
@@ -49,7 +49,7 @@ function isMostlyBelowBaseline({ problem, standIn }: Unlabelled): boolean {
 
 /** Whether any ranges at all would meet in a point. A few false ones on a few of many links are no such case. */
 function hasNoLinkToSpare({ problem, standIn, scan }: Unlabelled, findings: Findings): boolean {
-  const needed = problem.dim - (hasAltitude(problem, standIn) ? 1 : 0);
+  const needed = openAxes(problem, standIn);
   if (scan.count === 0 || problem.surplus[standIn] > 0) return false;
   return scan.links.length <= needed || findings.found.length > 0 || hasExcessClutter(scan, findings);
 }

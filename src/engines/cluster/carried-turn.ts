@@ -3,10 +3,10 @@
 // take the difference for news of the bearing. So the free direction is made to turn with the sensors, as
 // in an invariant Kalman filter (Barrau and Bonnabel, 2017): dθ = L dη + (A(θ) − A(θ₀)) G dη, where A holds
 // the rigid motions and Gη is the one that η stands for.
-import { dot, dot3, floats, integers } from '../../math/arrays.ts';
+import { dot, dot3, floats } from '../../math/arrays.ts';
 import { factorCholesky, solveLower, solveUpper } from '../../math/cholesky.ts';
 import { cross, displace, FREEDOMS, MAX_TURN_VARIANCE, UNIT_MOTIONS } from '../../math/rigid.ts';
-import { columnAt, type JointPrior, type Problem } from '../../model/problem.ts';
+import { columnAt, type JointPrior, markLinked, type Problem } from '../../model/problem.ts';
 import { addResistance, whitenMotions } from './joint-motion.ts';
 
 const WRENCH_RADIANS = 1;
@@ -29,9 +29,7 @@ export class CarriedTurn {
     this.sensors = [...joint.coordinate]
       .filter((at) => at % 3 === 0 && at < 3 * sensors.count)
       .map((at) => at / 3);
-    const isLinked = integers(sensors.count);
-    for (let link = 0; link < links.count; link++)
-      isLinked[links.receiver[link]] = isLinked[links.transmitter[link]] = 1;
+    const isLinked = markLinked(sensors, links);
     const motions = whitenMotions(problem, joint, (sensor) => isLinked[sensor] === 1, CENTRE);
     const size = FREEDOMS[dim].length;
     const factor = floats(size * size);

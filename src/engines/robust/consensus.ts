@@ -3,7 +3,7 @@ import { copy3, copyOf, floats } from '../../math/arrays.ts';
 import { Random } from '../../math/random.ts';
 import { quadraticForm } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
-import { hasAltitude, NO_POSITION } from '../../model/problem.ts';
+import { NO_POSITION, openAxes } from '../../model/problem.ts';
 import { ClosedForm } from '../start/closed-form.ts';
 import { descend } from '../target/descend.ts';
 import { FixedSensors } from '../target/fixed-sensors.ts';
@@ -45,7 +45,7 @@ export class Consensus {
     const { problem, target, weight } = this.plain;
     const first = problem.links.first[target];
     const count = problem.links.first[target + 1] - first;
-    const size = Math.min(count, problem.dim - (hasAltitude(problem, target) ? 1 : 0));
+    const size = Math.min(count, openAxes(problem, target));
     minima.clear();
     this.tryStart(guess, 0);
     if (problem.targets.given[target] !== NO_POSITION) this.tryStart(problem.targets.position, 3 * target);

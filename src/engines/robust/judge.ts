@@ -3,7 +3,7 @@
 import { Axes } from '../../math/axes.ts';
 import { copyOf, floats } from '../../math/arrays.ts';
 import { guardedRoot, IDENTITY, sandwich } from '../../math/sym3.ts';
-import { hasAltitude, PRIOR } from '../../model/problem.ts';
+import { rangesNeeded } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import type { RigidMotion } from '../diagnosis/rigid-motion.ts';
 import { Viewpoint } from '../diagnosis/viewpoint.ts';
@@ -116,7 +116,7 @@ export class Judge {
     const { target } = objective;
     const first = links.first[target];
     const end = links.first[target + 1];
-    const needed = problem.targets.given[target] === PRIOR ? 0 : dim - (hasAltitude(problem, target) ? 1 : 0);
+    const needed = rangesNeeded(problem, target);
     if (countIndependentRanges(links, problem.site, target, needed, outliers) < needed) return undefined;
     for (let link = first; link < end; link++) links.weight[link] = 1 / links.sigmaMetres[link] ** 2;
     for (const link of outliers) links.weight[link] *= SET_ASIDE_SHARE;

@@ -7,7 +7,7 @@
 import { clear, copy3, distance, dot, integers } from '../../math/arrays.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
 import { applyRoot, applyRootTransposed, inverseRoot, PACKED } from '../../math/sym3.ts';
-import { hasAltitude, pathMetres, type Problem } from '../../model/problem.ts';
+import { hasAltitude, openAxes, pathMetres, type Problem } from '../../model/problem.ts';
 import { writePlanarEquations } from '../planar/start.ts';
 import type { FixedSensors } from '../target/fixed-sensors.ts';
 import { HOPELESS_CHI_SQUARE } from '../target/minima.ts';
@@ -101,7 +101,7 @@ export class ClosedForm {
 
   /** The site that most links share, or SPHERES; undefined if neither has enough links. */
   private chooseFocus({ target, weight }: FixedSensors): number | undefined {
-    const { dim, links, site } = this.problem;
+    const { links, site } = this.problem;
     const { linksAtSite } = this;
     let spheres = 0;
     let focus = SPHERES;
@@ -117,7 +117,7 @@ export class ClosedForm {
     for (let link = links.first[target]; link < links.first[target + 1]; link++) {
       linksAtSite[site[links.transmitter[link]]] = linksAtSite[site[links.receiver[link]]] = 0;
     }
-    if (Math.max(spheres, most) < dim - (hasAltitude(this.problem, target) ? 1 : 0)) return undefined;
+    if (Math.max(spheres, most) < openAxes(this.problem, target)) return undefined;
     return spheres >= most ? SPHERES : focus;
   }
 
