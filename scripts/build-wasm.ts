@@ -1,30 +1,85 @@
-// `npm run wasm`: compiles the particle engine's SIMD kernel, and embeds it so that the engine reads no file.
-import { readFileSync, writeFileSync } from 'node:fs';
+// `npm run wasm`: compiles the SIMD kernels, and embeds them so that the solver reads no file.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
+import * as schur from '../src/engines/cluster/schur.ts';
+import * as modes from '../src/engines/diagnosis/modes.ts';
+import * as screen from '../src/engines/diagnosis/screen.ts';
+import { layOut } from '../src/engines/planar/layout.ts';
+import * as locator from '../src/engines/start/locator.ts';
+import * as search from '../src/engines/start/search.ts';
+import * as descend from '../src/engines/target/descend.ts';
+import * as minima from '../src/engines/target/minima.ts';
+import * as eigen from '../src/math/eigen.ts';
+import * as sym3 from '../src/math/sym3.ts';
+import * as problem from '../src/model/problem.ts';
+import * as leg from '../src/model/ranges/leg.ts';
 
-const FOLDER = new URL('../src/engines/particle/tables/', import.meta.url);
-export const EMBEDDED = new URL('sweep-bytes.ts', FOLDER);
+const ENGINES = new URL('../src/engines/', import.meta.url);
+const read = (path) => readFileSync(new URL(path, ENGINES), 'utf8');
 
-/** The text of the module that holds the kernel. */
-export async function buildEmbedded(): Promise<string> {
-  const { error, stderr, binary } = await asc.compileString(
-    readFileSync(new URL('sweep.as', FOLDER), 'utf8'),
-    {
-      enable: ['simd'],
-      optimizeLevel: 3,
-      runtime: 'stub',
-      importMemory: true,
-      noExportMemory: true,
-      noAssert: true,
-    },
-  );
-  if (error || !binary) throw new Error(stderr.toString());
+/** The planar kernel decides by the general code's own numbers. */
+function writeConstants() {
+  return [schur, modes, screen, locator, search, descend, minima, eigen, sym3, problem, leg]
+    .flatMap((module) => Object.entries(module))
+    .filter(([, value]) => typeof value === 'number')
+    .map(([name, value]) => `export const ${name} = ${value};`)
+    .join('\n');
+}
+
+function writeWorkspace() {
+  const { numbers, integers, floats } = layOut({});
+  const declare = (names, type) =>
+    Object.keys(names).map((name) => `export let ${name} = changetype<${type}>(0);`);
+  return [
+    "import { Floats, Integers } from './pairs';",
+    ...declare(numbers, 'i32'),
+    ...declare(integers, 'Integers'),
+    ...declare(floats, 'Floats'),
+  ].join('\n');
+}
+
+function readPlanarSources() {
+  const written = readdirSync(new URL('planar/kernel/', ENGINES))
+    .filter((file) => file.endsWith('.as'))
+    .map((file) => [file.slice(0, -3), read(`planar/kernel/${file}`)]);
+  return { ...Object.fromEntries(written), constants: writeConstants(), workspace: writeWorkspace() };
+}
+
+/** `sources` gives the text of each module by its name. `main` is the entry. */
+export const KERNELS = [
+  {
+    name: 'SWEEP_BASE64',
+    from: 'sweep.as',
+    embedded: new URL('particle/tables/sweep-bytes.ts', ENGINES),
+    sources: () => ({ main: read('particle/tables/sweep.as') }),
+  },
+  {
+    name: 'PLANAR_BASE64',
+    from: 'kernel/',
+    embedded: new URL('planar/bytes.ts', ENGINES),
+    sources: readPlanarSources,
+  },
+];
+
+/** The text of the module that holds a kernel. */
+export async function buildEmbedded({ name, from, sources }) {
+  const texts = sources();
+  const flags = '--enable simd -O3 --runtime stub --importMemory --noExportMemory --noAssert';
+  let binary;
+  const { error, stderr } = await asc.main(['main.ts', '--outFile', 'binary', ...flags.split(' ')], {
+    readFile: (file) => texts[file.replace(/\.ts$/, '')] ?? null,
+    writeFile: (_, bytes) => void (binary = bytes),
+    listFiles: () => [],
+  });
+  if (error) throw new Error(stderr.toString());
   const lines = Buffer.from(binary)
     .toString('base64')
     .replace(/.{100}/g, '$&\n')
     .trimEnd();
-  return `// Written by \`npm run wasm\` from sweep.as. Do not edit.\nexport const SWEEP_BASE64: string = \`\n${lines}\`;\n`;
+  return `// Written by \`npm run wasm\` from ${from}. Do not edit.\nexport const ${name}: string = \`\n${lines}\`;\n`;
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) writeFileSync(EMBEDDED, await buildEmbedded());
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  for (const kernel of KERNELS) writeFileSync(kernel.embedded, await buildEmbedded(kernel));
+}

@@ -121,8 +121,9 @@ function steepness({ problem: { links, sensors }, members, priorCost }: ClusterT
  * minimum. So the priors start stiff, as if the noise were larger, and relax a little each iteration.
  */
 function* easeIn(tree: ClusterTree, guard: TargetGuard, ratio: number): Generator<Belief, void, void> {
-  for (let stiffness = ratio / GENTLE_RATIO; stiffness > 1; stiffness *= EASING) {
-    tree.inward(false, guard.settle, stiffness);
+  const first = ratio / GENTLE_RATIO;
+  for (let stiffness = first; stiffness > 1; stiffness *= EASING) {
+    tree.inward(false, stiffness < first ? guard.settle : undefined, stiffness);
     const change = guard.longestStep(tree.planStep());
     guard.remember();
     tree.outward(1);

@@ -8,6 +8,7 @@ import { Diagnosis } from './diagnosis/diagnosis.ts';
 import type { Belief, EngineOptions } from './engine.ts';
 import { initialEstimate, type Positions } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
+import { planarKernelFor } from './planar/planar-kernel.ts';
 import { rescue } from './rescue.ts';
 import type { Snapshot, Solution, SolveHooks, Termination } from './solution.ts';
 import { findStart, type Start } from './start/start.ts';
@@ -37,9 +38,10 @@ export function findOptimum(
   sequel?: Sequel,
 ): Optimum {
   const rows = new LinkRows(problem, checkpoint);
-  const start = findStart(problem, rows);
+  const kernel = planarKernelFor(problem);
+  const start = findStart(problem, rows, true, kernel);
   const estimate = initialEstimate(problem, start.mean);
-  const tree = new ClusterTree(problem, rows, estimate, integers(problem.targets.count));
+  const tree = new ClusterTree(problem, rows, estimate, integers(problem.targets.count), kernel);
   let diagnosis = new Diagnosis(tree, start);
   const priors = { targets: start.covariance, sensors: problem.sensors.covariance };
   if (!sequel) observe?.({ iteration: 0, change: 0, means: estimate, covariances: priors });

@@ -16,23 +16,33 @@ const keptIntegers: Int32Array[] = [];
 let nextFloats = MOST_KEPT;
 let nextIntegers = MOST_KEPT;
 let isRecycling = false;
+let round = 0;
 const keptLarge: ArrayBuffer[] = [];
 let nextLarge = 0;
 let largeBytes = 0;
-let release: ReturnType<typeof setTimeout> | undefined;
+const letLargeGo = afterAWhile(() => (keptLarge.length = 0));
 
 /** Runs `work`, after which none of the arrays that it took from here may be used. */
 export function recycling<Value>(work: () => Value): Value {
   if (isRecycling) return work();
   isRecycling = true;
+  round++;
   nextFloats = nextIntegers = nextLarge = largeBytes = 0;
   try {
     return work();
   } finally {
     isRecycling = false;
     nextFloats = nextIntegers = MOST_KEPT;
-    if (nextLarge > 0) keepLargeForAWhile();
+    if (nextLarge > 0) {
+      keptLarge.length = nextLarge;
+      letLargeGo();
+    }
   }
+}
+
+/** Counts the calls of `recycling`; zero outside one. */
+export function recyclingRound(): number {
+  return isRecycling ? round : 0;
 }
 
 function largeBuffer(bytes: number): ArrayBuffer {
@@ -45,12 +55,15 @@ function largeBuffer(bytes: number): ArrayBuffer {
   return keptLarge[at];
 }
 
-function keepLargeForAWhile(): void {
-  keptLarge.length = nextLarge;
-  clearTimeout(release);
-  release = setTimeout(() => (keptLarge.length = 0), LARGE_KEPT_MS);
-  // A browser's timer is a number, and holds nothing open.
-  (Object(release) as { unref?: () => void }).unref?.();
+/** A function that has `letGo` called once no large solve has followed it for a while. */
+export function afterAWhile(letGo: () => void): () => void {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  return () => {
+    clearTimeout(timer);
+    timer = setTimeout(letGo, LARGE_KEPT_MS);
+    // A browser's timer is a number, and holds nothing open.
+    (Object(timer) as { unref?: () => void }).unref?.();
+  };
 }
 
 export function floats(length: number): Float64Array {

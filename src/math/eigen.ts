@@ -2,7 +2,7 @@ import { type Dimension, PACKED } from './sym3.ts';
 
 /** Rows of `SmallEigen.matrix` and `.vectors` are this far apart. */
 export const EIGEN_STRIDE = 4;
-const MAX_SWEEPS = 20;
+export const MAX_SWEEPS = 20;
 
 /** Jacobi eigenvectors of a symmetric matrix up to 4×4, without allocating: it runs for every target. */
 export class SmallEigen {

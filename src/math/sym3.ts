@@ -7,7 +7,7 @@ export type Dimension = 2 | 3;
 export const PACKED = Int32Array.of(0, 1, 2, 1, 3, 4, 2, 4, 5);
 
 /** A pivot this far below the trace is rounding error. */
-const SINGULAR_PIVOT = 1e-14;
+export const SINGULAR_PIVOT = 1e-14;
 
 export function trace(m: Float64Array, at: number): number {
   return m[at] + m[at + 3] + m[at + 5];

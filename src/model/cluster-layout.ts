@@ -69,7 +69,7 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, links: Links): C
     sensorColumn,
     biasColumn,
     coordinate,
-    columns,
+    columns: columns.length === first[targetCount] ? columns : columns.subarray(0, first[targetCount]),
     first,
     firstBias,
     isRepeat,

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { buildEmbedded, EMBEDDED } from '../../scripts/build-wasm.ts';
+import { buildEmbedded, KERNELS } from '../../scripts/build-wasm.ts';
 import { LinkEnd } from '../../src/engines/particle/link-end.ts';
 import { PlainTables } from '../../src/engines/particle/tables/plain.ts';
 import { createSimdTables } from '../../src/engines/particle/tables/simd.ts';
@@ -21,8 +21,8 @@ import { apart, times } from '../support/scenes.ts';
 
 afterEach(() => vi.unstubAllGlobals());
 
-it('embeds the kernel that its source compiles to (if not: npm run wasm)', async () => {
-  expect(readFileSync(EMBEDDED, 'utf8')).toBe(await buildEmbedded());
+it.each(KERNELS)('embeds the kernel that $from compiles to (if not: npm run wasm)', async (kernel) => {
+  expect(readFileSync(kernel.embedded, 'utf8')).toBe(await buildEmbedded(kernel));
 });
 
 describe.each([

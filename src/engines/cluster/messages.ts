@@ -15,8 +15,6 @@ import {
 } from '../../model/ranges/range-model.ts';
 import { SchurSum } from './schur.ts';
 import type { Estimate } from '../estimate.ts';
-import { sendPlanar } from '../planar/message.ts';
-import { addPlanarLinks, KEPT_SIZE } from '../planar/quadratic.ts';
 import {
   addLinkCurvature,
   addLinks,
@@ -31,7 +29,7 @@ import {
 const quadratic = new Float64Array(QUADRATIC_SIZE);
 const hessian = new Float64Array(6);
 
-export class Messages {
+export interface Messages {
   /** For each target: R, e, and its χ² with the sensors where they are. */
   readonly root: Float64Array;
   readonly pull: Float64Array;
@@ -41,12 +39,18 @@ export class Messages {
   /** The sum of the messages sent: the lower triangle of the information, and the pull. */
   readonly clusterInformation: Float64Array;
   readonly clusterPull: Float64Array;
+}
+
+export class Messenger implements Messages {
+  readonly root: Float64Array;
+  readonly pull: Float64Array;
+  readonly chiSquare: Float64Array;
+  readonly coupling: Float64Array;
+  readonly clusterInformation: Float64Array;
+  readonly clusterPull: Float64Array;
   private readonly problem: Problem;
   private readonly rows: LinkRows;
   private readonly schur: SchurSum;
-  /** What the planar kernel kept of the target just prepared, if it was the one to do so. */
-  private readonly kept: Float64Array;
-  private isKept = false;
 
   constructor(problem: Problem, rows: LinkRows) {
     const { targets, cluster } = problem;
@@ -59,7 +63,6 @@ export class Messages {
     this.clusterInformation = floats(cluster.size ** 2);
     this.clusterPull = floats(cluster.size);
     this.schur = new SchurSum(problem, this.clusterInformation);
-    this.kept = floats(problem.planar ? KEPT_SIZE * problem.links.mostPerTarget : 0);
   }
 
   /**
@@ -69,19 +72,10 @@ export class Messages {
   prepare(target: number, estimate: Estimate, curved: boolean): boolean {
     const { problem, rows, root } = this;
     const flat = negligibleInformation(problem, target);
-    const { planar, links } = problem;
     const { targets, sensors } = estimate;
     beginWithPrior(problem, target, targets, 3 * target, quadratic);
-    this.isKept =
-      !curved &&
-      planar !== undefined &&
-      addPlanarLinks(planar, links, target, targets, 3 * target, sensors, links.weight, quadratic, this.kept);
-    if (this.isKept) {
-      rows.count(target);
-    } else {
-      rows.predict(target, targets, 3 * target, sensors);
-      addLinks(problem, rows, links.weight, quadratic);
-    }
+    rows.predict(target, targets, 3 * target, sensors);
+    addLinks(problem, rows, problem.links.weight, quadratic);
     if (curved) {
       copy(quadratic, INFORMATION, hessian, 0, 6);
       addLinkCurvature(rows, problem.links.weight, hessian, 0);
@@ -97,8 +91,7 @@ export class Messages {
   /** Adds the message of the target just prepared to the cluster, `voice` times. */
   send(target: number, curved: boolean, voice: number): void {
     if (columnCount(this.problem, target) === 0) return;
-    if (this.isKept) sendPlanar(this.problem, this, target, this.kept, voice);
-    else this.sendRows(target, curved, voice);
+    this.sendRows(target, curved, voice);
     this.schur.subtract(target, this.coupling, voice);
   }
 

@@ -4,9 +4,9 @@ import { clear, floats } from '../../math/arrays.ts';
 import type { Problem } from '../../model/problem.ts';
 
 /** A target that touches this share of the cluster's columns is cheaper to treat as touching all. */
-const DENSE_SHARE = 0.55;
+export const DENSE_SHARE = 0.55;
 /** Rows of Z gathered for one product: enough to keep the sums in registers, few enough for the cache. */
-const PANEL_DEPTH = 96;
+export const PANEL_DEPTH = 96;
 
 export class SchurSum {
   private readonly problem: Problem;

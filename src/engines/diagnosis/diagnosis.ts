@@ -33,7 +33,6 @@ const BETTER_FIT = 0.5;
 export class Diagnosis implements Screening {
   readonly chiSquare: Float64Array;
   readonly isBent: Int32Array;
-  readonly shapeWeight: Float64Array;
   /** As of the last `examine`. */
   groups: RigidGroups | undefined;
   /** Of the targets that needed a closer look. */
@@ -52,7 +51,6 @@ export class Diagnosis implements Screening {
     this.start = start;
     this.chiSquare = floats(members.length);
     this.isBent = integers(members.length);
-    this.shapeWeight = floats(problem.links.count);
     this.membership = new Membership(problem, members);
     for (let target = 0; target < members.length; target++)
       members[target] = problem.surplus[target] >= 0 ? 1 : 0;

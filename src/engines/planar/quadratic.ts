@@ -3,14 +3,6 @@ import type { Planar } from '../../model/planar.ts';
 import type { Links } from '../../model/problem.ts';
 import { CHI_SQUARE, INFORMATION, PULL } from '../target/objective.ts';
 
-/** Offsets in what `addPlanarLinks` keeps of a link: its residual, and its gradients by target and receiver. */
-export const RESIDUAL = 0;
-export const TARGET_X = 1;
-export const TARGET_Y = 2;
-export const RECEIVER_X = 3;
-export const RECEIVER_Y = 4;
-export const KEPT_SIZE = 5;
-
 /** Adds a target's links to a quadratic model. False, with nothing added, if a leg is too short. */
 export function addPlanarLinks(
   { transmitter, kneeMetres }: Planar,
@@ -21,7 +13,6 @@ export function addPlanarLinks(
   sensors: Float64Array,
   weight: Float64Array,
   quadratic: Float64Array,
-  kept?: Float64Array,
 ): boolean {
   const x = points[pointAt];
   const y = points[pointAt + 1];
@@ -37,7 +28,7 @@ export function addPlanarLinks(
   let xx = 0;
   let xy = 0;
   let yy = 0;
-  for (let link = first[target], end = first[target + 1], at = 0; link < end; link++, at += KEPT_SIZE) {
+  for (let link = first[target], end = first[target + 1]; link < end; link++) {
     const sensorAt = 3 * receiver[link];
     let backX = sensors[sensorAt] - x;
     let backY = sensors[sensorAt + 1] - y;
@@ -58,12 +49,6 @@ export function addPlanarLinks(
     xx += weightedX * byX;
     xy += weightedX * byY;
     yy += weightedY * byY;
-    if (kept === undefined) continue;
-    kept[at + RESIDUAL] = residual;
-    kept[at + TARGET_X] = byX;
-    kept[at + TARGET_Y] = byY;
-    kept[at + RECEIVER_X] = backX;
-    kept[at + RECEIVER_Y] = backY;
   }
   quadratic[CHI_SQUARE] += chiSquare;
   quadratic[PULL] += pullX;

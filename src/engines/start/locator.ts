@@ -13,16 +13,16 @@ import { ClosedForm } from './closed-form.ts';
 import { search } from './search.ts';
 
 /** In standard deviations. */
-const TOLERANCE = 0.03;
+export const START_TOLERANCE = 0.03;
 /** A best fit rarer than this suggests that a better one was missed. */
-const SUSPECT_P_VALUE = 0.01;
+export const SUSPECT_P_VALUE = 0.01;
 /**
  * The starts are trusted if they are this many of their own standard deviations from every sensor.
  * Nearer than that the closed form begins to miss minima that a search finds.
  */
-const CLEARANCE = 2;
+export const CLEARANCE = 2;
 /** A rival to a good fit lies within this many spreads. */
-const LEAST_SPREADS = 3;
+export const LEAST_SPREADS = 3;
 
 const minima = new Minima();
 const root = new Float64Array(6);
@@ -59,16 +59,16 @@ export class Locator {
     const { problem, target } = objective;
     const { given, position } = problem.targets;
     minima.clear();
-    if (given[target] !== NO_POSITION) minima.descendFrom(objective, position, 3 * target, TOLERANCE);
+    if (given[target] !== NO_POSITION) minima.descendFrom(objective, position, 3 * target, START_TOLERANCE);
     closedForm.begin(objective);
     if (this.findsOnlyMinimum(target)) return minima;
     closedForm.findRoots(target);
     for (let i = 0; i < closedForm.count; i++)
-      minima.descendFrom(objective, closedForm.points, 3 * i, TOLERANCE);
+      minima.descendFrom(objective, closedForm.points, 3 * i, START_TOLERANCE);
 
     if (!isThorough && minima.count > 0) return minima;
     if (!this.isTrusted(target) || (problem.region && !this.hasMinimumIn(problem.region)))
-      search(objective, minima, TOLERANCE);
+      search(objective, minima, START_TOLERANCE);
     return minima;
   }
 
@@ -83,7 +83,7 @@ export class Locator {
     if (spreadMetres === Infinity) return false;
     const nearestMetres = this.nearestSensorMetres(target, linear);
     if (spreadMetres > nearestMetres) return false;
-    minima.descendFrom(objective, linear, 0, TOLERANCE);
+    minima.descendFrom(objective, linear, 0, START_TOLERANCE);
     if (LEAST_SPREADS * spreadMetres > nearestMetres) return false;
     if (minima.count !== 1 || !inverseRoot(minima.list[0].quadratic, INFORMATION, problem.dim, 0, root, 0))
       return false;

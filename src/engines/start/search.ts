@@ -5,7 +5,7 @@ import { pathMetres } from '../../model/problem.ts';
 import type { FixedSensors } from '../target/fixed-sensors.ts';
 import type { Minima } from '../target/minima.ts';
 
-const STARTS_PER_ELLIPSE = 8;
+export const STARTS_PER_ELLIPSE = 8;
 const STARTS_PER_ELLIPSOID = 20;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 

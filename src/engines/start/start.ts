@@ -2,7 +2,8 @@ import { copy3, floats } from '../../math/arrays.ts';
 import { SmallEigen } from '../../math/eigen.ts';
 import { type Dimension, guardedRoot, IDENTITY, sandwich } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
-import type { Problem } from '../../model/problem.ts';
+import { NO_POSITION, type Problem } from '../../model/problem.ts';
+import { planarKernelFor } from '../planar/planar-kernel.ts';
 import { CHI_SQUARE, INFORMATION, negligibleInformation } from '../target/objective.ts';
 import { Locator, type SensorDoubt } from './locator.ts';
 
@@ -18,18 +19,20 @@ export interface Start {
 const eigen = new SmallEigen();
 const root = new Float64Array(6);
 
-export function findStart(problem: Problem, rows: LinkRows, isThorough = true): Start {
+export function findStart(problem: Problem, rows: LinkRows, isThorough = true, kernel = planarKernelFor(problem)): Start {
   const { sensors, targets, region } = problem;
-  const start: Start = {
+  const doubt = doubtOf(problem, sensors.covariance, sensors.biasVariance);
+  const byKernel = region ? undefined : kernel?.findStart(doubt.positionVariance, isThorough, rows.checkpoint);
+  const start: Start = byKernel ?? {
     mean: floats(3 * targets.count),
     covariance: floats(6 * targets.count),
     chiSquare: floats(targets.count),
     lead: floats(targets.count),
   };
-  const doubt = doubtOf(problem, sensors.covariance, sensors.biasVariance);
-  const locator = new Locator(problem, rows, sensors.position);
+  let locator: Locator | undefined;
   for (let target = 0; target < targets.count; target++) {
-    if (problem.surplus[target] < 0) continue;
+    if (problem.surplus[target] < 0 || (byKernel && targets.given[target] === NO_POSITION)) continue;
+    locator ??= new Locator(problem, rows, sensors.position);
     locator.aimAt(target, doubt);
     let { list, count } = locator.locate(isThorough);
     if (region && count > 1) {

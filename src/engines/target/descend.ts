@@ -18,11 +18,11 @@ import {
   QUADRATIC_SIZE,
 } from './objective.ts';
 
-const MAX_STEPS = 100;
-const MAX_HALVINGS = 24;
-const GAUSS_NEWTON_STEPS = 8;
+export const MAX_STEPS = 100;
+export const MAX_HALVINGS = 24;
+export const GAUSS_NEWTON_STEPS = 8;
 /** In standard deviations of the downward curvature. */
-const SADDLE_ESCAPE = 0.5;
+export const SADDLE_ESCAPE = 0.5;
 
 const eigen = new SmallEigen();
 const step = new Float64Array(3);

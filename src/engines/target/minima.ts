@@ -3,14 +3,14 @@ import { quadraticForm } from '../../math/sym3.ts';
 import { descend, type KnownMinima } from './descend.ts';
 import { CHI_SQUARE, INFORMATION, type Objective, QUADRATIC_SIZE } from './objective.ts';
 
-const CAPACITY = 16;
+export const CAPACITY = 16;
 /** A minimum this much worse in χ² than the best has no chance, whatever its volume. */
 export const HOPELESS_CHI_SQUARE = 40;
 /** Two ends closer than this squared Mahalanobis distance, with no hill between them, are one minimum. */
-const SAME_PLACE = 0.25;
-const NO_HILL_CHI_SQUARE = 0.02;
+export const SAME_PLACE = 0.25;
+export const NO_HILL_CHI_SQUARE = 0.02;
 /** A step that leaves less than this share of the squared way to a known minimum is on its slope. */
-const HEADING_SHARE = 0.1;
+export const HEADING_SHARE = 0.1;
 
 export interface Minimum {
   readonly point: Float64Array;

@@ -1,4 +1,5 @@
 // The tables in WebAssembly SIMD: the memory and the calls for `sweep.as`.
+import { hasWebAssembly, type Instance, instantiator } from '../../../math/wasm.ts';
 import { SWEEP_BASE64 } from './sweep-bytes.ts';
 import {
   BLOCK,
@@ -11,17 +12,10 @@ import {
   type Tables,
 } from './tables.ts';
 
-/** TypeScript describes WebAssembly only together with the DOM. */
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Memory: new (pages: { initial: number }) => { readonly buffer: ArrayBuffer };
-  Instance: new (module: object, imports: object) => { readonly exports: Pick<Kernel, 'sweep'> };
-};
-
-interface Kernel {
-  readonly buffer: ArrayBuffer;
+interface Calls {
   readonly sweep: (...values: number[]) => void;
 }
+type Kernel = Instance<Calls>;
 
 /** Arrays of doubles at the start of the memory. A particle is x, y, z and its term of the range. */
 const ARRAYS = {
@@ -33,33 +27,19 @@ const ARRAYS = {
   receivers: 8,
   end: 12,
 };
-const PAGE_BYTES = 65_536;
 /** A memory never shrinks, so a thread keeps only a small one. A larger solve has its own, which is collected. */
 const KEPT_BYTES = 16 * 2 ** 20;
 
-let compiled: object | undefined;
+const instantiate = instantiator<Calls>(SWEEP_BASE64);
 let kept: Kernel | undefined;
 
-function instantiate(bytes: number): Kernel {
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(SWEEP_BASE64), (letter) => letter.charCodeAt(0)));
-  const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
-  const { sweep } = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
-  return { buffer: memory.buffer, sweep };
-}
-
-/** Undefined where the host has no WebAssembly or no SIMD, forbids them, or has no address space for a memory. */
+/** Undefined where the host cannot run the kernel. */
 export function createSimdTables(count: number, slots: number): Tables | undefined {
-  if (typeof WebAssembly === 'undefined') return undefined;
+  if (!hasWebAssembly()) return undefined;
   const padded = paddedCount(count);
   const bytes = padded * (8 * ARRAYS.end + 4 * (BLOCK + slots * padded));
-  try {
-    return new SimdTables(
-      count,
-      bytes > KEPT_BYTES ? instantiate(bytes) : (kept ??= instantiate(KEPT_BYTES)),
-    );
-  } catch {
-    return undefined;
-  }
+  const kernel = bytes > KEPT_BYTES ? instantiate(bytes) : (kept ??= instantiate(KEPT_BYTES));
+  return kernel && new SimdTables(count, kernel);
 }
 
 class SimdTables implements Tables {
@@ -95,7 +75,7 @@ class SimdTables implements Tables {
     }
     const isKept = slot !== NO_SLOT;
     const address = this.arrays.byteLength + (isKept ? 4 * padded * (BLOCK + slot * padded) : 0);
-    this.kernel.sweep(
+    this.kernel.exports.sweep(
       padded,
       address,
       +isKept,

@@ -1,0 +1,10 @@
+// What `workspace.ts` and the classes beside it call. `npm run wasm` compiles this folder into `bytes.ts`.
+// It writes two modules more: `workspace` from the table in `layout.ts`, and `constants` from the general code's own.
+export { factorCluster, invertFactor, solveLower, solveUpper } from './dense';
+export { beginGathering, flush, gather, scatter, spread } from './messages';
+export { setTransmitter } from './objective';
+export { screen } from './screen';
+export { findStarts } from './start';
+export * from './workspace';
+
+export const firstFreeByte = __heap_base;

@@ -1,0 +1,161 @@
+// The twin of `cluster/messages.ts`: each target's message to the cluster, and the way back.
+import { DENSE_SHARE, PANEL_DEPTH } from './constants';
+import { addPanelProduct } from './dense';
+import { addCurvature, aimAt, evaluate, isAboveKnee, linkAt, negligibleInformation, Spot, target } from './objective';
+import { add, both, dot, high, highs, low, lows, mul, mulAdd, pair, sub, times, total, totals } from './pairs';
+import { Root, sandwich } from './sym2';
+import {
+  absorbed, chiSquare, clusterCovariance, clusterInformation, clusterPull, clusterSize, columns, coupling, firstColumn,
+  firstLink, members, panel, panelWidth, pull, reachMetres, receiverSlot, root, settleAbove, step, targetCovariance,
+  targets, voice,
+} from './workspace';
+
+const spot = changetype<Spot>(memory.data(offsetof<Spot>(), 16));
+const newton = changetype<Spot>(memory.data(offsetof<Spot>(), 16));
+const r = changetype<Root>(memory.data(offsetof<Root>()));
+/** Rows of the panel that wait to be subtracted. */
+let filled = 0;
+
+export function beginGathering(): void {
+  clusterInformation.clear(clusterSize * clusterSize);
+  clusterPull.clear(clusterSize);
+  filled = 0;
+}
+
+/** Sends the members from `first` up to `end`. It stops early at one that must be settled first, and returns it. */
+export function gather(first: i32, end: i32, wantsCurved: bool, firstToSettle: i32): i32 {
+  for (let member = first; member < end; member++) {
+    if (members[member] == 0) continue;
+    const isCurved = prepare(member, wantsCurved);
+    const e = pull.pair(3 * member);
+    const decrement = isCurved == wantsCurved ? total(mul(e, e)) : Infinity;
+    if (member >= firstToSettle && !(decrement <= settleAbove[member])) return member;
+    if (firstColumn[member + 1] > firstColumn[member]) send(isCurved, e);
+  }
+  return end;
+}
+
+export function flush(): void {
+  if (filled > 0) addPanelProduct(clusterInformation, filled, -1, false);
+  filled = 0;
+}
+
+/** Writes R, e and χ². True if Newton's Hessian was asked for, and is positive definite. */
+function prepare(member: i32, wantsCurved: bool): bool {
+  aimAt(member);
+  spot.point = targets.pair(3 * member);
+  evaluate(spot);
+  let isCurved = false;
+  if (wantsCurved) {
+    newton.copyFrom(spot);
+    addCurvature(newton);
+    isCurved = r.find(newton.xx, newton.xy, newton.yy, negligibleInformation());
+  }
+  if (!isCurved) r.findGuarded(spot.xx, spot.xy, spot.yy, negligibleInformation());
+  root.setPair(6 * member, pair(r.r00, r.r10));
+  root[6 * member + 3] = r.r11;
+  pull.setPair(3 * member, pair(r.r00 * low(spot.pull), r.r10 * low(spot.pull) + r.r11 * high(spot.pull)));
+  chiSquare[member] = spot.chiSquare;
+  return isCurved;
+}
+
+/**
+ * A link with gradients (g, u) has W = weight · guᵀ and U = weight · uuᵀ. Newton's curvature adds a spring across
+ * its leg, of stiffness −weight · residual / length. Each matrix here is two rows, over the receiver's axes.
+ */
+function send(isCurved: bool, e: v128): void {
+  const size = clusterSize;
+  const begin = firstColumn[target];
+  const width = firstColumn[target + 1] - begin;
+  const isDense = width >= DENSE_SHARE * size;
+  const rows = panel.from(filled * panelWidth);
+  if (isDense && width < size) rows.clear(2 * panelWidth);
+  const loudness = voice.both(target);
+  const scale = f64x2.sqrt(loudness);
+  const r00 = both(r.r00), r10 = both(r.r10), r11 = both(r.r11);
+  for (let first = firstLink[target], index = 0, count = firstLink[target + 1] - first; index < count; index++) {
+    const slot = receiverSlot[first + index];
+    if (slot < 0) continue;
+    const link = linkAt(index);
+    const u = pair(link.byReceiverX, link.byReceiverY);
+    const weighted = times(u, link.weight);
+    let wX = times(weighted, link.byTargetX), wY = times(weighted, link.byTargetY);
+    let uX = times(weighted, link.byReceiverX), uY = times(weighted, link.byReceiverY);
+    if (isCurved) {
+      const stiffness = -link.weight * link.residual * link.backInverse;
+      const along = mul(times(u, stiffness), isAboveKnee(both(link.backInverse), both(link.knee)));
+      const springX = sub(pair(stiffness, 0), times(along, link.byReceiverX));
+      const springY = sub(pair(0, stiffness), times(along, link.byReceiverY));
+      wX = sub(wX, springX);
+      wY = sub(wY, springY);
+      uX = add(uX, springX);
+      uY = add(uY, springY);
+    }
+    const zX = mul(r00, wX);
+    const zY = dot(r10, wX, r11, wY);
+    const column = columns[begin + slot];
+    coupling.setPair(3 * (begin + slot), lows(zX, zY));
+    coupling.setPair(3 * (begin + slot + 1), highs(zX, zY));
+    const unabsorbed = sub(times(weighted, link.residual), dot(zX, lows(e, e), zY, highs(e, e)));
+    clusterPull.addPair(column, mul(loudness, unabsorbed));
+    clusterInformation.addPair(column * (size + 1), mul(loudness, uX));
+    clusterInformation.addPair(column * (size + 1) + size, mul(loudness, uY));
+    if (!isDense) continue;
+    rows.setPair(column, mul(scale, zX));
+    rows.setPair(panelWidth + column, mul(scale, zY));
+  }
+  if (!isDense) subtractProducts(begin, begin + width, loudness);
+  else if ((filled += 2) == PANEL_DEPTH) flush();
+}
+
+/** S −= ZᵀZ, for a target that hears few of the sensors. */
+function subtractProducts(begin: i32, end: i32, loudness: v128): void {
+  for (let i = begin; i < end; i++) {
+    const z = f64x2.neg(mul(loudness, coupling.pair(3 * i)));
+    const row = clusterInformation.from(columns[i] * clusterSize);
+    for (let j = begin; j <= i; j += 2)
+      row.addPair(columns[j], totals(mul(z, coupling.pair(3 * j)), mul(z, coupling.pair(3 * j + 3))));
+  }
+}
+
+/** Moves each member by `share` of δx = Rᵀ(e − Z δθ), and by no more than its reach. */
+export function scatter(count: i32, share: f64): void {
+  for (let member = 0; member < count; member++) {
+    if (members[member] == 0) continue;
+    let rest = pull.pair(3 * member);
+    for (let i = firstColumn[member], end = firstColumn[member + 1]; i < end; i += 2) {
+      const moved = step.from(columns[i]);
+      rest = sub(rest, dot(coupling.pair(3 * i), moved.both(0), coupling.pair(3 * i + 3), moved.both(1)));
+    }
+    const move = pair(total(mul(root.pair(6 * member), rest)), root[6 * member + 3] * high(rest));
+    targets.addPair(3 * member, times(move, min(share, reachMetres[member] / sqrt(total(mul(move, move))))));
+  }
+}
+
+/** Σ = Rᵀ(I + Z P Zᵀ)R for each member, summed over the blocks of P's lower triangle. */
+export function spread(count: i32): void {
+  const size = clusterSize;
+  for (let member = 0; member < count; member++) {
+    if (members[member] == 0) continue;
+    let sumX = both(0), sumY = both(0);
+    for (let begin = firstColumn[member], i = begin, end = firstColumn[member + 1]; i < end; i += 2) {
+      const row = clusterCovariance.from(columns[i] * size);
+      const zUpper = coupling.pair(3 * i);
+      const zLower = coupling.pair(3 * i + 3);
+      let block = row.from(columns[i]);
+      let upper = times(dot(block.both(0), zUpper, block.both(1), zLower), 0.5);
+      let lower = times(dot(block.both(size), zUpper, block.both(size + 1), zLower), 0.5);
+      for (let j = begin, z = coupling.from(3 * begin); j < i; j += 2, z = z.from(6)) {
+        block = row.from(columns[j]);
+        upper = add(upper, dot(block.both(0), z.pair(0), block.both(1), z.pair(3)));
+        lower = add(lower, dot(block.both(size), z.pair(0), block.both(size + 1), z.pair(3)));
+      }
+      sumX = add(sumX, dot(lows(zUpper, zUpper), upper, lows(zLower, zLower), lower));
+      sumY = add(sumY, dot(highs(zUpper, zUpper), upper, highs(zLower, zLower), lower));
+    }
+    const xx = 2 * low(sumX), xy = high(sumX) + low(sumY), yy = 2 * high(sumY);
+    const own = root.from(6 * member);
+    absorbed[member] = xx + yy;
+    sandwich(own[0], own[1], own[3], 1 + xx, xy, 1 + yy, targetCovariance.from(6 * member));
+  }
+}

@@ -1,0 +1,120 @@
+// The twin of `start/start.ts`, `locator.ts` and `search.ts`, for targets with no hint and no prior.
+import { betterRoot, blurMetres, findRoots, linear, rootCount, solveLinear, spreadMetres, worseRoot } from './closed-form';
+import { CLEARANCE, LEAST_SPREADS, NO_POSITION, STARTS_PER_ELLIPSE, SUSPECT_P_VALUE } from './constants';
+import { clearMinima, descendFrom, minimum, minimumCount } from './minima';
+import { aimAt, endOfLinks, firstLinks, linkAt, negligibleInformation, target, transmitter } from './objective';
+import { add, both, dot, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, total } from './pairs';
+import { determinantOf, Root, sandwich } from './sym2';
+import {
+  firstLink, given, positionVariance, receiver, sensors, sigmaMetres, startChiSquare, startCovariance, startLead,
+  startMean,
+} from './workspace';
+
+@external('env', 'isImprobable') declare function isImprobable(value: f64, degrees: i32, probability: f64): bool;
+
+const root = changetype<Root>(memory.data(offsetof<Root>()));
+const HALF_TURN = pair(Math.cos(Math.PI / STARTS_PER_ELLIPSE), Math.sin(Math.PI / STARTS_PER_ELLIPSE));
+
+export function findStarts(first: i32, end: i32, isThorough: bool): void {
+  for (let chosen = first; chosen < end; chosen++) {
+    if (given[chosen] != NO_POSITION || firstLink[chosen + 1] - firstLink[chosen] < 2) continue;
+    locate(chosen, isThorough);
+    const best = minimum(0);
+    startMean.setPair(3 * chosen, best.point);
+    root.findGuarded(best.xx, best.xy, best.yy, negligibleInformation());
+    sandwich(root.r00, root.r10, root.r11, 1, 0, 1, startCovariance.from(6 * chosen));
+    startChiSquare[chosen] = best.chiSquare;
+    startLead[chosen] = minimumCount > 1 ? minimum(1).chiSquare - best.chiSquare : Infinity;
+  }
+}
+
+export function locate(chosen: i32, isThorough: bool): void {
+  aimAt(chosen);
+  const weights = widenNoise();
+  clearMinima();
+  solveLinear();
+  if (findsOnlyMinimum(weights)) return;
+  findRoots();
+  if (rootCount > 0) descendFrom(betterRoot);
+  if (rootCount > 1) descendFrom(worseRoot);
+  if (minimumCount == 0 || (isThorough && !isTrusted())) search();
+}
+
+/** Adds each receiver's variance to its link's noise, and returns the sum of the weights. */
+function widenNoise(): f64 {
+  let weights = both(0);
+  let link = firstLink[target];
+  for (let links = firstLinks(); links != endOfLinks; links = links.next, link += 2) {
+    const isOdd = link + 1 == firstLink[target + 1];
+    const sigma = isOdd ? sigmaMetres.both(link) : sigmaMetres.pair(link);
+    const doubt = pair(positionVariance[receiver[link]], isOdd ? Infinity : positionVariance[receiver[link + 1]]);
+    weights = add(weights, (links.weight = invert(mulAdd(sigma, sigma, doubt))));
+  }
+  return total(weights);
+}
+
+@inline function degreesOfFreedom(): i32 {
+  return firstLink[target + 1] - firstLink[target] - 2;
+}
+
+function findsOnlyMinimum(weights: f64): bool {
+  if (spreadMetres == Infinity) return false;
+  const nearestMetres = nearestSensorMetres(linear);
+  if (spreadMetres > nearestMetres) return false;
+  descendFrom(linear);
+  if (LEAST_SPREADS * spreadMetres > nearestMetres || minimumCount != 1) return false;
+  const only = minimum(0);
+  const leastSlope = sqrt(determinantOf(only.xx, only.xy, only.yy, 0) / (weights * (only.xx + only.yy)));
+  const spreads = LEAST_SPREADS + sqrt(max(0, only.chiSquare - degreesOfFreedom()));
+  return spreads * spreadMetres < leastSlope * nearestMetres;
+}
+
+function isTrusted(): bool {
+  if (rootCount == 0 || !(blurMetres < nearestSensorMetres(minimum(0).point) / CLEARANCE)) return false;
+  const degrees = max(1, degreesOfFreedom());
+  return minimum(0).chiSquare <= degrees || !isImprobable(minimum(0).chiSquare, degrees, SUSPECT_P_VALUE);
+}
+
+function nearestSensorMetres(point: v128): f64 {
+  const out = sub(point, sensors.pair(3 * transmitter));
+  let nearest = both(total(mul(out, out)));
+  for (let links = firstLinks(); links != endOfLinks; links = links.next) {
+    const x = sub(links.receiverX, lows(point, point));
+    const y = sub(links.receiverY, highs(point, point));
+    nearest = f64x2.pmin(nearest, dot(x, x, y, y));
+  }
+  return sqrt(min(low(nearest), high(nearest)));
+}
+
+/** Descends from points on the shortest and the longest link's ellipse. */
+function search(): void {
+  let shortest = 0;
+  let longest = 0;
+  for (let index = 1; index < firstLink[target + 1] - firstLink[target]; index++) {
+    const path = linkAt(index).range;
+    if (path < linkAt(shortest).range) shortest = index;
+    if (path >= linkAt(longest).range) longest = index;
+  }
+  searchEllipse(shortest);
+  if (longest != shortest) searchEllipse(longest);
+}
+
+function searchEllipse(index: i32): void {
+  const link = linkAt(index);
+  const from = sensors.pair(3 * transmitter);
+  const to = pair(link.receiverX, link.receiverY);
+  const baseline = sqrt(total(mul(sub(to, from), sub(to, from))));
+  const path = max(link.range, baseline + 2 / sqrt(link.weight));
+  const along = baseline > 0 ? f64x2.div(sub(to, from), both(baseline)) : pair(1, 0);
+  const major = times(along, path / 2);
+  const minor = times(pair(-high(along), low(along)), sqrt((path - baseline) * (path + baseline)) / 2);
+  let angle = HALF_TURN;
+  for (let i = 0; i < STARTS_PER_ELLIPSE; i++, angle = turned(turned(angle))) {
+    descendFrom(add(times(add(from, to), 0.5), dot(major, lows(angle, angle), minor, highs(angle, angle))));
+  }
+}
+
+/** (cos, sin), half a step further round. */
+@inline function turned(angle: v128): v128 {
+  return dot(angle, lows(HALF_TURN, HALF_TURN), pair(-high(angle), low(angle)), highs(HALF_TURN, HALF_TURN));
+}

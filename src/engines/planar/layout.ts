@@ -1,0 +1,95 @@
+// What the kernel keeps in its memory for one problem. It has a global of each name here: a number, or an address.
+import { PANEL_DEPTH } from '../cluster/schur.ts';
+import type { Problem } from '../../model/problem.ts';
+
+/** The doubles that two links take in `localLinks`: twelve pairs (`Links` in `kernel/objective.as`). */
+const LOCAL_PAIR_SIZE = 24;
+
+export interface Shape {
+  readonly targets: number;
+  readonly sensors: number;
+  readonly links: number;
+  readonly mostLinks: number;
+  readonly clusterSize: number;
+  readonly columns: number;
+}
+
+export function shapeOf({ targets, sensors, links, cluster }: Problem): Shape {
+  return {
+    targets: targets.count,
+    sensors: sensors.count,
+    links: links.count,
+    mostLinks: links.mostPerTarget,
+    clusterSize: cluster.size,
+    columns: cluster.first[targets.count],
+  };
+}
+
+export function isSameShape(a: Shape, b: Shape): boolean {
+  return (
+    a.targets === b.targets &&
+    a.sensors === b.sensors &&
+    a.links === b.links &&
+    a.mostLinks === b.mostLinks &&
+    a.clusterSize === b.clusterSize &&
+    a.columns === b.columns
+  );
+}
+
+/** The arrays' lengths, and the numbers. An array has the form of its namesake in the general code. */
+export function layOut({ targets, sensors, links, mostLinks, clusterSize, columns }: Shape) {
+  const panelWidth = 4 * Math.ceil(clusterSize / 4);
+  // A product of panels adds zeros up to this far beyond a matrix.
+  const overhang = 2 * clusterSize + 2;
+  return {
+    numbers: { clusterSize, panelWidth },
+    integers: {
+      firstLink: targets + 1,
+      receiver: links,
+      receiverSlot: links,
+      sensorColumn: sensors,
+      firstColumn: targets + 1,
+      columns,
+      given: targets,
+      members: targets,
+    },
+    floats: {
+      rangeMetres: links,
+      sigmaMetres: links,
+      weight: links,
+      reachMetres: targets,
+      priorPosition: 3 * targets,
+      priorInformation: 6 * targets,
+      localLinks: LOCAL_PAIR_SIZE * Math.ceil(mostLinks / 2),
+
+      positionVariance: sensors,
+      startMean: 3 * targets,
+      startCovariance: 6 * targets,
+      startChiSquare: targets,
+      startLead: targets,
+
+      targets: 3 * targets,
+      sensors: 4 * sensors,
+      voice: targets,
+      settleAbove: targets,
+      root: 6 * targets,
+      pull: 3 * targets,
+      chiSquare: targets,
+      coupling: 3 * columns,
+      panel: panelWidth * Math.max(clusterSize, Math.min(PANEL_DEPTH, 2 * targets)),
+      clusterInformation: clusterSize ** 2,
+      informationOverhang: overhang,
+      clusterPull: clusterSize,
+      factor: clusterSize ** 2,
+      step: clusterSize,
+
+      clusterCovariance: clusterSize ** 2,
+      covarianceOverhang: overhang,
+      targetCovariance: 6 * targets,
+      absorbed: targets,
+      screened: 6,
+    },
+  };
+}
+
+export type Layout = ReturnType<typeof layOut>;
