@@ -2,11 +2,11 @@
 // Schur complement that the gaussian engine uses.
 import { ClusterTree } from '../engines/cluster/tree.ts';
 import { localPosterior } from '../engines/cluster/cavity.ts';
-import { type Covariances, initialEstimate } from '../engines/estimate.ts';
+import { type Covariances } from '../engines/estimate.ts';
 import { FixedSensors } from '../engines/target/fixed-sensors.ts';
 import { FreeSensors } from '../engines/target/free-sensors.ts';
 import { CHI_SQUARE, INFORMATION, QUADRATIC_SIZE } from '../engines/target/objective.ts';
-import { copyOf, floats, integers } from '../math/arrays.ts';
+import { copyOf, floats } from '../math/arrays.ts';
 import { SmallEigen } from '../math/eigen.ts';
 import { LinkRows } from '../model/link-rows.ts';
 import { PRIOR, type Problem } from '../model/problem.ts';
@@ -39,8 +39,9 @@ export function computeBound(problem: Problem, checkpoint?: () => void): Bound {
     return targets.given[target] !== PRIOR && isSingular(problem, target) ? 'singular' : 'ok';
   });
   // A singular target still says something about the sensors, through the directions that it does have.
-  const members = problem.surplus.map((surplus) => (surplus < 0 ? 0 : 1));
-  const tree = new ClusterTree(problem, rows, initialEstimate(problem, targets.position), members);
+  const tree = new ClusterTree(problem, rows);
+  tree.members.set(problem.surplus.map((surplus) => (surplus < 0 ? 0 : 1)));
+  tree.estimate.targets.set(targets.position);
   tree.inward(false);
   return { statuses, covariances: tree.marginals(), biasVariance: (sensor) => tree.biasVariance(sensor) };
 }
@@ -55,12 +56,7 @@ export function boundAlone(
 ): (point: Float64Array) => number | null {
   const { sensors, links, dim } = problem;
   const rows = new LinkRows(problem, checkpoint);
-  const tree = new ClusterTree(
-    problem,
-    rows,
-    initialEstimate(problem, problem.targets.position),
-    integers(1),
-  );
+  const tree = new ClusterTree(problem, rows);
   tree.inward(false);
   const alone = new FixedSensors(problem, rows, sensors.position, links.weight);
   const withSensors =

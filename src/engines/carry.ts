@@ -5,7 +5,6 @@ import { traceOfProduct } from '../math/sym3.ts';
 import { TARGET_RECEIVER, TARGET_TRANSMITTER } from '../model/ranges/range-model.ts';
 import type { ClusterTree } from './cluster/tree.ts';
 import { RigidGroups } from './diagnosis/rigid-groups.ts';
-import { cloneEstimate } from './estimate.ts';
 import { settleTree } from './settle.ts';
 import type { Solution } from './solution.ts';
 
@@ -26,7 +25,7 @@ export function treeToCarry({ tree, doubtful }: Solution): ClusterTree {
     weight.every((value, link) => value === problem.links.weight[link]) &&
     members.every((value, target) => value === tree.members[target]);
   if (isSame) return tree;
-  return settleTree({ ...problem, links: { ...problem.links, weight } }, cloneEstimate(estimate), {
+  return settleTree({ ...problem, links: { ...problem.links, weight } }, estimate, {
     members,
     voice,
     rows,

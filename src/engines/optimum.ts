@@ -1,14 +1,13 @@
 // The joint optimum, by the gaussian engine: start, iterate, diagnose, and again if the diagnosis says so.
-import { copy, copyOf, integers } from '../math/arrays.ts';
+import { copy, copyOf } from '../math/arrays.ts';
 import { LinkRows } from '../model/link-rows.ts';
 import type { Problem } from '../model/problem.ts';
 import { ClusterTree } from './cluster/tree.ts';
 import { conclude } from './diagnosis/conclude.ts';
 import { Diagnosis } from './diagnosis/diagnosis.ts';
 import type { Belief, EngineOptions } from './engine.ts';
-import { initialEstimate, type Positions } from './estimate.ts';
+import type { Positions } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
-import { planarKernelFor } from './planar/planar-kernel.ts';
 import { rescue } from './rescue.ts';
 import type { Snapshot, Solution, SolveHooks, Termination } from './solution.ts';
 import { findStart, type Start } from './start/start.ts';
@@ -38,10 +37,10 @@ export function findOptimum(
   sequel?: Sequel,
 ): Optimum {
   const rows = new LinkRows(problem, checkpoint);
-  const kernel = planarKernelFor(problem);
-  const start = findStart(problem, rows, true, kernel);
-  const estimate = initialEstimate(problem, start.mean);
-  const tree = new ClusterTree(problem, rows, estimate, integers(problem.targets.count), kernel);
+  const tree = new ClusterTree(problem, rows);
+  const { estimate } = tree;
+  const start = findStart(problem, rows, true, tree.kernel);
+  estimate.targets.set(start.mean);
   let diagnosis = new Diagnosis(tree, start);
   const priors = { targets: start.covariance, sensors: problem.sensors.covariance };
   if (!sequel) observe?.({ iteration: 0, change: 0, means: estimate, covariances: priors });

@@ -8,7 +8,7 @@ import { ClusterPrior } from './cluster/prior.ts';
 import type { ClusterTree } from './cluster/tree.ts';
 import type { Conclusion } from './diagnosis/conclude.ts';
 import { POOR_FIT_P_VALUE, testedDegrees } from './diagnosis/fit.ts';
-import { cloneEstimate, type Estimate, initialEstimate } from './estimate.ts';
+import { type Estimate, initialEstimate } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
 import { settleTree } from './settle.ts';
 import { findStart, type Start } from './start/start.ts';
@@ -42,7 +42,7 @@ export function rescue(tree: ClusterTree, start: Start, conclusion: Conclusion):
   for (let attempt = 0; attempt < 2 + draws; attempt++) {
     const estimate =
       attempt === 0
-        ? cloneEstimate({ ...tree.estimate, targets: means.targets })
+        ? { ...tree.estimate, targets: means.targets }
         : attempt === 1
           ? initialEstimate(problem, start.mean)
           : drawEstimate(tree, random);

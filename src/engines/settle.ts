@@ -1,7 +1,7 @@
 import { LinkRows } from '../model/link-rows.ts';
 import type { Problem } from '../model/problem.ts';
 import { ClusterTree } from './cluster/tree.ts';
-import type { Estimate } from './estimate.ts';
+import { copyEstimate, type Estimate } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
 
 const MAX_ITERATIONS = 60;
@@ -12,7 +12,9 @@ export function settleTree(
   estimate: Estimate,
   { members, voice, rows }: Pick<ClusterTree, 'members' | 'voice' | 'rows'>,
 ): ClusterTree {
-  const tree = new ClusterTree(problem, new LinkRows(problem, rows.checkpoint), estimate, members);
+  const tree = new ClusterTree(problem, new LinkRows(problem, rows.checkpoint));
+  copyEstimate(estimate, tree.estimate);
+  tree.members.set(members);
   tree.voice.set(voice);
   const beliefs = gaussian.iterate({ tree }, gaussian.defaults());
   for (let iteration = 0; iteration < MAX_ITERATIONS && !beliefs.next().done; iteration++) rows.checkpoint();

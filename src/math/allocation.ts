@@ -4,17 +4,22 @@ const SLAB_BYTES = 64 * 1024;
 const LARGEST_CUT_BYTES = SLAB_BYTES / 8;
 /** V8 keeps an array up to this size inside its object, which is cheaper still. */
 const INLINE_BYTES = 64;
-/** Of each kind, this many arrays are kept, up to this length: with their slabs, 20 MiB at the very most. */
-const [MOST_KEPT, LONGEST_KEPT] = [96, 7000];
+/** The first arrays of a solve, up to this length, are cut from one buffer, which a single fill clears for the next. */
+const [MOST_KEPT, LONGEST_KEPT, KEPT_BYTES] = [256, 7000, 2 ** 21];
 /** Longer ones are kept only for a solve that follows at once: first touching fresh memory costs more than using it. */
 const [MOST_LARGE_BYTES, LARGE_KEPT_MS] = [192 * 2 ** 20, 1000];
 
 let slab = new ArrayBuffer(SLAB_BYTES);
 let usedBytes = 0;
+const kept = new Uint8Array(KEPT_BYTES);
 const keptFloats: Float64Array[] = [];
 const keptIntegers: Int32Array[] = [];
+/** Where each of those begins. */
+const floatsOffset = new Int32Array(MOST_KEPT).fill(-1);
+const integersOffset = new Int32Array(MOST_KEPT).fill(-1);
 let nextFloats = MOST_KEPT;
 let nextIntegers = MOST_KEPT;
+let keptBytes = 0;
 let isRecycling = false;
 let round = 0;
 const keptLarge: ArrayBuffer[] = [];
@@ -27,7 +32,8 @@ export function recycling<Value>(work: () => Value): Value {
   if (isRecycling) return work();
   isRecycling = true;
   round++;
-  nextFloats = nextIntegers = nextLarge = largeBytes = 0;
+  kept.fill(0, 0, keptBytes);
+  nextFloats = nextIntegers = keptBytes = nextLarge = largeBytes = 0;
   try {
     return work();
   } finally {
@@ -68,20 +74,22 @@ export function afterAWhile(letGo: () => void): () => void {
 
 export function floats(length: number): Float64Array {
   if (length > LONGEST_KEPT) return new Float64Array(largeBuffer(8 * length), 0, length);
-  if (nextFloats === MOST_KEPT) return newFloats(length);
+  if (nextFloats === MOST_KEPT || keptBytes + 8 * length > KEPT_BYTES) return newFloats(length);
   const at = nextFloats++;
-  if (at === keptFloats.length || keptFloats[at].length !== length)
-    return (keptFloats[at] = newFloats(length));
-  return length > 0 ? keptFloats[at].fill(0) : keptFloats[at];
+  if (floatsOffset[at] !== keptBytes || keptFloats[at].length !== length)
+    keptFloats[at] = new Float64Array(kept.buffer, (floatsOffset[at] = keptBytes), length);
+  keptBytes += 8 * length;
+  return keptFloats[at];
 }
 
 export function integers(length: number): Int32Array {
   if (length > LONGEST_KEPT) return new Int32Array(largeBuffer(4 * length), 0, length);
-  if (nextIntegers === MOST_KEPT) return newIntegers(length);
+  if (nextIntegers === MOST_KEPT || keptBytes + 4 * length > KEPT_BYTES) return newIntegers(length);
   const at = nextIntegers++;
-  if (at === keptIntegers.length || keptIntegers[at].length !== length)
-    return (keptIntegers[at] = newIntegers(length));
-  return length > 0 ? keptIntegers[at].fill(0) : keptIntegers[at];
+  if (integersOffset[at] !== keptBytes || keptIntegers[at].length !== length)
+    keptIntegers[at] = new Int32Array(kept.buffer, (integersOffset[at] = keptBytes), length);
+  keptBytes += 4 * (length + (length & 1));
+  return keptIntegers[at];
 }
 
 function newFloats(length: number): Float64Array {

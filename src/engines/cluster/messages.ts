@@ -1,7 +1,7 @@
 // A target's message to the cluster. Its links give the information [V W; Wᵀ U] and the pull (g, b) over
 // (target, sensors). With V⁻¹ = RᵀR, Z = RW and e = Rg, marginalising the target out leaves the
 // information U − ZᵀZ and the pull b − Zᵀe: the Schur complement.
-import { clear, copy, copy3, dot3, floats } from '../../math/arrays.ts';
+import { clear, copy, copy3, dot3 } from '../../math/arrays.ts';
 import { applyRoot, guardedRoot, inverseRoot, PACKED } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
 import { columnCount, type Problem } from '../../model/problem.ts';
@@ -14,6 +14,7 @@ import {
   TRANSMITTER_RECEIVER,
 } from '../../model/ranges/range-model.ts';
 import { SchurSum } from './schur.ts';
+import type { Messages } from './state.ts';
 import type { Estimate } from '../estimate.ts';
 import {
   addLinkCurvature,
@@ -29,40 +30,17 @@ import {
 const quadratic = new Float64Array(QUADRATIC_SIZE);
 const hessian = new Float64Array(6);
 
-export interface Messages {
-  /** For each target: R, e, and its χ² with the sensors where they are. */
-  readonly root: Float64Array;
-  readonly pull: Float64Array;
-  readonly chiSquare: Float64Array;
-  /** Z: three numbers for each entry of `Cluster.columns`. */
-  readonly coupling: Float64Array;
-  /** The sum of the messages sent: the lower triangle of the information, and the pull. */
-  readonly clusterInformation: Float64Array;
-  readonly clusterPull: Float64Array;
-}
-
-export class Messenger implements Messages {
-  readonly root: Float64Array;
-  readonly pull: Float64Array;
-  readonly chiSquare: Float64Array;
-  readonly coupling: Float64Array;
-  readonly clusterInformation: Float64Array;
-  readonly clusterPull: Float64Array;
+export class Messenger {
+  private readonly messages: Messages;
   private readonly problem: Problem;
   private readonly rows: LinkRows;
   private readonly schur: SchurSum;
 
-  constructor(problem: Problem, rows: LinkRows) {
-    const { targets, cluster } = problem;
+  constructor(problem: Problem, rows: LinkRows, messages: Messages) {
     this.problem = problem;
     this.rows = rows;
-    this.root = floats(6 * targets.count);
-    this.pull = floats(3 * targets.count);
-    this.chiSquare = floats(targets.count);
-    this.coupling = floats(3 * cluster.first[targets.count]);
-    this.clusterInformation = floats(cluster.size ** 2);
-    this.clusterPull = floats(cluster.size);
-    this.schur = new SchurSum(problem, this.clusterInformation);
+    this.messages = messages;
+    this.schur = new SchurSum(problem, messages.clusterInformation);
   }
 
   /**
@@ -70,7 +48,8 @@ export class Messenger implements Messages {
    * information; the result says whether it was used, which it is only if positive definite.
    */
   prepare(target: number, estimate: Estimate, curved: boolean): boolean {
-    const { problem, rows, root } = this;
+    const { problem, rows } = this;
+    const { root, pull, chiSquare } = this.messages;
     const flat = negligibleInformation(problem, target);
     const { targets, sensors } = estimate;
     beginWithPrior(problem, target, targets, 3 * target, quadratic);
@@ -82,9 +61,9 @@ export class Messenger implements Messages {
       curved = inverseRoot(hessian, 0, problem.dim, flat, root, 6 * target);
     }
     if (!curved) guardedRoot(quadratic, INFORMATION, problem.dim, flat, root, 6 * target);
-    copy3(quadratic, PULL, this.pull, 3 * target);
-    applyRoot(root, 6 * target, this.pull, 3 * target);
-    this.chiSquare[target] = quadratic[CHI_SQUARE];
+    copy3(quadratic, PULL, pull, 3 * target);
+    applyRoot(root, 6 * target, pull, 3 * target);
+    chiSquare[target] = quadratic[CHI_SQUARE];
     return curved;
   }
 
@@ -92,7 +71,7 @@ export class Messenger implements Messages {
   send(target: number, curved: boolean, voice: number): void {
     if (columnCount(this.problem, target) === 0) return;
     this.sendRows(target, curved, voice);
-    this.schur.subtract(target, this.coupling, voice);
+    this.schur.subtract(target, this.messages.coupling, voice);
   }
 
   /** After the last `send`. */
@@ -101,7 +80,8 @@ export class Messenger implements Messages {
   }
 
   private sendRows(target: number, curved: boolean, voice: number): void {
-    const { rows, coupling, pull, clusterPull } = this;
+    const { rows } = this;
+    const { root, coupling, pull, clusterPull } = this.messages;
     const { columns, first, firstBias } = this.problem.cluster;
     const begin = first[target];
     const end = first[target + 1];
@@ -113,7 +93,7 @@ export class Messenger implements Messages {
       if (curved) this.addSprings(link, begin, weight);
     }
     for (let i = begin; i < end; i++) {
-      applyRoot(this.root, 6 * target, coupling, 3 * i);
+      applyRoot(root, 6 * target, coupling, 3 * i);
       clusterPull[columns[i]] -= dot3(coupling, 3 * i, pull, 3 * target);
     }
     for (let i = 3 * begin; i < 3 * end && voice < 1; i++) coupling[i] /= voice;
@@ -121,7 +101,8 @@ export class Messenger implements Messages {
 
   /** A link's part in W, U and b. */
   private addLink(link: number, begin: number, weight: number): void {
-    const { rows, coupling, clusterInformation, clusterPull } = this;
+    const { rows } = this;
+    const { coupling, clusterInformation, clusterPull } = this.messages;
     const { dim, cluster, links } = this.problem;
     const { values } = rows;
     const at = rows.at(link);
@@ -153,7 +134,8 @@ export class Messenger implements Messages {
 
   /** The same for its receiver's offset, whose row lies below those of all positions. */
   private addBias(link: number, begin: number, weight: number): void {
-    const { rows, coupling, clusterInformation } = this;
+    const { rows } = this;
+    const { coupling, clusterInformation, clusterPull } = this.messages;
     const { dim, cluster, links } = this.problem;
     const slot = cluster.biasSlot[link];
     if (slot < 0) return;
@@ -162,7 +144,7 @@ export class Messenger implements Messages {
     const row = column * cluster.size;
     const receiverColumn = cluster.sensorColumn[links.receiver[link]];
     const transmitterColumn = cluster.sensorColumn[links.transmitter[link]];
-    this.clusterPull[column] += weight * rows.residualMetres(link);
+    clusterPull[column] += weight * rows.residualMetres(link);
     clusterInformation[row + column] += weight;
     for (let i = 0; i < dim; i++) {
       coupling[3 * (begin + slot) + i] += weight * rows.values[at + BY_TARGET + i];
@@ -175,7 +157,8 @@ export class Messenger implements Messages {
 
   /** The second-order part of W and U. All of it or none: only the whole leaves a turn of the scene free. */
   private addSprings(link: number, begin: number, weight: number): void {
-    const { rows, coupling, clusterInformation } = this;
+    const { rows } = this;
+    const { coupling, clusterInformation } = this.messages;
     const { dim, cluster, links } = this.problem;
     const { curvature } = rows;
     const tension = -weight * rows.residualMetres(link);

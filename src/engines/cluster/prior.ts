@@ -17,7 +17,7 @@ interface Block {
  * L is a scale for each independent column, and a block for a tilted prior or a calibration.
  */
 export class ClusterPrior {
-  private readonly scale: Float64Array;
+  readonly scale: Float64Array;
   private readonly blocks: Block[] = [];
   private readonly size: number;
   readonly turn: CarriedTurn | undefined;
@@ -49,6 +49,11 @@ export class ClusterPrior {
       }
     }
     this.turn = joint && new CarriedTurn(problem, joint, (row) => multiplyRows(this.blocks[0], row, 1, true));
+  }
+
+  /** Whether `scale` is the whole of L. */
+  get isDiagonal(): boolean {
+    return this.blocks.length === 0;
   }
 
   /** v ← Lv: from η to metres. */

@@ -2,7 +2,7 @@ import { copy3, dot3, floats } from '../../math/arrays.ts';
 import { descend } from '../target/descend.ts';
 import { FixedSensors } from '../target/fixed-sensors.ts';
 import { CHI_SQUARE, QUADRATIC_SIZE } from '../target/objective.ts';
-import type { Settle } from './passes.ts';
+import type { Settle } from './leaves.ts';
 import type { ClusterTree } from './tree.ts';
 
 /** A target is left to the joint steps while each leaves it at most this share of the squared way to go. */

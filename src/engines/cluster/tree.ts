@@ -1,14 +1,14 @@
 // With all uncertain sensors joined into one node, the factor graph is a tree: the cluster at the root,
 // a leaf for each target. One pass inward and one outward are exact for the linearised ranges.
-import { dot, floats } from '../../math/arrays.ts';
-import { PACKED } from '../../math/sym3.ts';
+import { dot } from '../../math/arrays.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
 import type { Problem } from '../../model/problem.ts';
 import type { Estimate } from '../estimate.ts';
 import { type PlanarKernel, planarKernelFor } from '../planar/planar-kernel.ts';
-import type { Messages } from './messages.ts';
-import { GeneralPasses, type Marginals, type Passes, type Settle } from './passes.ts';
+import { GeneralHub, type Hub } from './hub.ts';
+import { GeneralLeaves, type Leaves, type Settle } from './leaves.ts';
 import { ClusterPrior } from './prior.ts';
+import { blankState, type Marginals, type Messages } from './state.ts';
 
 export class ClusterTree {
   readonly problem: Problem;
@@ -28,21 +28,28 @@ export class ClusterTree {
   isExact = false;
   private stiffness = 1;
   private readonly prior: ClusterPrior;
-  private readonly passes: Passes;
-  private areMarginalsCurrent = false;
+  private readonly leaves: Leaves;
+  private readonly hub: Hub;
+  private readonly stored: Marginals;
+  private storedIsCurrent = false;
 
-  /** A kernel can serve one tree only. */
-  constructor(problem: Problem, rows: LinkRows, estimate: Estimate, members: Int32Array, kernel = planarKernelFor(problem)) {
+  /** It begins with the sensors at their priors, and with no members. */
+  constructor(problem: Problem, rows: LinkRows) {
+    const kernel = (this.kernel = planarKernelFor(problem, rows.checkpoint));
+    const state = kernel?.state ?? blankState(problem);
+    const prior = (this.prior = new ClusterPrior(problem));
     this.problem = problem;
     this.rows = rows;
-    this.estimate = estimate;
-    this.members = members;
-    this.voice = floats(members.length).fill(1 / problem.errorSharing);
-    this.kernel = kernel;
-    this.passes = kernel ?? new GeneralPasses(problem, rows);
-    this.messages = this.passes.messages;
-    this.prior = new ClusterPrior(problem);
-    this.passes.marginals.sensors.set(problem.sensors.covariance);
+    this.estimate = state.estimate;
+    this.members = state.members;
+    this.voice = state.voice;
+    this.messages = state.messages;
+    this.stored = state.marginals;
+    this.leaves = kernel ?? new GeneralLeaves(problem, rows, state);
+    this.hub = kernel && prior.isDiagonal ? kernel.asHub(prior.scale) : new GeneralHub(problem, state, prior);
+    this.voice.fill(1 / problem.errorSharing);
+    this.estimate.sensors.set(problem.sensors.position);
+    this.stored.sensors.set(problem.sensors.covariance);
   }
 
   /** Linearises at the estimate and gathers every member's message. The sensors' priors count `stiffness` times. */
@@ -50,7 +57,7 @@ export class ClusterTree {
     this.stiffness = stiffness;
     const { messages, estimate, members, voice } = this;
     this.prior.turn?.lineariseAt(estimate.sensors);
-    this.passes.gather(this, curved, settle);
+    this.leaves.gather(curved, settle);
     let cost = this.priorCost;
     let chiSquare = cost;
     for (let target = 0; target < members.length; target++) {
@@ -61,11 +68,11 @@ export class ClusterTree {
     this.cost = cost;
     this.chiSquare = chiSquare;
     this.isExact = !curved && this.stiffness === 1;
-    this.areMarginalsCurrent = false;
-    if (this.factorCluster(0)) return;
+    this.storedIsCurrent = false;
+    if (this.hub.factor(stiffness, 0)) return;
     // Away from a minimum Newton's Hessian may be indefinite. Gauss-Newton's fails by rounding alone.
     if (curved) return this.inward(false);
-    for (let jitter = 1e-15; !this.factorCluster(jitter); jitter *= 100) {
+    for (let jitter = 1e-15; !this.hub.factor(stiffness, jitter); jitter *= 100) {
       if (jitter > 1e30) throw new RangeError('The information about the sensors is not finite.');
     }
   }
@@ -90,54 +97,23 @@ export class ClusterTree {
    * part is |e|² on top of that.
    */
   planStep(): number {
-    const { passes, estimate } = this;
-    const { step } = passes;
-    const { clusterPull } = this.messages;
-    const size = step.length;
-    for (let i = 0; i < size; i++) step[i] = clusterPull[i];
-    this.prior.whitenGradient(step);
-    for (let i = 0; i < size; i++) step[i] -= this.stiffness * estimate.whitened[i];
-    passes.solveLower();
-    return dot(step, 0, step, 0, size);
+    return this.hub.planStep(this.stiffness);
   }
 
   /** Moves every node by `share` of the step just planned. */
   outward(share: number): void {
-    const { passes, estimate } = this;
-    const { step } = passes;
-    const { coordinate, size } = this.problem.cluster;
-    passes.solveUpper();
-    for (let i = 0; i < size; i++) estimate.whitened[i] += share * step[i];
-    this.prior.turn?.addSag(
-      step.map((length) => share * length),
-      estimate.sensors,
-    );
-    this.prior.colour(step);
-    for (let i = 0; i < size; i++) estimate.sensors[coordinate[i]] += share * step[i];
-    passes.scatter(this, share);
+    this.hub.takeStep(share);
+    this.leaves.scatter(share);
     this.isExact = false;
   }
 
   /** Every sensor's and every member's marginal covariance, by the last inward pass. */
   marginals(): Marginals {
-    const { passes } = this;
-    const stored = passes.marginals;
-    if (this.areMarginalsCurrent) return stored;
-    const { dim, cluster, sensors } = this.problem;
-    passes.invertFactor();
-    this.prior.colourCovariance(stored.cluster);
-    for (let sensor = 0; sensor < sensors.count; sensor++) {
-      const column = cluster.sensorColumn[sensor];
-      for (let i = 0; i < dim && column >= 0; i++) {
-        for (let j = 0; j <= i; j++) {
-          stored.sensors[6 * sensor + PACKED[3 * i + j]] =
-            stored.cluster[(column + i) * cluster.size + column + j];
-        }
-      }
-    }
-    passes.spread(this);
-    this.areMarginalsCurrent = true;
-    return stored;
+    if (this.storedIsCurrent) return this.stored;
+    this.hub.invert();
+    this.leaves.spread();
+    this.storedIsCurrent = true;
+    return this.stored;
   }
 
   /** Of a receiver's offset. */
@@ -147,16 +123,5 @@ export class ClusterTree {
     return column < 0
       ? sensors.biasVariance[sensor]
       : Math.max(0, this.marginals().cluster[(cluster.size + 1) * column]);
-  }
-
-  /** Factors I + LᵀSL, with `jitter` times its largest diagonal entry added. */
-  private factorCluster(jitter: number): boolean {
-    const { factor } = this.passes;
-    const { size } = this.problem.cluster;
-    this.prior.whitenInformation(this.messages.clusterInformation, factor);
-    let largest = 1;
-    for (let i = 0; i < size && jitter > 0; i++) largest = Math.max(largest, Math.abs(factor[i * size + i]));
-    for (let i = 0; i < size; i++) factor[i * size + i] += this.stiffness + jitter * largest;
-    return this.passes.factorCluster();
   }
 }

@@ -42,7 +42,7 @@ export function layOut({ targets, sensors, links, mostLinks, clusterSize, column
   // A product of panels adds zeros up to this far beyond a matrix.
   const overhang = 2 * clusterSize + 2;
   return {
-    numbers: { clusterSize, panelWidth },
+    numbers: { targetCount: targets, sensorCount: sensors, clusterSize, panelWidth },
     integers: {
       firstLink: targets + 1,
       receiver: links,
@@ -70,6 +70,7 @@ export function layOut({ targets, sensors, links, mostLinks, clusterSize, column
 
       targets: 3 * targets,
       sensors: 4 * sensors,
+      whitened: clusterSize,
       voice: targets,
       settleAbove: targets,
       root: 6 * targets,
@@ -80,12 +81,14 @@ export function layOut({ targets, sensors, links, mostLinks, clusterSize, column
       clusterInformation: clusterSize ** 2,
       informationOverhang: overhang,
       clusterPull: clusterSize,
-      factor: clusterSize ** 2,
+      priorScale: clusterSize,
+      clusterRoot: clusterSize ** 2,
       step: clusterSize,
 
       clusterCovariance: clusterSize ** 2,
       covarianceOverhang: overhang,
       targetCovariance: 6 * targets,
+      sensorCovariance: 6 * sensors,
       absorbed: targets,
       screened: 6,
     },

@@ -1,11 +1,11 @@
 // The WebAssembly twin of the start, the passes and the screening, for one tree of a planar problem.
-// Messages and marginals stay in the kernel's memory, where the general code reads them as its own.
-import { copy, copy3, floats } from '../../math/arrays.ts';
+// The tree's state lies in the kernel's memory, where the general code reads and writes it as its own.
+import { copy, copy3 } from '../../math/arrays.ts';
 import type { Planar } from '../../model/planar.ts';
 import { PRIOR, type Problem } from '../../model/problem.ts';
-import type { Messages } from '../cluster/messages.ts';
-import type { Marginals, Passes, Settle } from '../cluster/passes.ts';
-import type { ClusterTree } from '../cluster/tree.ts';
+import type { Hub } from '../cluster/hub.ts';
+import type { Leaves, Settle } from '../cluster/leaves.ts';
+import type { TreeState } from '../cluster/state.ts';
 import type { Start } from '../start/start.ts';
 import { shapeOf } from './layout.ts';
 import { type Arrays, type Calls, claimWorkspace, type Workspace } from './workspace.ts';
@@ -14,36 +14,41 @@ import { type Arrays, type Calls, claimWorkspace, type Workspace } from './works
 const LINKS_PER_CALL = 2000;
 
 /** Undefined unless the problem is planar and the host can run the kernel. */
-export function planarKernelFor(problem: Problem): PlanarKernel | undefined {
-  const workspace = problem.planar && claimWorkspace(shapeOf(problem));
-  return workspace && problem.planar && new PlanarKernel(problem, problem.planar, workspace);
+export function planarKernelFor(problem: Problem, checkpoint: () => void): PlanarKernel | undefined {
+  if (!problem.planar) return undefined;
+  const workspace = claimWorkspace(shapeOf(problem));
+  return workspace && new PlanarKernel(problem, problem.planar, workspace, checkpoint);
 }
 
-export class PlanarKernel implements Passes {
-  readonly messages: Messages;
-  readonly marginals: Marginals;
-  readonly factor: Float64Array;
-  readonly step: Float64Array;
+export class PlanarKernel implements Leaves, Hub {
+  readonly state: TreeState;
   private readonly problem: Problem;
   private readonly planar: Planar;
   private readonly workspace: Workspace;
   private readonly arrays: Arrays;
+  private readonly checkpoint: () => void;
   private readonly targetsPerCall: number;
 
-  constructor(problem: Problem, planar: Planar, workspace: Workspace) {
-    const { links, cluster, targets, sensors } = problem;
+  constructor(problem: Problem, planar: Planar, workspace: Workspace, checkpoint: () => void) {
+    const { links, cluster, targets } = problem;
     const { arrays } = workspace;
     this.problem = problem;
     this.planar = planar;
     this.workspace = workspace;
-    this.messages = this.arrays = arrays;
-    this.factor = arrays.factor;
-    this.step = arrays.step;
-    this.marginals = {
-      targets: arrays.targetCovariance,
-      sensors: floats(6 * sensors.count),
-      cluster: arrays.clusterCovariance,
-      absorbed: arrays.absorbed,
+    this.arrays = arrays;
+    this.checkpoint = checkpoint;
+    this.state = {
+      estimate: { targets: arrays.targets, sensors: arrays.sensors, whitened: arrays.whitened },
+      members: arrays.members,
+      voice: arrays.voice,
+      messages: arrays,
+      step: arrays.step,
+      marginals: {
+        targets: arrays.targetCovariance,
+        sensors: arrays.sensorCovariance,
+        cluster: arrays.clusterCovariance,
+        absorbed: arrays.absorbed,
+      },
     };
     this.targetsPerCall = Math.ceil(LINKS_PER_CALL / links.mostPerTarget);
     arrays.firstLink.set(links.first);
@@ -63,73 +68,65 @@ export class PlanarKernel implements Passes {
     }
   }
 
-  /** Of the targets that have no hint and no prior, as if there were no region. */
-  findStart(positionVariance: Float64Array, isThorough: boolean, checkpoint: () => void): Start {
+  /** Of the targets that have no hint and no prior, as if there were no region. It puts the sensors at their priors. */
+  findStart(positionVariance: Float64Array, isThorough: boolean): Start {
     const { arrays, targetsPerCall } = this;
     const { targets, sensors } = this.problem;
     arrays.sensors.set(sensors.position);
     arrays.positionVariance.set(positionVariance);
     for (let first = 0; first < targets.count; first += targetsPerCall) {
-      if (first > 0) checkpoint();
+      if (first > 0) this.checkpoint();
       this.calls().findStarts(first, Math.min(first + targetsPerCall, targets.count), +isThorough);
     }
     const { startMean, startCovariance, startChiSquare, startLead } = arrays;
     return { mean: startMean, covariance: startCovariance, chiSquare: startChiSquare, lead: startLead };
   }
 
-  gather({ estimate, members, voice, rows }: ClusterTree, curved: boolean, settle: Settle | undefined): void {
+  gather(curved: boolean, settle: Settle | undefined): void {
     const { arrays, targetsPerCall } = this;
-    const count = members.length;
+    const { targets, links } = this.problem;
     const calls = this.calls();
-    arrays.targets.set(estimate.targets);
-    arrays.sensors.set(estimate.sensors);
-    arrays.members.set(members);
-    arrays.voice.set(voice);
     // A robust solve changes the weights between passes.
-    arrays.weight.set(this.problem.links.weight);
+    arrays.weight.set(links.weight);
     if (settle) arrays.settleAbove.set(settle.above);
-    calls.beginGathering();
-    for (let target = 0, firstToSettle = settle ? 0 : count; target < count; ) {
-      const end = Math.min(target + targetsPerCall, count);
+    for (let target = 0, firstToSettle = settle ? 0 : targets.count; target < targets.count; ) {
+      if (target > 0) this.checkpoint();
+      const end = Math.min(target + targetsPerCall, targets.count);
       target = calls.gather(target, end, +curved, firstToSettle);
-      if (target === end) {
-        if (end < count) rows.checkpoint();
-        continue;
-      }
+      if (target === end) continue;
       settle?.move(target);
-      copy3(estimate.targets, 3 * target, arrays.targets, 3 * target);
       firstToSettle = target + 1;
     }
-    calls.flush();
   }
 
-  factorCluster(): boolean {
-    return this.workspace.select().factorCluster() === 1;
+  scatter(share: number): void {
+    this.workspace.select().scatter(share);
   }
 
-  solveLower(): void {
-    this.workspace.select().solveLower();
+  spread(): void {
+    this.workspace.select().spread();
   }
 
-  solveUpper(): void {
-    this.workspace.select().solveUpper();
+  /** For priors whose root is this diagonal. */
+  asHub(priorScale: Float64Array): Hub {
+    this.arrays.priorScale.set(priorScale);
+    return this;
   }
 
-  invertFactor(): void {
-    this.workspace.select().invertFactor();
+  factor(stiffness: number, jitter: number): boolean {
+    return this.workspace.select().factor(stiffness, jitter) === 1;
   }
 
-  scatter({ estimate, members }: ClusterTree, share: number): void {
-    const { arrays } = this;
-    arrays.targets.set(estimate.targets);
-    arrays.members.set(members);
-    this.workspace.select().scatter(members.length, share);
-    estimate.targets.set(arrays.targets);
+  planStep(stiffness: number): number {
+    return this.workspace.select().planStep(stiffness);
   }
 
-  spread({ members }: ClusterTree): void {
-    this.arrays.members.set(members);
-    this.workspace.select().spread(members.length);
+  takeStep(share: number): void {
+    this.workspace.select().takeStep(share);
+  }
+
+  invert(): void {
+    this.workspace.select().invert();
   }
 
   /** For a member, at the last inward pass and its marginals. Writes `sums[0]`, the leverage. */

@@ -15,15 +15,13 @@ const MOST_BYTES = 2 ** 31;
 export interface Calls {
   setTransmitter(transmitter: number, kneeMetres: number): void;
   findStarts(first: number, end: number, isThorough: number): void;
-  beginGathering(): void;
   gather(first: number, end: number, curved: number, firstToSettle: number): number;
-  flush(): void;
-  factorCluster(): number;
-  solveLower(): void;
-  solveUpper(): void;
-  invertFactor(): void;
-  scatter(targets: number, share: number): void;
-  spread(targets: number): void;
+  factor(stiffness: number, jitter: number): number;
+  planStep(stiffness: number): number;
+  takeStep(share: number): void;
+  scatter(share: number): void;
+  invert(): void;
+  spread(): void;
   screen(target: number): number;
 }
 
@@ -37,6 +35,7 @@ const instantiate = instantiator<Exports>(PLANAR_BASE64, { isImprobable });
 
 class Slab {
   readonly instance: Instance<Exports>;
+  readonly calls: Calls;
   /** Workspaces from outside `recycling` end here, and those of the present round at `usedBytes`. */
   keptBytes: number;
   usedBytes: number;
@@ -47,6 +46,8 @@ class Slab {
 
   constructor(instance: Instance<Exports>) {
     this.instance = instance;
+    // A plain object's functions are quicker to reach than an instance's.
+    this.calls = { ...instance.exports };
     this.keptBytes = this.usedBytes = aligned(instance.exports.firstFreeByte.value);
   }
 }
@@ -83,10 +84,10 @@ export class Workspace {
   /** The kernel's calls, pointed at this workspace until another is selected. */
   select(): Calls {
     const { slab } = this;
-    const { exports } = slab.instance;
-    if (slab.selected !== this) for (const [name, value] of this.globals) exports[name].value = value;
+    if (slab.selected === this) return slab.calls;
+    for (const [name, value] of this.globals) slab.instance.exports[name].value = value;
     slab.selected = this;
-    return exports;
+    return slab.calls;
   }
 }
 

@@ -1,10 +1,9 @@
 // The ranges that are believed, and the plain problem that they make.
-import { copyOf, floats, integers } from '../../math/arrays.ts';
+import { floats, integers } from '../../math/arrays.ts';
 import { buildProblem } from '../../model/build-problem.ts';
 import { LinkRows } from '../../model/link-rows.ts';
 import { blankMeasurements, copyMeasurement, type Problem } from '../../model/problem.ts';
 import { ClusterTree } from '../cluster/tree.ts';
-import { initialEstimate } from '../estimate.ts';
 import { type Hypothesis, SET_ASIDE_SHARE } from './judge.ts';
 
 export class Sieve {
@@ -69,8 +68,10 @@ export class Sieve {
       planar,
       links: { ...links, sigmaMetres, weight },
     };
-    const estimate = { ...initialEstimate(problem, targets), sensors: copyOf(sensors) };
-    const tree = new ClusterTree(problem, new LinkRows(problem, checkpoint), estimate, members);
+    const tree = new ClusterTree(problem, new LinkRows(problem, checkpoint));
+    tree.estimate.targets.set(targets);
+    tree.estimate.sensors.set(sensors);
+    tree.members.set(members);
     if (voice) tree.voice.set(voice);
     tree.inward(false);
     return tree;

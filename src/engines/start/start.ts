@@ -19,10 +19,10 @@ export interface Start {
 const eigen = new SmallEigen();
 const root = new Float64Array(6);
 
-export function findStart(problem: Problem, rows: LinkRows, isThorough = true, kernel = planarKernelFor(problem)): Start {
+export function findStart(problem: Problem, rows: LinkRows, isThorough = true, kernel = planarKernelFor(problem, rows.checkpoint)): Start {
   const { sensors, targets, region } = problem;
   const doubt = doubtOf(problem, sensors.covariance, sensors.biasVariance);
-  const byKernel = region ? undefined : kernel?.findStart(doubt.positionVariance, isThorough, rows.checkpoint);
+  const byKernel = region ? undefined : kernel?.findStart(doubt.positionVariance, isThorough);
   const start: Start = byKernel ?? {
     mean: floats(3 * targets.count),
     covariance: floats(6 * targets.count),

@@ -1,6 +1,6 @@
 // The cluster's dense algebra: the twin of `math/cholesky.ts` and of the panel in `cluster/schur.ts`. Its size is even.
-import { add, both, dot, Floats, high, highs, low, lows, mul, mulAdd, pair, sub, times, total, totals } from './pairs';
-import { clusterCovariance, clusterSize, factor, panel, panelWidth, step } from './workspace';
+import { add, both, dot, Floats, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, totals } from './pairs';
+import { clusterSize, panel, panelWidth } from './workspace';
 
 /**
  * matrix += sign · AᵀA over the first `depth` rows of the panel, four by four, as far as the lower triangle. Blocks
@@ -46,10 +46,10 @@ export function addPanelProduct(matrix: Floats, depth: i32, sign: f64, isLower: 
 }
 
 /**
- * A = LLᵀ in place, two rows and two columns at a time. Each 2×2 block on the diagonal is left holding its own
- * inverse, so that nothing later divides. False unless A is positive definite.
+ * A + ridge·I = LLᵀ in place, two rows and two columns at a time. Each 2×2 block on the diagonal is left holding its own
+ * inverse, so that nothing later divides. False unless it is positive definite.
  */
-export function factorMatrix(a: Floats, size: i32): bool {
+export function factorCholesky(a: Floats, size: i32, ridge: f64): bool {
   for (let j = 0; j < size; j += 2) {
     const top = a.from(j * size);
     let r00: f64 = 0, r10: f64 = 0, r11: f64 = 0;
@@ -67,12 +67,12 @@ export function factorMatrix(a: Floats, size: i32): bool {
       let first = times(left, r00);
       let second = dot(left, both(r10), right, both(r11));
       if (i == j) {
-        const determinant = low(left) * high(right) - high(left) * high(left);
-        if (!(low(left) > 0 && determinant > 0)) return false;
-        r00 = 1 / sqrt(low(left));
-        const scale = r00 / sqrt(determinant);
-        first = pair(r00, (r10 = -high(left) * scale));
-        second = pair(0, (r11 = low(left) * scale));
+        const pivot = low(left) + ridge;
+        const determinant = pivot * (high(right) + ridge) - high(left) * high(left);
+        if (!(pivot > 0 && determinant > 0)) return false;
+        const inverses = invert(f64x2.sqrt(pair(pivot, determinant)));
+        first = pair((r00 = low(inverses)), (r10 = -high(left) * r00 * high(inverses)));
+        second = pair(0, (r11 = pivot * r00 * high(inverses)));
       }
       row.setPair(j, lows(first, second));
       row.setPair(size + j, highs(first, second));
@@ -82,7 +82,7 @@ export function factorMatrix(a: Floats, size: i32): bool {
 }
 
 /** v ← L⁻¹v. */
-export function solveLowerBy(l: Floats, size: i32, v: Floats): void {
+export function solveLower(l: Floats, size: i32, v: Floats): void {
   for (let i = 0; i < size; i += 2) {
     const row = l.from(i * size);
     let upper = both(0), lower = both(0);
@@ -96,7 +96,7 @@ export function solveLowerBy(l: Floats, size: i32, v: Floats): void {
 }
 
 /** v ← L⁻ᵀv. */
-export function solveUpperBy(l: Floats, size: i32, v: Floats): void {
+export function solveUpper(l: Floats, size: i32, v: Floats): void {
   for (let i = size - 2; i >= 0; i -= 2) {
     const row = l.from(i * size);
     const solved = dot(row.pair(i), v.both(i), row.pair(size + i), v.both(i + 1));
@@ -106,25 +106,13 @@ export function solveUpperBy(l: Floats, size: i32, v: Floats): void {
   }
 }
 
-export function factorCluster(): bool {
-  return factorMatrix(factor, clusterSize);
-}
-
-export function solveLower(): void {
-  solveLowerBy(factor, clusterSize, step);
-}
-
-export function solveUpper(): void {
-  solveUpperBy(factor, clusterSize, step);
-}
-
 /** The lower triangle of L⁻ᵀL⁻¹, with L⁻¹ built in the panel. */
-export function invertFactor(): void {
+export function invertFromFactor(l: Floats, out: Floats): void {
   const size = clusterSize;
   const width = panelWidth;
   panel.clear(size * width);
   for (let i = 0; i < size; i += 2) {
-    const row = factor.from(i * size);
+    const row = l.from(i * size);
     const inverse = panel.from(i * width);
     for (let j = 0; j < i; j += 2) {
       let upper = both(0), lower = both(0);
@@ -139,6 +127,6 @@ export function invertFactor(): void {
     inverse.setPair(i, row.pair(i));
     inverse.setPair(width + i, row.pair(size + i));
   }
-  clusterCovariance.clear(size * size);
-  addPanelProduct(clusterCovariance, size, 1, true);
+  out.clear(size * size);
+  addPanelProduct(out, size, 1, true);
 }

@@ -1,7 +1,7 @@
 // What `workspace.ts` and the classes beside it call. `npm run wasm` compiles this folder into `bytes.ts`.
 // It writes two modules more: `workspace` from the table in `layout.ts`, and `constants` from the general code's own.
-export { factorCluster, invertFactor, solveLower, solveUpper } from './dense';
-export { beginGathering, flush, gather, scatter, spread } from './messages';
+export { factor, invert, planStep, takeStep } from './hub';
+export { gather, scatter, spread } from './messages';
 export { setTransmitter } from './objective';
 export { screen } from './screen';
 export { findStarts } from './start';

@@ -1,4 +1,4 @@
-// The twin of `cluster/messages.ts`: each target's message to the cluster, and the way back.
+// The twin of `cluster/leaves.ts` and `messages.ts`: each target's message to the cluster, and the way back.
 import { DENSE_SHARE, PANEL_DEPTH } from './constants';
 import { addPanelProduct } from './dense';
 import { addCurvature, aimAt, evaluate, isAboveKnee, linkAt, negligibleInformation, Spot, target } from './objective';
@@ -6,8 +6,8 @@ import { add, both, dot, high, highs, low, lows, mul, mulAdd, pair, sub, times, 
 import { Root, sandwich } from './sym2';
 import {
   absorbed, chiSquare, clusterCovariance, clusterInformation, clusterPull, clusterSize, columns, coupling, firstColumn,
-  firstLink, members, panel, panelWidth, pull, reachMetres, receiverSlot, root, settleAbove, step, targetCovariance,
-  targets, voice,
+  firstLink, members, panel, panelWidth, pull, reachMetres, receiverSlot, root, settleAbove, step, targetCount,
+  targetCovariance, targets, voice,
 } from './workspace';
 
 const spot = changetype<Spot>(memory.data(offsetof<Spot>(), 16));
@@ -16,14 +16,16 @@ const r = changetype<Root>(memory.data(offsetof<Root>()));
 /** Rows of the panel that wait to be subtracted. */
 let filled = 0;
 
-export function beginGathering(): void {
-  clusterInformation.clear(clusterSize * clusterSize);
-  clusterPull.clear(clusterSize);
-  filled = 0;
-}
-
-/** Sends the members from `first` up to `end`. It stops early at one that must be settled first, and returns it. */
+/**
+ * Sends the members from `first` up to `end`. It stops early at one that must be settled first, and returns it. The
+ * sum begins anew with target 0, and is whole after the last.
+ */
 export function gather(first: i32, end: i32, wantsCurved: bool, firstToSettle: i32): i32 {
+  if (first == 0) {
+    clusterInformation.clear(clusterSize * clusterSize);
+    clusterPull.clear(clusterSize);
+    filled = 0;
+  }
   for (let member = first; member < end; member++) {
     if (members[member] == 0) continue;
     const isCurved = prepare(member, wantsCurved);
@@ -32,10 +34,11 @@ export function gather(first: i32, end: i32, wantsCurved: bool, firstToSettle: i
     if (member >= firstToSettle && !(decrement <= settleAbove[member])) return member;
     if (firstColumn[member + 1] > firstColumn[member]) send(isCurved, e);
   }
+  if (end == targetCount) flush();
   return end;
 }
 
-export function flush(): void {
+function flush(): void {
   if (filled > 0) addPanelProduct(clusterInformation, filled, -1, false);
   filled = 0;
 }
@@ -119,8 +122,8 @@ function subtractProducts(begin: i32, end: i32, loudness: v128): void {
 }
 
 /** Moves each member by `share` of δx = Rᵀ(e − Z δθ), and by no more than its reach. */
-export function scatter(count: i32, share: f64): void {
-  for (let member = 0; member < count; member++) {
+export function scatter(share: f64): void {
+  for (let member = 0; member < targetCount; member++) {
     if (members[member] == 0) continue;
     let rest = pull.pair(3 * member);
     for (let i = firstColumn[member], end = firstColumn[member + 1]; i < end; i += 2) {
@@ -133,9 +136,9 @@ export function scatter(count: i32, share: f64): void {
 }
 
 /** Σ = Rᵀ(I + Z P Zᵀ)R for each member, summed over the blocks of P's lower triangle. */
-export function spread(count: i32): void {
+export function spread(): void {
   const size = clusterSize;
-  for (let member = 0; member < count; member++) {
+  for (let member = 0; member < targetCount; member++) {
     if (members[member] == 0) continue;
     let sumX = both(0), sumY = both(0);
     for (let begin = firstColumn[member], i = begin, end = firstColumn[member + 1]; i < end; i += 2) {
