@@ -9,7 +9,9 @@ import { layOut } from '../src/engines/planar/layout.ts';
 import * as locator from '../src/engines/start/locator.ts';
 import * as search from '../src/engines/start/search.ts';
 import * as descend from '../src/engines/target/descend.ts';
+import * as freeSensors from '../src/engines/target/free-sensors.ts';
 import * as minima from '../src/engines/target/minima.ts';
+import * as objective from '../src/engines/target/objective.ts';
 import * as eigen from '../src/math/eigen.ts';
 import * as sym3 from '../src/math/sym3.ts';
 import * as problem from '../src/model/problem.ts';
@@ -20,7 +22,7 @@ const read = (path) => readFileSync(new URL(path, ENGINES), 'utf8');
 
 /** The planar kernel decides by the general code's own numbers. */
 function writeConstants() {
-  return [schur, modes, screen, locator, search, descend, minima, eigen, sym3, problem, leg]
+  return [schur, modes, screen, locator, search, descend, freeSensors, minima, objective, eigen, sym3, problem, leg]
     .flatMap((module) => Object.entries(module))
     .filter(([, value]) => typeof value === 'number')
     .map(([name, value]) => `export const ${name} = ${value};`)

@@ -10,14 +10,16 @@ const MAX_KEY_LENGTH = 100;
 const MAX_INNER_ITEMS = 4;
 const MAX_KEYS = 40;
 const MAX_DEPTH = 4;
+/** A list this long is checked by code of its own, which V8 optimises far sooner than that of a whole request. */
+const LONG_LIST = 2000;
 
 type Path = readonly PropertyKey[];
 
 /** A function that returns its argument, typed, or throws a 400. */
 export function validator<Schema extends z.ZodObject>(schema: Schema): (value: unknown) => z.input<Schema> {
-  const compiled = z.compile(schema);
+  const isValid = compileCheck(schema);
   return (value) => {
-    if (compiled.validate(value)) return value;
+    if (isValid(value)) return value as z.input<Schema>;
     const faults = new Faults();
     explain(schema, value, faults);
     faults.throwIfAny();
@@ -32,14 +34,34 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+function listsOf(schema: z.ZodObject): { key: string; list: z.ZodArray }[] {
+  return Object.entries(schema.shape).flatMap(([key, field]) => {
+    const list = unwrap(field);
+    return list instanceof z.ZodArray ? [{ key, list }] : [];
+  });
+}
+
+function compileCheck(schema: z.ZodObject): (value: unknown) => boolean {
+  const whole = z.compile(schema);
+  const lists = listsOf(schema).map((entry) => ({ ...entry, compiled: undefined as z.ZodType | undefined }));
+  return (value) => {
+    let rest = value;
+    for (const entry of lists) {
+      if (!isRecord(rest)) break;
+      const items = rest[entry.key];
+      if (!Array.isArray(items) || items.length < LONG_LIST) continue;
+      if (!(entry.compiled ??= z.compile(entry.list)).validate(items)) return false;
+      rest = Object.create(rest, { [entry.key]: { value: items.slice(0, MAX_INNER_ITEMS), enumerable: true } });
+    }
+    return whole.validate(rest);
+  };
+}
+
 /** zod lists every fault, which takes seconds on a long list. So lists go item by item, until there are enough. */
 function explain(schema: z.ZodObject, value: unknown, faults: Faults): void {
-  const lists = Object.entries(schema.shape).flatMap(([key, field]) => {
-    const list = unwrap(field);
+  const lists = listsOf(schema).flatMap(({ key, list }) => {
     const items = isRecord(value) ? value[key] : undefined;
-    return list instanceof z.ZodArray && Array.isArray(items)
-      ? [{ key, item: unwrap(list.element), items }]
-      : [];
+    return Array.isArray(items) ? [{ key, item: unwrap(list.element), items }] : [];
   });
   const isInList = (path: Path) => path.length > 1 && lists.some(({ key }) => key === path[0]);
   report(schema, abridge(value, 0), [], faults, isInList);

@@ -42,11 +42,11 @@ export const gaussian = {
 
   work(problem, options) {
     const { size } = problem.cluster;
-    let perIteration = WORK_PER_LINK * problem.links.count + size ** 3 / 6;
+    let perIteration = WORK_PER_LINK * problem.links.count + (size * size * size) / 6;
     // A calibration's root is dense, but it leaves few iterations to do.
     perIteration += (size * (problem.sensors.joint?.coordinate.length ?? 0) ** 2) / 3;
     for (let target = 0; target < problem.targets.count; target++)
-      perIteration += 1.5 * columnCount(problem, target) ** 2;
+      perIteration += 1.5 * columnCount(problem, target) * columnCount(problem, target);
     return perIteration * expectedIterations(options, USUAL_ITERATIONS, 1e-9);
   },
 

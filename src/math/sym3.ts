@@ -19,6 +19,20 @@ export function traceOfProduct(a: Float64Array, i: number, b: Float64Array, j: n
   return diagonal + 2 * (a[i + 1] * b[j + 1] + a[i + 2] * b[j + 2] + a[i + 4] * b[j + 4]);
 }
 
+/** tr(M) tr(M⁻¹), which is above the ratio of its axes' variances. Infinite unless the determinant is positive. */
+export function elongation(m: Float64Array, at: number, dim: Dimension): number {
+  const xx = m[at];
+  const xy = m[at + 1];
+  const xz = m[at + 2];
+  const yy = m[at + 3];
+  const yz = m[at + 4];
+  const zz = m[at + 5];
+  const planar = xx * yy - xy * xy;
+  const minors = dim === 2 ? xx + yy : planar + xx * zz - xz * xz + yy * zz - yz * yz;
+  const determinant = dim === 2 ? planar : planar * zz + 2 * xy * xz * yz - xx * yz * yz - yy * xz * xz;
+  return determinant > 0 ? (trace(m, at) * minors) / determinant : Infinity;
+}
+
 /** vᵀMv. */
 export function quadraticForm(m: Float64Array, at: number, x: number, y: number, z: number): number {
   return (

@@ -7,6 +7,7 @@ import { formOf, type Frame } from '../../model/frame.ts';
 import { biasAt, type Sensors } from '../../model/problem.ts';
 import { Faults } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
+import type { Ids } from '../request/ids.ts';
 import type { CalibratedSensor, Calibration } from '../schemas/calibration.ts';
 import type { AnyRequest } from '../schemas/request.ts';
 import { checksumOf, turnRows } from './format.ts';
@@ -29,13 +30,13 @@ export function applyCalibration(
   drift: AnyRequest['calibrationDrift'],
   frame: Frame,
   stated: Sensors,
-  ids: Readonly<Record<'receivers' | 'transmitters', ReadonlyMap<string, number>>>,
+  ids: Readonly<Record<'receivers' | 'transmitters', Ids>>,
   limits: Limits,
 ): Calibrated {
   enforce(limits, 'uncertainSensors', calibration.sensors.length, '/calibration/sensors');
   let count = stated.count;
   const entries = new Map(
-    calibration.sensors.map((entry) => [ids[`${entry.role}s`].get(entry.id) ?? count++, entry]),
+    calibration.sensors.map((entry) => [ids[`${entry.role}s`].nodeOf(entry.id) ?? count++, entry]),
   );
   check(calibration, frame, entries.size - (count - stated.count));
 

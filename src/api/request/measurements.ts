@@ -3,14 +3,14 @@ import { RANGE_KINDS, RANGE_MODELS } from '../../model/ranges/index.ts';
 import { type Faults, quote } from '../errors.ts';
 import { MAX_METRES, MIN_SIGMA_METRES } from '../schemas/common.ts';
 import { type AnyRequest, type Measurement, SPEED_OF_LIGHT_METRES_PER_SECOND } from '../schemas/request.ts';
+import type { Ids } from './ids.ts';
 import { checkMeta } from './meta.ts';
 
-/** Each id's node. */
 export interface NodeIndex {
-  readonly receivers: ReadonlyMap<string, number>;
-  readonly transmitters: ReadonlyMap<string, number>;
+  readonly receivers: Ids;
+  readonly transmitters: Ids;
   /** Grows by each target that only a measurement names. */
-  readonly targets: Map<string, number>;
+  readonly targets: Ids;
 }
 
 export function readMeasurements(request: AnyRequest, nodes: NodeIndex, faults: Faults): Measurements {
@@ -18,18 +18,18 @@ export function readMeasurements(request: AnyRequest, nodes: NodeIndex, faults: 
   const count = measurements.length;
   const out = blankMeasurements(count);
   const defaultModel = request.rangeKind ? RANGE_KINDS.indexOf(request.rangeKind) : 0;
-  const onlyTransmitter =
-    nodes.transmitters.size === 1 ? nodes.transmitters.values().next().value : undefined;
+  const senders = nodes.transmitters.list.length;
+  const onlyTransmitter = senders === 1 ? nodes.transmitters.firstNode : undefined;
   const fault = (index: number, field: keyof Measurement, detail: string): number => {
     faults.add(`/measurements/${index}/${field}`, detail);
     return 0;
   };
-  const lackOfSender =
-    nodes.transmitters.size === 0
+  const lackOfSender = () =>
+    senders === 0
       ? 'is required, with `transmitters` to name it; or set `rangeKind` to `direct`'
-      : `is required, as there are ${nodes.transmitters.size} transmitters`;
+      : `is required, as there are ${senders} transmitters`;
   const find = (index: number, field: 'receiver' | 'transmitter', id: string): number =>
-    (field === 'receiver' ? nodes.receivers : nodes.transmitters).get(id) ??
+    (field === 'receiver' ? nodes.receivers : nodes.transmitters).nodeOf(id) ??
     fault(index, field, `is ${quote(id)}, which is not the id of any of \`${field}s\``);
 
   let lastTarget: Measurement['target'] | undefined;
@@ -39,8 +39,8 @@ export function readMeasurements(request: AnyRequest, nodes: NodeIndex, faults: 
     // Measurements usually come a target at a time.
     if (target !== lastTarget) {
       const id = String((lastTarget = target));
-      targetNode = nodes.targets.get(id) ?? nodes.targets.size;
-      if (targetNode === nodes.targets.size) nodes.targets.set(id, targetNode);
+      targetNode = nodes.targets.nodeOf(id) ?? nodes.targets.list.length;
+      if (targetNode === nodes.targets.list.length) nodes.targets.add(id);
     }
     out.target[index] = targetNode;
     out.model[index] = kind === undefined ? defaultModel : RANGE_KINDS.indexOf(kind);
@@ -49,7 +49,7 @@ export function readMeasurements(request: AnyRequest, nodes: NodeIndex, faults: 
     const sender =
       transmitter === undefined ? onlyTransmitter : find(index, 'transmitter', String(transmitter));
     out.transmitter[index] = RANGE_MODELS[out.model[index]].usesTransmitter
-      ? (sender ?? fault(index, 'transmitter', lackOfSender))
+      ? (sender ?? fault(index, 'transmitter', lackOfSender()))
       : out.receiver[index];
 
     if (toa === undefined) {

@@ -5,6 +5,7 @@ import { type Dimension, PACKED, turnAxes } from '../../math/sym3.ts';
 import { type Form, formOf, type Frame } from '../../model/frame.ts';
 import { type Faults, quote } from '../errors.ts';
 import type { AnyTarget } from '../schemas/request.ts';
+import { Ids } from './ids.ts';
 import { checkMeta } from './meta.ts';
 
 /** Relative to the largest entry: what rounding may have left in a computed covariance. */
@@ -26,7 +27,7 @@ export function nodeArrays(count: number): NodeArrays {
   return { position: floats(3 * count), covariance: floats(6 * count) };
 }
 
-/** Writes a list's positions and priors from node `first` on, and returns each id's node. */
+/** Writes a list's positions and priors from node `first` on, and returns their ids. */
 export function readNodes(
   nodes: readonly AnyTarget[],
   list: string,
@@ -34,16 +35,15 @@ export function readNodes(
   out: NodeArrays,
   first: number,
   faults: Faults,
-): Map<string, number> {
+): Ids {
   const { dim, form } = frame;
-  const byId = new Map<string, number>();
+  const ids = new Ids(first, nodes.length);
   for (let index = 0; index < nodes.length; index++) {
     const { id, position, sigma, covariance, meta } = nodes[index];
     const node = first + index;
-    const twin = byId.get(String(id));
-    if (twin === undefined) byId.set(String(id), node);
-    else
-      faults.add(`/${list}/${index}/id`, `repeats ${quote(String(id))}, the id of /${list}/${twin - first}`);
+    const name = String(id);
+    if (!ids.add(name))
+      faults.add(`/${list}/${index}/id`, `repeats ${quote(name)}, the id of /${list}/${ids.list.indexOf(name)}`);
     if (meta !== undefined) checkMeta(meta, `/${list}/${index}/meta`, faults);
 
     if (position === undefined) {
@@ -70,7 +70,7 @@ export function readNodes(
     const axes = position && !Array.isArray(position) && (covariance ?? sigma) && frame.axesAt(position);
     if (axes) turnAxes(axes, true, out.covariance, 6 * node);
   }
-  return byId;
+  return ids;
 }
 
 function findCovarianceFault(rows: number[][], dim: Dimension): string | undefined {

@@ -87,8 +87,9 @@ export function buildScene(request: AnyRequest, limits: Limits, writeRanges?: Wr
   if (Array.isArray(calibrationDrift?.sigma) && calibrationDrift.sigma.length !== frame.dim)
     faults.add('/calibrationDrift/sigma', `must be one number, or ${frame.dim}: one per axis`);
   faults.throwIfAny();
-  enforce(limits, 'targets', nodes.targets.size, '/measurements');
-  const all = allTargets(request, frame, listed, nodes.targets.size, faults);
+  const targetIds = nodes.targets.list;
+  enforce(limits, 'targets', targetIds.length, '/measurements');
+  const all = allTargets(request, frame, listed, targetIds.length, faults);
   faults.throwIfAny();
 
   const calibrated =
@@ -102,8 +103,8 @@ export function buildScene(request: AnyRequest, limits: Limits, writeRanges?: Wr
   return {
     request,
     problem: buildProblem({ frame, region, sensors, targets: all }, measurements),
-    sensors: [...receivers, ...transmitters],
-    targetIds: [...nodes.targets.keys()],
+    sensors: receivers.concat(transmitters),
+    targetIds,
     calibrated,
   };
 }

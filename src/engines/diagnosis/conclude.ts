@@ -38,7 +38,7 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
   const covariances = copyOf(marginals.targets);
   const probability = floats(members.length);
   const alternatives = new Map<number, Mode[]>();
-  const statuses: Status[] = [];
+  const statuses = new Array<Status>(members.length);
   const isMisfit = integers(members.length);
   const outside: number[] = [];
   const doubtful: number[] = [];
@@ -47,7 +47,7 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
 
   for (let target = 0; target < members.length; target++) {
     if (problem.surplus[target] < 0) {
-      statuses.push('underdetermined');
+      statuses[target] = 'underdetermined';
       continue;
     }
     degrees += degreesOfFreedom(problem, target);
@@ -84,7 +84,7 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
     const isOutside = problem.region?.rulesOut(means, 3 * target, covariances, 6 * target);
     if (isOutside) outside.push(target);
     if (isPoorFit(problem, target, ownChiSquare)) isMisfit[target] = 1;
-    statuses.push(isOutside || isMisfit[target] === 1 ? 'poor_fit' : status);
+    statuses[target] = isOutside || isMisfit[target] === 1 ? 'poor_fit' : status;
   }
   const sensorCovariances = copyOf(marginals.sensors);
   for (let sensor = 0; sensor < problem.sensors.count; sensor++) {

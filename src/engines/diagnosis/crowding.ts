@@ -1,7 +1,7 @@
 // Noise scatters the fixes of a target that stands still, and the linearised ranges take that scatter
 // for views from many sides. Hundreds of such fixes then seem to pin down the sensors' bearings, and
 // the optimum moves the sensors to suit the noise. The remedy is to let all in a spot count as a few.
-import { floats } from '../../math/arrays.ts';
+import { clear, floats } from '../../math/arrays.ts';
 import { IDENTITY, sandwich, trace, traceOfProduct } from '../../math/sym3.ts';
 import { TARGET_RECEIVER, TARGET_TRANSMITTER } from '../../model/ranges/range-model.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
@@ -32,8 +32,9 @@ export function quietenCrowds(
   const sample = members.filter((_, index) => index % stride === 0);
   if (!mayMislead(tree, sample, stride)) return false;
   const shares = floats(tree.problem.sensors.count);
+  const inShape = sensorsInShape(tree, groups);
   const sigmas = sample
-    .map((target) => addScatterShares(tree, groups, target, stride, shares))
+    .map((target) => addScatterShares(tree, inShape, target, stride, shares))
     .sort((a, b) => a - b);
   if (shares.every((share) => share < TOLERATED_SHARE)) return false;
 
@@ -80,41 +81,46 @@ function mayMislead(tree: ClusterTree, sample: readonly number[], times: number)
   return sums.some((sum, sensor) => !(sum * trace(covariances, 6 * sensor) < TOLERATED_SHARE));
 }
 
+/** Each sensor's covariance, less the part that moves with the scene. Zero if it moves with none. */
+function sensorsInShape(tree: ClusterTree, groups: RigidGroups): Float64Array {
+  const { sensors } = tree.marginals();
+  const inShape = floats(sensors.length);
+  for (let sensor = 0; sensor < tree.problem.sensors.count; sensor++) {
+    const motion = groups.ofSensor(sensor);
+    if (!motion) continue;
+    clear(rigid, 0, 6);
+    motion.addTo(tree.estimate.sensors, 3 * sensor, rigid);
+    for (let i = 0; i < 6; i++) inShape[6 * sensor + i] = sensors[6 * sensor + i] - rigid[i];
+  }
+  return inShape;
+}
+
 /**
  * A scatter Σ across a leg of length d turns it by √Σ/d, which looks like the information wΣ/d² on the
  * sensor's place across that leg. Adds that times the sensor's variance there, and returns the target's sigma.
  */
 function addScatterShares(
   tree: ClusterTree,
-  groups: RigidGroups,
+  inShape: Float64Array,
   target: number,
   times: number,
   shares: Float64Array,
 ): number {
   const { problem, rows, estimate } = tree;
   const { links, dim } = problem;
-  const { sensors } = tree.marginals();
   sandwich(tree.messages.root, 6 * target, IDENTITY, alone, 0);
   rows.predict(target, estimate.targets, 3 * target, estimate.sensors);
   const unabsorbed = Math.max(0, 1 - dim / (rows.end - rows.first));
+  const counted = (unabsorbed * tree.voice[target]) / (dim - 1) ** 2;
   for (let link = rows.first; link < rows.end; link++) {
     rows.bend(link);
-    for (const leg of [TARGET_RECEIVER, TARGET_TRANSMITTER]) {
-      const sensor = leg === TARGET_RECEIVER ? links.receiver[link] : links.transmitter[link];
-      const motion = groups.ofSensor(sensor);
-      if (!motion) continue;
-      rigid.fill(0);
-      motion.addTo(estimate.sensors, 3 * sensor, rigid);
-      const across =
-        traceOfProduct(rows.curvature, leg, sensors, 6 * sensor) -
-        traceOfProduct(rows.curvature, leg, rigid, 0);
-      const share =
-        (unabsorbed *
-          tree.voice[target] *
-          links.weight[link] *
-          traceOfProduct(rows.curvature, leg, alone, 0) *
-          across) /
-        (dim - 1) ** 2;
+    for (let end = 0; end < 2; end++) {
+      const leg = end === 0 ? TARGET_RECEIVER : TARGET_TRANSMITTER;
+      const sensor = end === 0 ? links.receiver[link] : links.transmitter[link];
+      if (problem.cluster.sensorColumn[sensor] < 0) continue;
+      const scatter = traceOfProduct(rows.curvature, leg, alone, 0);
+      const across = traceOfProduct(rows.curvature, leg, inShape, 6 * sensor);
+      const share = counted * links.weight[link] * scatter * across;
       // One target beside a sensor is no crowd.
       shares[sensor] += times * Math.min(share, 1 / (times * LEAST_CROWD));
     }

@@ -125,12 +125,18 @@ export class Diagnosis implements Screening {
   private doubtTheLucky(): void {
     if (this.reviews.size === 0) return;
     const { coupled } = this.membership;
-    const reviews = coupled.flatMap((target) => this.reviews.get(target) ?? []);
+    const reviews = this.coupledReviews();
     if (2 * reviews.filter(({ modes }) => isAmbiguous(modes)).length <= coupled.length) return;
     for (const { modes, separation } of reviews) {
       if (separation >= CLEAR_SEPARATION || isAmbiguous(modes)) continue;
       keepOnShow(modes[0], modes[1]);
     }
+  }
+
+  private coupledReviews(): (Review & { target: number })[] {
+    return [...this.reviews]
+      .filter(([target]) => columnCount(this.tree.problem, target) > 0)
+      .map(([target, review]) => ({ target, ...review }));
   }
 
   /** Quietens those that only crowd a spot, once. It needs no settled estimate. True if the engine must run again. */
@@ -145,10 +151,7 @@ export class Diagnosis implements Screening {
     if (this.reviews.size === 0) return false;
     const { membership } = this;
     const { members, estimate } = this.tree;
-    const reviewed = membership.coupled.flatMap((target) => {
-      const review = this.reviews.get(target);
-      return review ? [{ target, ...review }] : [];
-    });
+    const reviewed = this.coupledReviews();
     // Targets let in because their noise happened to favour one solution would bend the sensors towards
     // those solutions, and so let in more. Where that could spread, only the geometry may decide.
     const isClose = ({ separation }: Review) => separation < CLEAR_SEPARATION;

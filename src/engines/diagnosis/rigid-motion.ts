@@ -4,7 +4,7 @@
 import { clear, copy, copyOf, floats } from '../../math/arrays.ts';
 import { factorCholesky, solveUpper } from '../../math/cholesky.ts';
 import { cross, displace, FREEDOMS, MAX_TURN_VARIANCE } from '../../math/rigid.ts';
-import { addOuter, IDENTITY, inverseRoot, sandwich, trace, traceOfProduct } from '../../math/sym3.ts';
+import { addOuter, elongation, IDENTITY, inverseRoot, sandwich, traceOfProduct } from '../../math/sym3.ts';
 import type { Problem } from '../../model/problem.ts';
 import { type Cavity, subtractOuter } from '../cluster/cavity.ts';
 import type { Positions } from '../estimate.ts';
@@ -83,9 +83,10 @@ export class RigidMotion {
    */
   coverSag(points: Float64Array, covariances: Float64Array, node: number): void {
     const { count, motions } = this;
-    if (!inverseRoot(covariances, 6 * node, this.problem.dim, 0, root, 0)) return;
+    const { dim } = this.problem;
+    if (this.turnVariance * elongation(covariances, 6 * node, dim) < NOTABLE_SAG) return;
+    if (!inverseRoot(covariances, 6 * node, dim, 0, root, 0)) return;
     sandwich(root, 0, IDENTITY, packed, 0);
-    if (this.turnVariance * trace(covariances, 6 * node) * trace(packed, 0) < NOTABLE_SAG) return;
     for (let k = 0; k < count; k++) displace(motions, k, this.centre, points, 3 * node, moves, 3 * k);
     // The sag is Σ ξₖξₗ Bₖₗ for standard normal ξ, so E[bbᵀ] = (Σ Bₖₖ)(Σ Bₖₖ)ᵀ + 2 Σ Bₖₗ Bₖₗᵀ.
     const mean = [0, 0, 0];

@@ -39,6 +39,7 @@ export function resistanceOf(
   for (let axis = 0; axis < dim && pivot >= 0; axis++) information[(size + 1) * axis] = 1e20 / exactVariance;
 
   const addPrior = (points: Float64Array, node: number, m: Float64Array, at: number): void => {
+    if (dim === 2) return addPlanarPrior(points[3 * node] - centre[0], points[3 * node + 1] - centre[1], m, at, information);
     for (let i = 0; i < size; i++) {
       displace(UNIT_MOTIONS, freedoms[i], centre, points, 3 * node, moves, 3 * i);
       const x = m[at] * moves[3 * i] + m[at + 1] * moves[3 * i + 1] + m[at + 2] * moves[3 * i + 2];
@@ -67,4 +68,16 @@ export function resistanceOf(
       information,
     );
   return information;
+}
+
+/** In the plane A = [I | r], where a turn moves a point at (x, y) from the centre by r = (−y, x). */
+function addPlanarPrior(x: number, y: number, m: Float64Array, at: number, information: Float64Array): void {
+  const turnX = m[at + 1] * x - m[at] * y;
+  const turnY = m[at + 3] * x - m[at + 1] * y;
+  information[0] += m[at];
+  information[3] += m[at + 1];
+  information[4] += m[at + 3];
+  information[6] += turnX;
+  information[7] += turnY;
+  information[8] += turnY * x - turnX * y;
 }

@@ -3,6 +3,8 @@ import { PACKED } from '../../math/sym3.ts';
 import { biasAt, isAnchored } from '../../model/problem.ts';
 import { type Cavity, cavityOf } from '../cluster/cavity.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
+import { PlanarFreeSensors } from '../planar/free-sensors.ts';
+import { MOST_FREE_LINKS } from '../planar/layout.ts';
 import { Locator, type SensorDoubt } from '../start/locator.ts';
 import { worstVariance } from '../start/start.ts';
 import { FixedSensors } from '../target/fixed-sensors.ts';
@@ -37,19 +39,24 @@ export class Viewpoint {
   }
 
   lookAt(target: number, motion: RigidMotion | undefined): View {
-    const { tree, moving } = this;
-    const { problem, rows } = tree;
+    const { tree } = this;
+    const { problem } = tree;
     const cavity = cavityOf(tree, target);
     // A target with a prior of its own does not move with the scene.
     const rigid = isAnchored(problem, target) ? undefined : motion;
     rigid?.removeFrom(cavity, tree.estimate.sensors);
     this.adopt(cavity);
     this.locator.aimAt(target, this.doubt);
-    const objective =
-      cavity.size > 0
-        ? new FreeSensors(problem, rows, target, cavity, moving)
-        : new FixedSensors(problem, rows, moving, problem.links.weight, target);
-    return { cavity, objective, rigid };
+    return { cavity, objective: this.objectiveFor(target, cavity), rigid };
+  }
+
+  private objectiveFor(target: number, cavity: Cavity): Objective {
+    const { problem, rows, kernel } = this.tree;
+    const { first, weight } = problem.links;
+    if (cavity.size === 0) return new FixedSensors(problem, rows, this.moving, weight, target);
+    return kernel && first[target + 1] - first[target] <= MOST_FREE_LINKS
+      ? new PlanarFreeSensors(kernel, rows, target, cavity, this.moving)
+      : new FreeSensors(problem, rows, target, cavity, this.moving);
   }
 
   private adopt({ size, positionSize, coordinate, mean, covariance }: Cavity): void {

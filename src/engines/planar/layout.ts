@@ -1,9 +1,12 @@
 // What the kernel keeps in its memory for one problem. It has a global of each name here: a number, or an address.
 import { PANEL_DEPTH } from '../cluster/schur.ts';
+import { QUADRATIC_SIZE } from '../target/objective.ts';
 import type { Problem } from '../../model/problem.ts';
 
 /** The doubles that two links take in `localLinks`: twelve pairs (`Links` in `kernel/objective.as`). */
 const LOCAL_PAIR_SIZE = 24;
+/** The kernel frees the sensors of a target with up to this many links, which costs their cube. */
+export const MOST_FREE_LINKS = 64;
 
 export interface Shape {
   readonly targets: number;
@@ -41,6 +44,8 @@ export function layOut({ targets, sensors, links, mostLinks, clusterSize, column
   const panelWidth = 4 * Math.ceil(clusterSize / 4);
   // A product of panels adds zeros up to this far beyond a matrix.
   const overhang = 2 * clusterSize + 2;
+  const freeLinks = Math.min(2 * Math.ceil(mostLinks / 2), MOST_FREE_LINKS);
+  const freeColumns = Math.min(2 * freeLinks, clusterSize);
   return {
     numbers: { targetCount: targets, sensorCount: sensors, clusterSize, panelWidth },
     integers: {
@@ -91,6 +96,17 @@ export function layOut({ targets, sensors, links, mostLinks, clusterSize, column
       sensorCovariance: 6 * sensors,
       absorbed: targets,
       screened: 6,
+
+      cavityMean: freeColumns,
+      cavityCovariance: freeColumns ** 2,
+      cavityOffset: freeColumns,
+      gains: freeLinks * freeColumns,
+      noiseRoot: freeLinks ** 2,
+      innovation: freeLinks,
+      whitenedResidual: freeLinks,
+      whitenedX: freeLinks,
+      whitenedY: freeLinks,
+      freeModel: QUADRATIC_SIZE,
     },
   };
 }

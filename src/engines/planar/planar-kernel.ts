@@ -21,11 +21,11 @@ export function planarKernelFor(problem: Problem, checkpoint: () => void): Plana
 }
 
 export class PlanarKernel implements Leaves, Hub {
+  readonly problem: Problem;
+  readonly arrays: Arrays;
   readonly state: TreeState;
-  private readonly problem: Problem;
   private readonly planar: Planar;
   private readonly workspace: Workspace;
-  private readonly arrays: Arrays;
   private readonly checkpoint: () => void;
   private readonly targetsPerCall: number;
 
@@ -138,7 +138,8 @@ export class PlanarKernel implements Leaves, Hub {
     return isStraight;
   }
 
-  private calls(): Calls {
+  /** Pointed at this problem, until another kernel is used. */
+  calls(): Calls {
     const calls = this.workspace.select();
     calls.setTransmitter(this.planar.transmitter, this.planar.kneeMetres);
     return calls;

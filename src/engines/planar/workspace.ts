@@ -23,6 +23,7 @@ export interface Calls {
   invert(): void;
   spread(): void;
   screen(target: number): number;
+  evaluateFree(target: number, x: number, y: number): void;
 }
 
 type Exports = Calls & Record<string, { value: number }>;

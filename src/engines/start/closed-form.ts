@@ -8,7 +8,6 @@ import { clear, copy3, distance, dot, integers } from '../../math/arrays.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
 import { applyRoot, applyRootTransposed, inverseRoot, PACKED } from '../../math/sym3.ts';
 import { hasAltitude, openAxes, pathMetres, type Problem } from '../../model/problem.ts';
-import { writePlanarEquations } from '../planar/start.ts';
 import type { FixedSensors } from '../target/fixed-sensors.ts';
 import { HOPELESS_CHI_SQUARE } from '../target/minima.ts';
 
@@ -46,16 +45,14 @@ export class ClosedForm {
 
   /** Sets up the equations, in which links of no weight have no part, and solves them as if τ were free. */
   begin(objective: FixedSensors): void {
-    const { planar } = this.problem;
     this.count = 0;
     this.blurMetres = this.spreadMetres = Infinity;
-    const focus = (this.focus = planar ? planar.transmitter : this.chooseFocus(objective));
+    const focus = (this.focus = this.chooseFocus(objective));
     if (focus === undefined) return;
     this.placeOrigin(objective, focus);
     clear(eigen.matrix, 0, eigen.matrix.length);
     clear(rightSide, 0, 4);
-    if (planar) this.shortestPathMetres = writePlanarEquations(objective, origin, eigen.matrix, rightSide);
-    else this.buildNormalEquations(objective, focus);
+    this.buildNormalEquations(objective, focus);
     if (hasAltitude(this.problem, objective.target)) this.addAltitude(objective.target);
     this.solveLinear();
   }

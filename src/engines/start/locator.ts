@@ -123,12 +123,6 @@ export class Locator {
   private widenNoise(target: number, { positionVariance, biasVariance }: SensorDoubt): void {
     const { linksAtSensor, objective } = this;
     const { first, receiver, transmitter, model, sigmaMetres } = objective.problem.links;
-    if (objective.problem.planar) {
-      for (let link = first[target]; link < first[target + 1]; link++)
-        objective.weight[link] =
-          1 / (sigmaMetres[link] * sigmaMetres[link] + positionVariance[receiver[link]]);
-      return;
-    }
     for (let link = first[target]; link < first[target + 1]; link++) {
       linksAtSensor[receiver[link]]++;
       if (transmitter[link] !== receiver[link]) linksAtSensor[transmitter[link]]++;

@@ -22,7 +22,7 @@ const root = new Float64Array(6);
 export function findStart(problem: Problem, rows: LinkRows, isThorough = true, kernel = planarKernelFor(problem, rows.checkpoint)): Start {
   const { sensors, targets, region } = problem;
   const doubt = doubtOf(problem, sensors.covariance, sensors.biasVariance);
-  const byKernel = region ? undefined : kernel?.findStart(doubt.positionVariance, isThorough);
+  const byKernel = kernel?.findStart(doubt.positionVariance, isThorough);
   const start: Start = byKernel ?? {
     mean: floats(3 * targets.count),
     covariance: floats(6 * targets.count),
@@ -31,7 +31,11 @@ export function findStart(problem: Problem, rows: LinkRows, isThorough = true, k
   };
   let locator: Locator | undefined;
   for (let target = 0; target < targets.count; target++) {
-    if (problem.surplus[target] < 0 || (byKernel && targets.given[target] === NO_POSITION)) continue;
+    if (problem.surplus[target] < 0) continue;
+    if (byKernel && targets.given[target] === NO_POSITION) {
+      // A region changes nothing for a lone minimum inside it.
+      if (!region || (start.lead[target] === Infinity && region.contains(start.mean, 3 * target))) continue;
+    }
     locator ??= new Locator(problem, rows, sensors.position);
     locator.aimAt(target, doubt);
     let { list, count } = locator.locate(isThorough);

@@ -16,9 +16,9 @@ import {
   QUADRATIC_SIZE,
 } from './objective.ts';
 
-const MAX_PASSES = 6;
+export const MAX_PASSES = 6;
 /** In χ²: how far the ranges may be from their linear prediction when the sensors count as settled. */
-const LINEARISATION_ERROR = 1e-6;
+export const LINEARISATION_ERROR = 1e-6;
 
 /**
  * A target's χ² with its sensors marginalised out: at each position they move to suit it, as far as
