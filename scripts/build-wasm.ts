@@ -29,15 +29,18 @@ function writeConstants() {
     .join('\n');
 }
 
+/** A global for each of the layout's names, and the call that sets them all. */
 function writeWorkspace() {
   const { numbers, integers, floats } = layOut({});
-  const declare = (names, type) =>
-    Object.keys(names).map((name) => `export let ${name} = changetype<${type}>(0);`);
+  const globals = Object.entries({ i32: numbers, Integers: integers, Floats: floats }).flatMap(([type, names]) =>
+    Object.keys(names).map((name) => ({ name, type })),
+  );
   return [
     "import { Floats, Integers } from './pairs';",
-    ...declare(numbers, 'i32'),
-    ...declare(integers, 'Integers'),
-    ...declare(floats, 'Floats'),
+    ...globals.map(({ name, type }) => `export let ${name} = changetype<${type}>(0);`),
+    'export function select(header: Integers): void {',
+    ...globals.map(({ name, type }, at) => `${name} = changetype<${type}>(header[${at}]);`),
+    '}',
   ].join('\n');
 }
 

@@ -7,7 +7,8 @@ const INLINE_BYTES = 64;
 /** The first arrays of a solve, up to this length, are cut from one buffer, which a single fill clears for the next. */
 const [MOST_KEPT, LONGEST_KEPT, KEPT_BYTES] = [256, 7000, 2 ** 21];
 /** Longer ones are kept only for a solve that follows at once: first touching fresh memory costs more than using it. */
-const [MOST_LARGE_BYTES, LARGE_KEPT_MS] = [192 * 2 ** 20, 1000];
+export const MOST_LARGE_BYTES = 192 * 2 ** 20;
+const LARGE_KEPT_MS = 1000;
 
 let slab = new ArrayBuffer(SLAB_BYTES);
 let usedBytes = 0;
@@ -78,7 +79,7 @@ export function floats(length: number): Float64Array {
   const at = nextFloats++;
   if (floatsOffset[at] !== keptBytes || keptFloats[at].length !== length)
     keptFloats[at] = new Float64Array(kept.buffer, (floatsOffset[at] = keptBytes), length);
-  keptBytes += 8 * length;
+  keptBytes += roomFor(8 * length);
   return keptFloats[at];
 }
 
@@ -88,8 +89,13 @@ export function integers(length: number): Int32Array {
   const at = nextIntegers++;
   if (integersOffset[at] !== keptBytes || keptIntegers[at].length !== length)
     keptIntegers[at] = new Int32Array(kept.buffer, (integersOffset[at] = keptBytes), length);
-  keptBytes += 4 * (length + (length & 1));
+  keptBytes += roomFor(4 * length);
   return keptIntegers[at];
+}
+
+/** Generous, so that a slightly different problem finds most arrays where they were. */
+function roomFor(bytes: number): number {
+  return (bytes + 255) & ~255;
 }
 
 function newFloats(length: number): Float64Array {

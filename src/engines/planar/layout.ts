@@ -64,6 +64,7 @@ export function layOut({ targets, sensors, links, mostLinks, clusterSize, column
       weight: links,
       reachMetres: targets,
       priorPosition: 3 * targets,
+      priorVariance: targets,
       priorInformation: 6 * targets,
       localLinks: LOCAL_PAIR_SIZE * Math.ceil(mostLinks / 2),
 

@@ -1,8 +1,9 @@
 // The WebAssembly twin of the start, the passes and the screening, for one tree of a planar problem.
 // The tree's state lies in the kernel's memory, where the general code reads and writes it as its own.
 import { copy, copy3 } from '../../math/arrays.ts';
+import { trace } from '../../math/sym3.ts';
 import type { Planar } from '../../model/planar.ts';
-import { PRIOR, type Problem } from '../../model/problem.ts';
+import { NO_POSITION, type Problem } from '../../model/problem.ts';
 import type { Hub } from '../cluster/hub.ts';
 import type { Leaves, Settle } from '../cluster/leaves.ts';
 import type { TreeState } from '../cluster/state.ts';
@@ -62,13 +63,14 @@ export class PlanarKernel implements Leaves, Hub {
     arrays.reachMetres.set(problem.reachMetres);
     arrays.given.set(targets.given);
     for (let target = 0; target < targets.count; target++) {
-      if (targets.given[target] !== PRIOR) continue;
+      if (targets.given[target] === NO_POSITION) continue;
       copy3(targets.position, 3 * target, arrays.priorPosition, 3 * target);
+      arrays.priorVariance[target] = trace(targets.covariance, 6 * target);
       copy(problem.priorInformation, 6 * target, arrays.priorInformation, 6 * target, 6);
     }
   }
 
-  /** Of the targets that have no hint and no prior, as if there were no region. It puts the sensors at their priors. */
+  /** Of the targets that have two links or more, as if there were no region. It puts the sensors at their priors. */
   findStart(positionVariance: Float64Array, isThorough: boolean): Start {
     const { arrays, targetsPerCall } = this;
     const { targets, sensors } = this.problem;

@@ -1,6 +1,6 @@
 // Room for a problem in the kernel's memory. Workspaces are cut from a shared slab, and those of a solve within
 // `recycling` are used again by the next. A full slab is replaced, and lives on while any workspace in it does.
-import { afterAWhile, recyclingRound } from '../../math/allocation.ts';
+import { afterAWhile, MOST_LARGE_BYTES, recyclingRound } from '../../math/allocation.ts';
 import { isImprobable } from '../../math/chi-square.ts';
 import { hasWebAssembly, type Instance, instantiator } from '../../math/wasm.ts';
 import { PLANAR_BASE64 } from './bytes.ts';
@@ -10,9 +10,15 @@ import { isSameShape, type Layout, layOut, type Shape } from './layout.ts';
 const SLAB_BYTES = 16 * 2 ** 20;
 /** Addresses cross as signed 32-bit integers. */
 const MOST_BYTES = 2 ** 31;
+/** Room for one integer for each of a layout's names. */
+const HEADER_BYTES = 512;
+/** Making a workspace's views takes as long as a small solve, so a slab remembers this many. */
+const REMEMBERED = 64;
 
 /** See `kernel/main.as`. A truth value crosses as 0 or 1. */
 export interface Calls {
+  /** Reads the layout's numbers and addresses, in its order, from integers at this address. */
+  select(header: number): void;
   setTransmitter(transmitter: number, kneeMetres: number): void;
   findStarts(first: number, end: number, isThorough: number): void;
   gather(first: number, end: number, curved: number, firstToSettle: number): number;
@@ -26,7 +32,7 @@ export interface Calls {
   evaluateFree(target: number, x: number, y: number): void;
 }
 
-type Exports = Calls & Record<string, { value: number }>;
+type Exports = Calls & { readonly firstFreeByte: { readonly value: number } };
 
 export type Arrays = Readonly<
   Record<keyof Layout['integers'], Int32Array> & Record<keyof Layout['floats'], Float64Array>
@@ -34,102 +40,119 @@ export type Arrays = Readonly<
 
 const instantiate = instantiator<Exports>(PLANAR_BASE64, { isImprobable });
 
-class Slab {
-  readonly instance: Instance<Exports>;
-  readonly calls: Calls;
-  /** Workspaces from outside `recycling` end here, and those of the present round at `usedBytes`. */
-  keptBytes: number;
-  usedBytes: number;
-  dirtyBytes = 0;
-  round = 0;
-  /** The one whose addresses the kernel's globals hold. */
-  selected: Workspace | undefined;
-
-  constructor(instance: Instance<Exports>) {
-    this.instance = instance;
-    // A plain object's functions are quicker to reach than an instance's.
-    this.calls = { ...instance.exports };
-    this.keptBytes = this.usedBytes = aligned(instance.exports.firstFreeByte.value);
-  }
-}
-
 export class Workspace {
   readonly shape: Shape;
+  readonly address: number;
   readonly arrays: Arrays;
   readonly bytes: Uint8Array;
   private readonly slab: Slab;
-  private readonly globals: [name: string, value: number][];
+  private readonly header: number[];
 
-  constructor(slab: Slab, shape: Shape) {
+  constructor(slab: Slab, address: number, shape: Shape) {
     const { numbers, integers, floats } = layOut(shape);
-    const { buffer } = slab.instance;
     const arrays: [string, Int32Array | Float64Array][] = [];
-    let address = slab.usedBytes;
-    for (const [lengths, View] of [
-      [integers, Int32Array],
-      [floats, Float64Array],
-    ] as const) {
-      for (const [name, length] of Object.entries(lengths)) {
-        arrays.push([name, new View(buffer, address, length)]);
-        address += aligned(View.BYTES_PER_ELEMENT * length);
+    let end = address;
+    this.header = Object.values(numbers);
+    const cut = (lengths: Record<string, number>, View: typeof Int32Array | typeof Float64Array): void => {
+      for (const name in lengths) {
+        this.header.push(end);
+        arrays.push([name, new View(slab.buffer, end, lengths[name])]);
+        end += aligned(View.BYTES_PER_ELEMENT * lengths[name]);
       }
-    }
+    };
+    cut(integers, Int32Array);
+    cut(floats, Float64Array);
     this.slab = slab;
     this.shape = shape;
+    this.address = address;
     this.arrays = Object.fromEntries(arrays) as Arrays;
-    this.bytes = new Uint8Array(buffer, slab.usedBytes, address - slab.usedBytes);
-    this.globals = Object.entries(numbers);
-    for (const [name, { byteOffset }] of arrays) this.globals.push([name, byteOffset]);
+    this.bytes = new Uint8Array(slab.buffer, address, end - address);
   }
 
   /** The kernel's calls, pointed at this workspace until another is selected. */
   select(): Calls {
     const { slab } = this;
     if (slab.selected === this) return slab.calls;
-    for (const [name, value] of this.globals) slab.instance.exports[name].value = value;
     slab.selected = this;
+    slab.header.set(this.header);
+    slab.calls.select(slab.header.byteOffset);
     return slab.calls;
+  }
+}
+
+class Slab {
+  readonly buffer: ArrayBuffer;
+  readonly calls: Calls;
+  readonly header: Int32Array;
+  selected: Workspace | undefined;
+  /** Workspaces from outside `recycling` end here, and those of the last round at `usedBytes`. */
+  keptBytes: number;
+  usedBytes: number;
+  private dirtyBytes = 0;
+  private round = 0;
+  private readonly remembered: Workspace[] = [];
+
+  constructor({ buffer, exports }: Instance<Exports>) {
+    this.buffer = buffer;
+    // A plain object's functions are quicker to reach than an instance's.
+    this.calls = { ...exports };
+    this.header = new Int32Array(buffer, aligned(exports.firstFreeByte.value), HEADER_BYTES / 4);
+    this.keptBytes = this.usedBytes = this.header.byteOffset + HEADER_BYTES;
+  }
+
+  /** Undefined if there is no room. */
+  claim(shape: Shape): Workspace | undefined {
+    const round = recyclingRound();
+    if (round !== this.round) this.usedBytes = this.keptBytes;
+    this.round = round;
+    const workspace = this.recall(shape) ?? this.cut(shape);
+    if (!workspace) return undefined;
+    if (this.usedBytes < this.dirtyBytes) workspace.bytes.fill(0);
+    this.usedBytes += workspace.bytes.length;
+    this.dirtyBytes = Math.max(this.dirtyBytes, this.usedBytes);
+    if (round === 0) this.keptBytes = this.usedBytes;
+    return workspace;
+  }
+
+  private recall(shape: Shape): Workspace | undefined {
+    return this.remembered.find((known) => known.address === this.usedBytes && isSameShape(known.shape, shape));
+  }
+
+  private cut(shape: Shape): Workspace | undefined {
+    if (this.usedBytes + bytesFor(shape) > this.buffer.byteLength) return undefined;
+    const workspace = new Workspace(this, this.usedBytes, shape);
+    if (this.remembered.unshift(workspace) > REMEMBERED) this.remembered.pop();
+    return workspace;
   }
 }
 
 let slab: Slab | undefined;
 const letSlabGo = afterAWhile(() => {
-  if (slab && slab.instance.buffer.byteLength > SLAB_BYTES) slab = undefined;
+  if (slab && slab.buffer.byteLength > SLAB_BYTES) slab = undefined;
 });
 
 /** All zeros. Undefined where the host cannot run the kernel. */
 export function claimWorkspace(shape: Shape): Workspace | undefined {
   if (!hasWebAssembly()) return undefined;
-  const round = recyclingRound();
-  if (slab && (slab.round !== round || round === 0)) slab.usedBytes = slab.keptBytes;
-  let workspace = slab?.selected;
-  if (!slab || workspace?.bytes.byteOffset !== slab.usedBytes || !isSameShape(workspace.shape, shape)) {
-    const roomy = slabWithRoom(bytesFor(shape));
-    if (!roomy) return undefined;
-    workspace = new Workspace((slab = roomy), shape);
-  }
-  if (slab.usedBytes < slab.dirtyBytes) workspace.bytes.fill(0);
-  slab.round = round;
-  slab.usedBytes += workspace.bytes.length;
-  slab.dirtyBytes = Math.max(slab.dirtyBytes, slab.usedBytes);
-  if (round === 0) slab.keptBytes = slab.usedBytes;
-  if (slab.dirtyBytes > SLAB_BYTES) letSlabGo();
+  const workspace = slab?.claim(shape) ?? replaceSlab(bytesFor(shape))?.claim(shape);
+  if (slab && slab.buffer.byteLength > SLAB_BYTES) letSlabGo();
   return workspace;
 }
 
-function slabWithRoom(bytes: number): Slab | undefined {
-  if (slab && slab.usedBytes + bytes <= slab.instance.buffer.byteLength) return slab;
-  // The kernel's own data comes first, and a later problem may be a little larger.
-  const slabBytes = Math.max(SLAB_BYTES, 1.25 * bytes);
+/** With room for a somewhat larger problem, and for more than this solve has needed so far. */
+function replaceSlab(bytes: number): Slab | undefined {
+  const soFar = slab ? slab.usedBytes - slab.keptBytes : 0;
+  const slabBytes = Math.max(SLAB_BYTES, 1.25 * bytes, Math.min(2 * soFar, MOST_LARGE_BYTES));
   const instance = slabBytes < MOST_BYTES ? instantiate(slabBytes) : undefined;
-  return instance && new Slab(instance);
+  return instance && (slab = new Slab(instance));
 }
 
 function bytesFor(shape: Shape): number {
   const { integers, floats } = layOut(shape);
-  const sum = (lengths: object, bytes: number) =>
-    Object.values(lengths).reduce((total: number, length: number) => total + aligned(bytes * length), 0);
-  return sum(integers, 4) + sum(floats, 8);
+  let bytes = 0;
+  for (const length of Object.values(integers)) bytes += aligned(4 * length);
+  for (const length of Object.values(floats)) bytes += aligned(8 * length);
+  return bytes;
 }
 
 function aligned(bytes: number): number {

@@ -2,7 +2,7 @@ import { copy3, floats } from '../../math/arrays.ts';
 import { SmallEigen } from '../../math/eigen.ts';
 import { type Dimension, guardedRoot, IDENTITY, sandwich } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
-import { NO_POSITION, type Problem } from '../../model/problem.ts';
+import type { Problem } from '../../model/problem.ts';
 import { planarKernelFor } from '../planar/planar-kernel.ts';
 import { CHI_SQUARE, INFORMATION, negligibleInformation } from '../target/objective.ts';
 import { Locator, type SensorDoubt } from './locator.ts';
@@ -20,7 +20,7 @@ const eigen = new SmallEigen();
 const root = new Float64Array(6);
 
 export function findStart(problem: Problem, rows: LinkRows, isThorough = true, kernel = planarKernelFor(problem, rows.checkpoint)): Start {
-  const { sensors, targets, region } = problem;
+  const { sensors, targets, links, region } = problem;
   const doubt = doubtOf(problem, sensors.covariance, sensors.biasVariance);
   const byKernel = kernel?.findStart(doubt.positionVariance, isThorough);
   const start: Start = byKernel ?? {
@@ -32,7 +32,7 @@ export function findStart(problem: Problem, rows: LinkRows, isThorough = true, k
   let locator: Locator | undefined;
   for (let target = 0; target < targets.count; target++) {
     if (problem.surplus[target] < 0) continue;
-    if (byKernel && targets.given[target] === NO_POSITION) {
+    if (byKernel && links.first[target + 1] - links.first[target] >= 2) {
       // A region changes nothing for a lone minimum inside it.
       if (!region || (start.lead[target] === Infinity && region.contains(start.mean, 3 * target))) continue;
     }

@@ -6,6 +6,6 @@ export { gather, scatter, spread } from './messages';
 export { setTransmitter } from './objective';
 export { screen } from './screen';
 export { findStarts } from './start';
-export * from './workspace';
+export { select } from './workspace';
 
 export const firstFreeByte = __heap_base;

@@ -1,13 +1,13 @@
-// The twin of `start/start.ts`, `locator.ts` and `search.ts`, for targets with no hint and no prior.
+// The twin of `start/start.ts`, `locator.ts` and `search.ts`, for targets with two links or more.
 import { betterRoot, blurMetres, findRoots, linear, rootCount, solveLinear, spreadMetres, worseRoot } from './closed-form';
-import { CLEARANCE, LEAST_SPREADS, NO_POSITION, STARTS_PER_ELLIPSE, SUSPECT_P_VALUE } from './constants';
+import { CLEARANCE, LEAST_SPREADS, NO_POSITION, PRIOR, STARTS_PER_ELLIPSE, SUSPECT_P_VALUE } from './constants';
 import { clearMinima, descendFrom, minimum, minimumCount } from './minima';
 import { aimAt, endOfLinks, firstLinks, linkAt, negligibleInformation, target, transmitter } from './objective';
 import { add, both, dot, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, total } from './pairs';
 import { determinantOf, Root, sandwich } from './sym2';
 import {
-  firstLink, given, positionVariance, receiver, sensors, sigmaMetres, startChiSquare, startCovariance, startLead,
-  startMean,
+  firstLink, given, positionVariance, priorPosition, priorVariance, receiver, sensors, sigmaMetres, startChiSquare,
+  startCovariance, startLead, startMean,
 } from './workspace';
 
 @external('env', 'isImprobable') declare function isImprobable(value: f64, degrees: i32, probability: f64): bool;
@@ -17,7 +17,7 @@ const HALF_TURN = pair(Math.cos(Math.PI / STARTS_PER_ELLIPSE), Math.sin(Math.PI 
 
 export function findStarts(first: i32, end: i32, isThorough: bool): void {
   for (let chosen = first; chosen < end; chosen++) {
-    if (given[chosen] != NO_POSITION || firstLink[chosen + 1] - firstLink[chosen] < 2) continue;
+    if (firstLink[chosen + 1] - firstLink[chosen] < 2) continue;
     locate(chosen, isThorough);
     const best = minimum(0);
     startMean.setPair(3 * chosen, best.point);
@@ -28,10 +28,11 @@ export function findStarts(first: i32, end: i32, isThorough: bool): void {
   }
 }
 
-export function locate(chosen: i32, isThorough: bool): void {
+function locate(chosen: i32, isThorough: bool): void {
   aimAt(chosen);
   const weights = widenNoise();
   clearMinima();
+  if (given[chosen] != NO_POSITION) descendFrom(priorPosition.pair(3 * chosen));
   solveLinear();
   if (findsOnlyMinimum(weights)) return;
   findRoots();
@@ -54,7 +55,7 @@ function widenNoise(): f64 {
 }
 
 @inline function degreesOfFreedom(): i32 {
-  return firstLink[target + 1] - firstLink[target] - 2;
+  return firstLink[target + 1] - firstLink[target] - (given[target] == PRIOR ? 0 : 2);
 }
 
 function findsOnlyMinimum(weights: f64): bool {
@@ -70,9 +71,24 @@ function findsOnlyMinimum(weights: f64): bool {
 }
 
 function isTrusted(): bool {
-  if (rootCount == 0 || !(blurMetres < nearestSensorMetres(minimum(0).point) / CLEARANCE)) return false;
+  const best = minimum(0);
   const degrees = max(1, degreesOfFreedom());
-  return minimum(0).chiSquare <= degrees || !isImprobable(minimum(0).chiSquare, degrees, SUSPECT_P_VALUE);
+  if (best.chiSquare > degrees && isImprobable(best.chiSquare, degrees, SUSPECT_P_VALUE)) return false;
+  const clearMetres = nearestSensorMetres(best.point) / CLEARANCE;
+  if (rootCount > 0 && blurMetres < clearMetres) return true;
+  if (given[target] != PRIOR) return false;
+  const priorMetres = sqrt(priorVariance[target]);
+  return priorMetres < clearMetres && CLEARANCE * priorMetres < thinnestEllipseMetres();
+}
+
+function thinnestEllipseMetres(): f64 {
+  let least = both(Infinity);
+  for (let links = firstLinks(); links != endOfLinks; links = links.next) {
+    const x = sub(links.receiverX, sensors.both(3 * transmitter));
+    const y = sub(links.receiverY, sensors.both(3 * transmitter + 1));
+    least = f64x2.pmin(least, sub(mul(links.range, links.range), dot(x, x, y, y)));
+  }
+  return sqrt(max(0, min(low(least), high(least)))) / 2;
 }
 
 function nearestSensorMetres(point: v128): f64 {
