@@ -1,7 +1,8 @@
 // What the residuals say of the noise itself: is it as large as stated, and is each target's its own?
+import { dot, floats } from '../../math/arrays.ts';
 import { isImprobable } from '../../math/chi-square.ts';
 import { IDENTITY, sandwich, trace } from '../../math/sym3.ts';
-import { degreesOfFreedom } from '../../model/problem.ts';
+import { degreesOfFreedom, type Problem } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import type { Sieve } from './sieve.ts';
 
@@ -36,7 +37,7 @@ export function measureNoiseScale(sieve: Sieve, chiSquare: Float64Array): number
  */
 export function measureErrorSharing(tree: ClusterTree): number {
   const { problem, members, estimate, rows } = tree;
-  const { links, sensors, cluster } = problem;
+  const { links, cluster } = problem;
   const voters = [...members.keys()].filter(
     (target) => members[target] === 1 && degreesOfFreedom(problem, target) > 0,
   );
@@ -55,36 +56,69 @@ export function measureErrorSharing(tree: ClusterTree): number {
     return Math.sqrt(trace(alone, 0));
   });
 
+  const squares = dot(residuals, 0, residuals, 0, links.count);
+  const batches = new Batches(problem, residuals);
   let sharing = 1;
   for (
     let cellMetres = CELL_SIGMAS * sigmas.sort((a, b) => a - b)[sigmas.length >> 1];
     cellMetres < Infinity;
     cellMetres *= 2
   ) {
-    const cells = new Map<string, number>();
-    const batches = new Map<number, { sum: number; count: number }>();
-    let squares = 0;
+    const cells = new Map<string, number[]>();
     for (const target of voters) {
       const name = [0, 1, 2].map((i) => Math.round(estimate.targets[3 * target + i] / cellMetres)).join();
-      const cell = cells.get(name) ?? cells.set(name, cells.size).size - 1;
-      for (let link = links.first[target]; link < links.first[target + 1]; link++) {
-        const key = (cell * sensors.count + links.receiver[link]) * sensors.count + links.transmitter[link];
-        const batch = batches.get(key) ?? { sum: 0, count: 0 };
-        batches.set(key, { sum: batch.sum + residuals[link], count: batch.count + 1 });
-        squares += residuals[link] ** 2;
-      }
+      if (!cells.get(name)?.push(target)) cells.set(name, [target]);
     }
     if (cells.size < LEAST_CELLS || !(squares > 0)) break;
-    let batchSquares = 0;
-    let squaredCounts = 0;
-    for (const { sum, count } of batches.values()) {
-      batchSquares += sum * sum;
-      squaredCounts += count * count;
-    }
+    const { batchSquares, squaredCounts } = batches.sumOver(cells.values());
     // Batches of unequal size vary as fewer equal ones would (Satterthwaite).
     sharing = Math.max(sharing, provenRatio(batchSquares / squares, (degrees * linkCount) / squaredCounts));
   }
   return sharing;
+}
+
+/** A batch is a cell's residuals on one pair of sensors. */
+class Batches {
+  private readonly first: Int32Array;
+  private readonly residuals: Float64Array;
+  private readonly pairOfLink: Int32Array;
+  private readonly sums: Float64Array;
+  private readonly counts: Float64Array;
+
+  constructor({ links, sensors }: Problem, residuals: Float64Array) {
+    const pairs = new Map<number, number>();
+    this.first = links.first;
+    this.residuals = residuals;
+    this.pairOfLink = links.receiver.map((receiver, link) => {
+      const key = receiver * sensors.count + links.transmitter[link];
+      return pairs.get(key) ?? pairs.set(key, pairs.size).size - 1;
+    });
+    this.sums = floats(pairs.size);
+    this.counts = floats(pairs.size);
+  }
+
+  /** The sums of the batches' squared sums, and of their squared sizes. */
+  sumOver(cells: Iterable<readonly number[]>) {
+    const { first, residuals, pairOfLink, sums, counts } = this;
+    const totals = { batchSquares: 0, squaredCounts: 0 };
+    for (const targets of cells) {
+      for (const target of targets) {
+        for (let link = first[target]; link < first[target + 1]; link++) {
+          sums[pairOfLink[link]] += residuals[link];
+          counts[pairOfLink[link]]++;
+        }
+      }
+      for (const target of targets) {
+        for (let link = first[target]; link < first[target + 1]; link++) {
+          const pair = pairOfLink[link];
+          totals.batchSquares += sums[pair] * sums[pair];
+          totals.squaredCounts += counts[pair] * counts[pair];
+          sums[pair] = counts[pair] = 0;
+        }
+      }
+    }
+    return totals;
+  }
 }
 
 /** A ratio of variances that is 1 unless it is shown to be more. */
