@@ -5,7 +5,8 @@ import asc from 'assemblyscript/asc';
 import * as schur from '../src/engines/cluster/schur.ts';
 import * as modes from '../src/engines/diagnosis/modes.ts';
 import * as screen from '../src/engines/diagnosis/screen.ts';
-import { layOut } from '../src/engines/planar/layout.ts';
+import { layOut } from '../src/engines/simd/layout.ts';
+import * as closedForm from '../src/engines/start/closed-form.ts';
 import * as locator from '../src/engines/start/locator.ts';
 import * as search from '../src/engines/start/search.ts';
 import * as descend from '../src/engines/target/descend.ts';
@@ -22,7 +23,22 @@ const read = (path) => readFileSync(new URL(path, ENGINES), 'utf8');
 
 /** The planar kernel decides by the general code's own numbers. */
 function writeConstants() {
-  return [schur, modes, screen, locator, search, descend, freeSensors, minima, objective, eigen, sym3, problem, leg]
+  return [
+    schur,
+    modes,
+    screen,
+    closedForm,
+    locator,
+    search,
+    descend,
+    freeSensors,
+    minima,
+    objective,
+    eigen,
+    sym3,
+    problem,
+    leg,
+  ]
     .flatMap((module) => Object.entries(module))
     .filter(([, value]) => typeof value === 'number')
     .map(([name, value]) => `export const ${name} = ${value};`)
@@ -32,8 +48,8 @@ function writeConstants() {
 /** A global for each of the layout's names, and the call that sets them all. */
 function writeWorkspace() {
   const { numbers, integers, floats } = layOut({});
-  const globals = Object.entries({ i32: numbers, Integers: integers, Floats: floats }).flatMap(([type, names]) =>
-    Object.keys(names).map((name) => ({ name, type })),
+  const globals = Object.entries({ i32: numbers, Integers: integers, Floats: floats }).flatMap(
+    ([type, names]) => Object.keys(names).map((name) => ({ name, type })),
   );
   return [
     "import { Floats, Integers } from './pairs';",
@@ -45,9 +61,9 @@ function writeWorkspace() {
 }
 
 function readPlanarSources() {
-  const written = readdirSync(new URL('planar/kernel/', ENGINES))
+  const written = readdirSync(new URL('simd/kernel/', ENGINES))
     .filter((file) => file.endsWith('.as'))
-    .map((file) => [file.slice(0, -3), read(`planar/kernel/${file}`)]);
+    .map((file) => [file.slice(0, -3), read(`simd/kernel/${file}`)]);
   return { ...Object.fromEntries(written), constants: writeConstants(), workspace: writeWorkspace() };
 }
 
@@ -60,9 +76,9 @@ export const KERNELS = [
     sources: () => ({ main: read('particle/tables/sweep.as') }),
   },
   {
-    name: 'PLANAR_BASE64',
+    name: 'KERNEL_BASE64',
     from: 'kernel/',
-    embedded: new URL('planar/bytes.ts', ENGINES),
+    embedded: new URL('simd/bytes.ts', ENGINES),
     sources: readPlanarSources,
   },
 ];

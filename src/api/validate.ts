@@ -51,7 +51,9 @@ function compileCheck(schema: z.ZodObject): (value: unknown) => boolean {
       const items = rest[entry.key];
       if (!Array.isArray(items) || items.length < LONG_LIST) continue;
       if (!(entry.compiled ??= z.compile(entry.list)).validate(items)) return false;
-      rest = Object.create(rest, { [entry.key]: { value: items.slice(0, MAX_INNER_ITEMS), enumerable: true } });
+      rest = Object.create(rest, {
+        [entry.key]: { value: items.slice(0, MAX_INNER_ITEMS), enumerable: true },
+      });
     }
     return whole.validate(rest);
   };

@@ -62,7 +62,7 @@ function largeBuffer(bytes: number): ArrayBuffer {
   return keptLarge[at];
 }
 
-/** A function that has `letGo` called once no large solve has followed it for a while. */
+/** A function that has `letGo` called a while after its own last call. */
 export function afterAWhile(letGo: () => void): () => void {
   let timer: ReturnType<typeof setTimeout> | undefined;
   return () => {

@@ -1,4 +1,5 @@
 // Starts a WebAssembly kernel that is embedded as base64, so that the solver reads no file.
+import { afterAWhile } from './allocation.ts';
 
 /** TypeScript describes WebAssembly only together with the DOM. */
 declare const WebAssembly: {
@@ -26,8 +27,9 @@ export function instantiator<Exports>(
 ): (bytes: number) => Instance<Exports> | undefined {
   let compiled: object | undefined;
   let leastRefusedBytes = Infinity;
+  const askAgain = afterAWhile(() => (leastRefusedBytes = Infinity));
   return (bytes) => {
-    // A refusal can cost several full collections, so it is not asked for twice.
+    // A refusal can cost several full collections, so it stands for a while.
     if (bytes >= leastRefusedBytes) return undefined;
     try {
       compiled ??= new WebAssembly.Module(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)));
@@ -36,6 +38,7 @@ export function instantiator<Exports>(
       return { buffer: memory.buffer, exports: exports as Exports };
     } catch {
       leastRefusedBytes = bytes;
+      askAgain();
       return undefined;
     }
   };

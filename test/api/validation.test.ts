@@ -139,6 +139,20 @@ describe('400, pointing at the field', () => {
     }
   });
 
+  it.each([
+    ['/measurements/4321/range', 'far'],
+    ['/measurements/4999/colour', 'red'],
+    ['/targets/2400/sigma', -1],
+    ['/rangeSigma', 0],
+  ])('finds %s in a request with long lists', (pointer, value) => {
+    const targets = times(2500, (id) => ({ id }));
+    const measurements = times(5000, (index) => ({ target: index >> 1, receiver: index & 1, range: 90 }));
+    const receivers = times(2, (id) => ({ id, position: [50, 50 * id] }));
+    const changes = { '/receivers': receivers, '/targets': targets, '/measurements': measurements };
+    const { errors } = refusalOf(changed({ ...changes, [pointer]: value }));
+    expect(errors.map((error) => error.pointer)).toEqual([pointer]);
+  });
+
   it('refuses a meta that is a cycle, or nested without end', () => {
     const cycle = {};
     cycle.self = cycle;

@@ -1,6 +1,4 @@
-import { readFileSync } from 'node:fs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { buildEmbedded, KERNELS } from '../../scripts/build-wasm.ts';
 import { LinkEnd } from '../../src/engines/particle/link-end.ts';
 import { PlainTables } from '../../src/engines/particle/tables/plain.ts';
 import { createSimdTables } from '../../src/engines/particle/tables/simd.ts';
@@ -20,10 +18,6 @@ import { paperRequest, withoutTime } from '../support/requests.ts';
 import { apart, times } from '../support/scenes.ts';
 
 afterEach(() => vi.unstubAllGlobals());
-
-it.each(KERNELS)('embeds the kernel that $from compiles to (if not: npm run wasm)', async (kernel) => {
-  expect(readFileSync(kernel.embedded, 'utf8')).toBe(await buildEmbedded(kernel));
-});
 
 describe.each([
   ['plain', (count, slots) => new PlainTables(count, slots)],

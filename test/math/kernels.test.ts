@@ -10,7 +10,7 @@ import {
 } from '../../src/math/cholesky.ts';
 import { EIGEN_STRIDE, SmallEigen } from '../../src/math/eigen.ts';
 import { Random } from '../../src/math/random.ts';
-import { guardedRoot, IDENTITY, inverseRoot, PACKED, sandwich } from '../../src/math/sym3.ts';
+import { elongation, guardedRoot, IDENTITY, inverseRoot, PACKED, sandwich } from '../../src/math/sym3.ts';
 import { relativeDifference } from '../support/reference.ts';
 import { times } from '../support/scenes.ts';
 
@@ -84,3 +84,14 @@ it('hands out arrays that start as zeros and never overlap', () => {
   });
   expect(arrays.every((array, index) => array.every((value) => value === index + 1))).toBe(true);
 });
+
+it.each([2, 3])(
+  "a covariance's elongation is tr(M) tr(M⁻¹), and infinite if it is singular (%i-D)",
+  (dim) => {
+    const matrix = positiveDefinite(dim);
+    const packed = new Float64Array(6);
+    times(dim, (i) => times(dim, (j) => (packed[PACKED[3 * i + j]] = matrix.get(i, j))));
+    expect(elongation(packed, 0, dim)).toBeCloseTo(matrix.trace() * inverse(matrix).trace(), 9);
+    expect(elongation(Float64Array.of(1, 2, 0, 4, 0, 1), 0, dim)).toBe(Infinity);
+  },
+);

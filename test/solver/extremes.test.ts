@@ -1,9 +1,14 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { z } from 'zod';
+import { DEFAULT_LIMITS } from '../../src/api/limits.ts';
+import { planJob } from '../../src/api/localize.ts';
 import { calibrationSchema } from '../../src/api/schemas/calibration.ts';
+import { weighModes } from '../../src/engines/diagnosis/modes.ts';
+import { Minima } from '../../src/engines/target/minima.ts';
+import { CHI_SQUARE, INFORMATION } from '../../src/engines/target/objective.ts';
 import { localize } from '../../src/index.ts';
-import { expectFinite } from '../support/requests.ts';
+import { expectFinite, paperRequest } from '../support/requests.ts';
 
 const magnitude = fc.constantFrom(1e-12, 1e-6, 0.01, 1, 1, 3, 100, 1e6, 1e12);
 const metres = fc.oneof(
@@ -109,4 +114,18 @@ it('gives a finite ellipse where the ranges all but say nothing', () => {
   const result = localize({ receivers, measurements, rangeKind: 'direct', include: ['history'] });
   expectFinite(result);
   expect(result.targets[0].status).toBe('weak_geometry');
+});
+
+it('keeps the linear covariance of a minimum between walls, which has no valley to measure', () => {
+  const { problem } = planJob(paperRequest(), DEFAULT_LIMITS).scene;
+  const evaluate = (point, quadratic) => {
+    quadratic.fill(0);
+    quadratic[CHI_SQUARE] = point[0] === 0 && point[1] === 0 ? 0 : 5000;
+    quadratic[INFORMATION] = 1;
+    quadratic[INFORMATION + 3] = 4;
+  };
+  const objective = { problem, target: 0, evaluate };
+  const minima = new Minima();
+  minima.descendFrom(objective, new Float64Array(3), 0, 0.01);
+  expect([...weighModes(objective, minima)[0].covariance]).toEqual([1, 0, 0, 0.25, 0, 0]);
 });

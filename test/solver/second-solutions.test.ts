@@ -3,7 +3,7 @@ import { localize } from '../../src/index.ts';
 import { Random } from '../../src/math/random.ts';
 import { squaredSigmas } from '../support/reference.ts';
 import { readCase } from '../support/requests.ts';
-import { draw, ringScene, scatteredTargets, times } from '../support/scenes.ts';
+import { apart, draw, ringScene, scatteredTargets, times } from '../support/scenes.ts';
 import { expectUnspoilt, statusesOf, warned, without } from '../support/statuses.ts';
 
 describe('ambiguous', () => {
@@ -196,3 +196,30 @@ describe('weak_geometry', () => {
     expect(result.targets.filter(isLost).length).toBeLessThan(20);
   });
 });
+
+it.each([
+  ['bistatic', 2, 2, 1],
+  ['direct', 2, 2, 1],
+  ['bistatic', 3, 3, 1],
+  ['direct', 3, 5, 0],
+])(
+  'keeps the true solution however exact the ranges: %s in %i-D, %i receivers',
+  (kind, dim, count, height) => {
+    const random = new Random(1);
+    const point = (share) => times(dim, (axis) => random.between(-100, 100) * (axis === dim - 1 ? share : 1));
+    for (let trial = 0; trial < 120; trial++) {
+      const noise = [1e-7, 1e-9, 1e-11][trial % 3];
+      const { request, truth } = draw(random, {
+        receivers: times(count, () => point(height)),
+        transmitters: [point(height)],
+        targets: [point(1)],
+        receiverSigma: trial % 2 ? 3 * noise : 0,
+        noise,
+        kind,
+      });
+      const [target] = localize(request).targets;
+      const errors = [target, ...target.alternatives].map(({ mean }) => apart(mean, truth.targets[0]));
+      expect(Math.min(...errors)).toBeLessThan(1e-3);
+    }
+  },
+);

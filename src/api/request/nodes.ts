@@ -43,7 +43,10 @@ export function readNodes(
     const node = first + index;
     const name = String(id);
     if (!ids.add(name))
-      faults.add(`/${list}/${index}/id`, `repeats ${quote(name)}, the id of /${list}/${ids.list.indexOf(name)}`);
+      faults.add(
+        `/${list}/${index}/id`,
+        `repeats ${quote(name)}, the id of /${list}/${ids.list.indexOf(name)}`,
+      );
     if (meta !== undefined) checkMeta(meta, `/${list}/${index}/meta`, faults);
 
     if (position === undefined) {

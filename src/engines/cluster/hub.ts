@@ -1,8 +1,8 @@
 // The cluster's side of a pass: it solves for the sensors, given the sum of the targets' messages (S, b).
 import { dot, floats } from '../../math/arrays.ts';
-import { factorCholesky, invertFromFactor, solveLower, solveUpper } from '../../math/cholesky.ts';
 import { PACKED } from '../../math/sym3.ts';
 import type { Problem } from '../../model/problem.ts';
+import type { Dense } from './dense.ts';
 import type { ClusterPrior } from './prior.ts';
 import type { TreeState } from './state.ts';
 
@@ -22,23 +22,26 @@ export class GeneralHub implements Hub {
   private readonly problem: Problem;
   private readonly state: TreeState;
   private readonly prior: ClusterPrior;
-  private readonly root: Float64Array;
+  private readonly dense: Dense;
+  private readonly whitenedInformation: Float64Array;
 
-  constructor(problem: Problem, state: TreeState, prior: ClusterPrior) {
+  constructor(problem: Problem, state: TreeState, prior: ClusterPrior, dense: Dense) {
     this.problem = problem;
     this.state = state;
     this.prior = prior;
-    this.root = floats(problem.cluster.size ** 2);
+    this.dense = dense;
+    this.whitenedInformation = floats(problem.cluster.size ** 2);
   }
 
   factor(stiffness: number, jitter: number): boolean {
-    const { root } = this;
+    const { whitenedInformation } = this;
     const { size } = this.problem.cluster;
-    this.prior.whitenInformation(this.state.messages.clusterInformation, root);
+    this.prior.whitenInformation(this.state.messages.clusterInformation, whitenedInformation);
     let largest = 1;
-    for (let i = 0; i < size && jitter > 0; i++) largest = Math.max(largest, Math.abs(root[i * size + i]));
-    for (let i = 0; i < size; i++) root[i * size + i] += stiffness + jitter * largest;
-    return factorCholesky(root, size);
+    for (let i = 0; i < size && jitter > 0; i++)
+      largest = Math.max(largest, Math.abs(whitenedInformation[i * size + i]));
+    for (let i = 0; i < size; i++) whitenedInformation[i * size + i] += stiffness + jitter * largest;
+    return this.dense.factor(whitenedInformation);
   }
 
   planStep(stiffness: number): number {
@@ -47,14 +50,14 @@ export class GeneralHub implements Hub {
     step.set(messages.clusterPull);
     this.prior.whitenGradient(step);
     for (let i = 0; i < size; i++) step[i] -= stiffness * estimate.whitened[i];
-    solveLower(this.root, size, step);
+    this.dense.solveLower(step);
     return dot(step, 0, step, 0, size);
   }
 
   takeStep(share: number): void {
     const { step, estimate } = this.state;
     const { coordinate, size } = this.problem.cluster;
-    solveUpper(this.root, size, step);
+    this.dense.solveUpper(step);
     for (let i = 0; i < size; i++) estimate.whitened[i] += share * step[i];
     this.prior.turn?.addSag(
       step.map((length) => share * length),
@@ -67,7 +70,7 @@ export class GeneralHub implements Hub {
   invert(): void {
     const { dim, cluster, sensors } = this.problem;
     const { cluster: joint, sensors: own } = this.state.marginals;
-    invertFromFactor(this.root, cluster.size, joint);
+    this.dense.invert(joint);
     this.prior.colourCovariance(joint);
     for (let sensor = 0; sensor < sensors.count; sensor++) {
       const column = cluster.sensorColumn[sensor];

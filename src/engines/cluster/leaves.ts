@@ -3,6 +3,7 @@ import { copy, dot3 } from '../../math/arrays.ts';
 import { applyRootTransposed, IDENTITY, sandwich, trace } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
 import type { Problem } from '../../model/problem.ts';
+import type { Dense } from './dense.ts';
 import { Messenger } from './messages.ts';
 import { addSpread } from './schur.ts';
 import type { TreeState } from './state.ts';
@@ -30,10 +31,10 @@ export class GeneralLeaves implements Leaves {
   private readonly state: TreeState;
   private readonly messenger: Messenger;
 
-  constructor(problem: Problem, rows: LinkRows, state: TreeState) {
+  constructor(problem: Problem, rows: LinkRows, state: TreeState, dense: Dense) {
     this.problem = problem;
     this.state = state;
-    this.messenger = new Messenger(problem, rows, state.messages);
+    this.messenger = new Messenger(problem, rows, state.messages, dense);
   }
 
   gather(curved: boolean, settle: Settle | undefined): void {

@@ -13,6 +13,7 @@ import {
   TARGET_TRANSMITTER,
   TRANSMITTER_RECEIVER,
 } from '../../model/ranges/range-model.ts';
+import type { Dense } from './dense.ts';
 import { SchurSum } from './schur.ts';
 import type { Messages } from './state.ts';
 import type { Estimate } from '../estimate.ts';
@@ -36,11 +37,11 @@ export class Messenger {
   private readonly rows: LinkRows;
   private readonly schur: SchurSum;
 
-  constructor(problem: Problem, rows: LinkRows, messages: Messages) {
+  constructor(problem: Problem, rows: LinkRows, messages: Messages, dense: Dense) {
     this.problem = problem;
     this.rows = rows;
     this.messages = messages;
-    this.schur = new SchurSum(problem, messages.clusterInformation);
+    this.schur = new SchurSum(problem, messages.clusterInformation, dense);
   }
 
   /**

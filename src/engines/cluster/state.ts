@@ -35,7 +35,11 @@ export interface TreeState {
 export function blankState({ targets, sensors, cluster }: Problem): TreeState {
   const { size } = cluster;
   return {
-    estimate: { targets: floats(3 * targets.count), sensors: floats(4 * sensors.count), whitened: floats(size) },
+    estimate: {
+      targets: floats(3 * targets.count),
+      sensors: floats(4 * sensors.count),
+      whitened: floats(size),
+    },
     members: integers(targets.count),
     voice: floats(targets.count),
     messages: {

@@ -4,10 +4,13 @@ import { dot } from '../../math/arrays.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
 import type { Problem } from '../../model/problem.ts';
 import type { Estimate } from '../estimate.ts';
-import { type PlanarKernel, planarKernelFor } from '../planar/planar-kernel.ts';
+import { type PlanarKernel, planarKernelFor } from '../simd/planar-kernel.ts';
+import { simdDenseFor } from '../simd/simd-dense.ts';
+import { PlainDense } from './dense.ts';
 import { GeneralHub, type Hub } from './hub.ts';
 import { GeneralLeaves, type Leaves, type Settle } from './leaves.ts';
 import { ClusterPrior } from './prior.ts';
+import { panelRowsFor } from './schur.ts';
 import { blankState, type Marginals, type Messages } from './state.ts';
 
 export class ClusterTree {
@@ -45,8 +48,15 @@ export class ClusterTree {
     this.voice = state.voice;
     this.messages = state.messages;
     this.stored = state.marginals;
-    this.leaves = kernel ?? new GeneralLeaves(problem, rows, state);
-    this.hub = kernel && prior.isDiagonal ? kernel.asHub(prior.scale) : new GeneralHub(problem, state, prior);
+    if (kernel && prior.isDiagonal) {
+      this.leaves = kernel;
+      this.hub = kernel.asHub(prior.scale);
+    } else {
+      const [size, panelRows] = [problem.cluster.size, panelRowsFor(problem)];
+      const dense = simdDenseFor(size, panelRows) ?? new PlainDense(size, panelRows);
+      this.leaves = kernel ?? new GeneralLeaves(problem, rows, state, dense);
+      this.hub = new GeneralHub(problem, state, prior, dense);
+    }
     this.voice.fill(1 / problem.errorSharing);
     this.estimate.sensors.set(problem.sensors.position);
     this.stored.sensors.set(problem.sensors.covariance);

@@ -20,6 +20,8 @@ import { passesThrough, type ValleyPoint, valleyWeights, walkValley } from './va
 export const PROBE_SIGMAS = 3;
 const LEAST_RISE_SHARE = 0.5;
 const MOST_RISE_SHARE = 2.2;
+/** A point this far above the minimum has no weight, so it shows nothing of a valley's width. */
+const WALL_CHI_SQUARE = 200;
 /** Probabilities closer than this are a tie, as mirror images are but for the descent's tolerance. */
 const TIE = 1e-3;
 
@@ -75,7 +77,7 @@ function describe(objective: Objective, minimum: Minimum): Described {
     const sigma = 1 / Math.sqrt(Math.max(eigen.values[axis], negligibleInformation(problem, target)));
     const isFixed = isParabola(objective, minimum, direction, sigma);
     const floor = isFixed ? [] : walkValley(objective, minimum, direction, sigma);
-    if (floor.length < 2) {
+    if (floor.filter(({ rise }) => rise < WALL_CHI_SQUARE).length < 2) {
       addOuter(covariance, 0, sigma * sigma, direction[0], direction[1], direction[2]);
       logEvidence += Math.log(sigma);
       continue;

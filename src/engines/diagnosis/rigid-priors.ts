@@ -39,7 +39,14 @@ export function resistanceOf(
   for (let axis = 0; axis < dim && pivot >= 0; axis++) information[(size + 1) * axis] = 1e20 / exactVariance;
 
   const addPrior = (points: Float64Array, node: number, m: Float64Array, at: number): void => {
-    if (dim === 2) return addPlanarPrior(points[3 * node] - centre[0], points[3 * node + 1] - centre[1], m, at, information);
+    if (dim === 2)
+      return addPlanarPrior(
+        points[3 * node] - centre[0],
+        points[3 * node + 1] - centre[1],
+        m,
+        at,
+        information,
+      );
     for (let i = 0; i < size; i++) {
       displace(UNIT_MOTIONS, freedoms[i], centre, points, 3 * node, moves, 3 * i);
       const x = m[at] * moves[3 * i] + m[at + 1] * moves[3 * i + 1] + m[at + 2] * moves[3 * i + 2];

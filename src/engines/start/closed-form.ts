@@ -9,10 +9,12 @@ import { EIGEN_STRIDE, SmallEigen } from '../../math/eigen.ts';
 import { applyRoot, applyRootTransposed, inverseRoot, PACKED } from '../../math/sym3.ts';
 import { hasAltitude, openAxes, pathMetres, type Problem } from '../../model/problem.ts';
 import type { FixedSensors } from '../target/fixed-sensors.ts';
-import { HOPELESS_CHI_SQUARE } from '../target/minima.ts';
+import { HOPELESS_CHI_SQUARE, TIE_CHI_SQUARE } from '../target/minima.ts';
 
 /** In place of a shared focus: use the links whose two ends coincide. */
 const SPHERES = -1;
+/** Of the strongest equation's terms: what rounding may leave in the weakest. With exact ranges, that would pass for evidence. */
+export const ROUNDING_SHARE = 1e-14;
 
 const eigen = new SmallEigen();
 const origin = new Float64Array(3);
@@ -82,14 +84,16 @@ export class ClosedForm {
     const { dim } = this.problem;
     const { matrix } = eigen;
     const last = EIGEN_STRIDE * dim;
+    let rounding = 0;
     linear[2] = 0;
     for (let i = 0; i < dim; i++) {
       const share = matrix[last + i] / matrix[last + dim];
+      rounding += ROUNDING_SHARE * matrix[(EIGEN_STRIDE + 1) * i];
       linear[i] = rightSide[i] - share * rightSide[dim];
       for (let j = 0; j <= i; j++)
         packed[PACKED[3 * i + j]] = matrix[EIGEN_STRIDE * i + j] - share * matrix[last + j];
     }
-    if (!inverseRoot(packed, 0, dim, 0, inverse, 0)) return;
+    if (!inverseRoot(packed, 0, dim, -rounding, inverse, 0)) return;
     applyRoot(inverse, 0, linear, 0);
     applyRootTransposed(inverse, 0, linear, 0);
     for (let i = 0; i < 3; i++) linear[i] += origin[i];
@@ -188,22 +192,27 @@ export class ClosedForm {
     along[1] = discriminant > 0 ? c / far : (-2 * b - far) / a;
   }
 
-  /** Keeps the roots with 0 ≤ |x| ≤ every path that the weakest equation does not rule out, the better first. */
+  /** Keeps the roots with 0 ≤ |x| ≤ every path that the weakest equation does not rule out, the better first, or else the nearer. */
   private keepPlausible(sharesFocus: boolean): void {
     const { dim } = this.problem;
     const weakest = eigen.vectors;
     const information = Math.max(eigen.values[0], 0);
     const pull = dot(weakest, 0, rightSide, 0, dim + 1);
     const slack = 6 * this.blurMetres;
+    let rounding = 0;
     for (let root = 0; root < 2; root++) {
       const t = along[root];
       const tau = base[dim] + t * weakest[dim];
       const possible = !sharesFocus || (tau > -slack && tau < this.shortestPathMetres + slack);
       misfit[root] = possible && Number.isFinite(t) ? t * (information * t - 2 * pull) : Infinity;
+      if (misfit[root] < Infinity)
+        rounding += ROUNDING_SHARE * eigen.values[dim] * (t * t + dot(base, 0, base, 0, 4));
     }
-    const bar = Math.min(misfit[0], misfit[1]) + 2 * HOPELESS_CHI_SQUARE;
+    const bar = Math.min(misfit[0], misfit[1]) + 2 * HOPELESS_CHI_SQUARE + rounding;
+    const isTie = Math.abs(misfit[1] - misfit[0]) < TIE_CHI_SQUARE + rounding;
+    const isSecondBetter = isTie ? (along[1] - along[0]) * weakest[dim] < 0 : misfit[1] < misfit[0];
     for (let rank = 0; rank < 2; rank++) {
-      const root = misfit[1] < misfit[0] ? 1 - rank : rank;
+      const root = isSecondBetter ? 1 - rank : rank;
       if (!(misfit[root] < bar)) continue;
       const at = 3 * this.count++;
       for (let i = 0; i < 3; i++)

@@ -3,7 +3,7 @@ import { SmallEigen } from '../../math/eigen.ts';
 import { type Dimension, guardedRoot, IDENTITY, sandwich } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
 import type { Problem } from '../../model/problem.ts';
-import { planarKernelFor } from '../planar/planar-kernel.ts';
+import { planarKernelFor } from '../simd/planar-kernel.ts';
 import { CHI_SQUARE, INFORMATION, negligibleInformation } from '../target/objective.ts';
 import { Locator, type SensorDoubt } from './locator.ts';
 
@@ -19,7 +19,12 @@ export interface Start {
 const eigen = new SmallEigen();
 const root = new Float64Array(6);
 
-export function findStart(problem: Problem, rows: LinkRows, isThorough = true, kernel = planarKernelFor(problem, rows.checkpoint)): Start {
+export function findStart(
+  problem: Problem,
+  rows: LinkRows,
+  isThorough = true,
+  kernel = planarKernelFor(problem, rows.checkpoint),
+): Start {
   const { sensors, targets, links, region } = problem;
   const doubt = doubtOf(problem, sensors.covariance, sensors.biasVariance);
   const byKernel = kernel?.findStart(doubt.positionVariance, isThorough);

@@ -1,6 +1,6 @@
 import type { LinkRows } from '../../model/link-rows.ts';
 import type { Problem } from '../../model/problem.ts';
-import { addPlanarCurvature, addPlanarLinks } from '../planar/quadratic.ts';
+import { addPlanarCurvature, addPlanarLinks } from './planar-links.ts';
 import { addLinkCurvature, addLinks, beginWithPrior, type Objective } from './objective.ts';
 
 /** A target's χ² with the sensors held where they are. One instance serves every target in turn. */

@@ -6,6 +6,8 @@ import { CHI_SQUARE, INFORMATION, type Objective, QUADRATIC_SIZE } from './objec
 export const CAPACITY = 16;
 /** A minimum this much worse in χ² than the best has no chance, whatever its volume. */
 export const HOPELESS_CHI_SQUARE = 40;
+/** Fits closer than this differ by rounding alone, as both crossings of two ranges do. The first found then leads. */
+export const TIE_CHI_SQUARE = 1e-7;
 /** Two ends closer than this squared Mahalanobis distance, with no hill between them, are one minimum. */
 export const SAME_PLACE = 0.25;
 export const NO_HILL_CHI_SQUARE = 0.02;
@@ -70,12 +72,12 @@ export class Minima implements KnownMinima {
     let place = 0;
     while (place < this.count && !this.coincide(objective, list[place], found)) place++;
     if (place < this.count) {
-      if (chiSquare >= list[place].quadratic[CHI_SQUARE]) return;
+      if (chiSquare >= list[place].quadratic[CHI_SQUARE] - TIE_CHI_SQUARE) return;
       list[this.count] = list[place];
     } else if (this.count < CAPACITY) {
       this.count++;
     }
-    for (; place > 0 && list[place - 1].quadratic[CHI_SQUARE] > chiSquare; place--)
+    for (; place > 0 && list[place - 1].quadratic[CHI_SQUARE] > chiSquare + TIE_CHI_SQUARE; place--)
       list[place] = list[place - 1];
     list[place] = found;
     while (list[this.count - 1].quadratic[CHI_SQUARE] > this.lowestChiSquare + HOPELESS_CHI_SQUARE)

@@ -1,6 +1,6 @@
 // The twin of `cluster/leaves.ts` and `messages.ts`: each target's message to the cluster, and the way back.
 import { DENSE_SHARE, PANEL_DEPTH } from './constants';
-import { addPanelProduct } from './dense';
+import { subtractPanel } from './dense';
 import { addCurvature, aimAt, evaluate, isAboveKnee, linkAt, negligibleInformation, Spot, target } from './objective';
 import { add, both, dot, high, highs, low, lows, mul, mulAdd, pair, sub, times, total, totals } from './pairs';
 import { Root, sandwich } from './sym2';
@@ -39,7 +39,7 @@ export function gather(first: i32, end: i32, wantsCurved: bool, firstToSettle: i
 }
 
 function flush(): void {
-  if (filled > 0) addPanelProduct(clusterInformation, filled, -1, false);
+  if (filled > 0) subtractPanel(filled);
   filled = 0;
 }
 

@@ -1,5 +1,5 @@
 // The twin of `cluster/hub.ts`, for priors whose root L is diagonal: `priorScale`.
-import { factorCholesky, invertFromFactor, solveLower, solveUpper } from './dense';
+import { factorCholesky, invertRoot, solveLower, solveUpper } from './dense';
 import { both, highs, lows, mul, mulAdd, sub, times, total } from './pairs';
 import {
   clusterCovariance, clusterInformation, clusterPull, clusterRoot, clusterSize, priorScale, sensorColumn, sensorCount,
@@ -42,7 +42,7 @@ export function takeStep(share: f64): void {
 
 export function invert(): void {
   const size = clusterSize;
-  invertFromFactor(clusterRoot, clusterCovariance);
+  invertRoot();
   for (let i = 0; i < size; i += 2) {
     for (let j = 0; j <= i; j += 2) {
       const block = clusterCovariance.from(i * size + j);

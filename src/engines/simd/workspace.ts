@@ -3,7 +3,7 @@
 import { afterAWhile, MOST_LARGE_BYTES, recyclingRound } from '../../math/allocation.ts';
 import { isImprobable } from '../../math/chi-square.ts';
 import { hasWebAssembly, type Instance, instantiator } from '../../math/wasm.ts';
-import { PLANAR_BASE64 } from './bytes.ts';
+import { KERNEL_BASE64 } from './bytes.ts';
 import { isSameShape, type Layout, layOut, type Shape } from './layout.ts';
 
 /** A larger slab is kept only for a solve that follows at once. */
@@ -30,6 +30,10 @@ export interface Calls {
   spread(): void;
   screen(target: number): number;
   evaluateFree(target: number, x: number, y: number): void;
+  subtractPanel(rows: number): void;
+  factorRoot(): number;
+  solveByRoot(isTransposed: number): void;
+  invertRoot(): void;
 }
 
 type Exports = Calls & { readonly firstFreeByte: { readonly value: number } };
@@ -38,7 +42,7 @@ export type Arrays = Readonly<
   Record<keyof Layout['integers'], Int32Array> & Record<keyof Layout['floats'], Float64Array>
 >;
 
-const instantiate = instantiator<Exports>(PLANAR_BASE64, { isImprobable });
+const instantiate = instantiator<Exports>(KERNEL_BASE64, { isImprobable });
 
 export class Workspace {
   readonly shape: Shape;
@@ -115,7 +119,9 @@ class Slab {
   }
 
   private recall(shape: Shape): Workspace | undefined {
-    return this.remembered.find((known) => known.address === this.usedBytes && isSameShape(known.shape, shape));
+    return this.remembered.find(
+      (known) => known.address === this.usedBytes && isSameShape(known.shape, shape),
+    );
   }
 
   private cut(shape: Shape): Workspace | undefined {

@@ -1,5 +1,5 @@
 // The twin of `start/closed-form.ts`, with the transmitter as the shared focus: sᵢ·x − ρᵢτ = (|sᵢ|² − ρᵢ²) / 2.
-import { HOPELESS_CHI_SQUARE, MAX_SWEEPS } from './constants';
+import { HOPELESS_CHI_SQUARE, MAX_SWEEPS, ROUNDING_SHARE, TIE_CHI_SQUARE } from './constants';
 import { endOfLinks, firstLinks, transmitter } from './objective';
 import { add, both, dot, high, invert, low, mul, mulAdd, pair, sub, times, total, totals } from './pairs';
 import { determinantOf, Turn } from './sym2';
@@ -82,9 +82,10 @@ export function solveLinear(): void {
 function eliminateTau(): void {
   const shares = f64x2.div(pair(Y.opposite, X.opposite), both(TAU.information));
   const right = sub(rightSide, times(shares, rightSideTau));
-  const xx = X.information - low(shares) * Y.opposite;
+  const rounding = ROUNDING_SHARE * (X.information + Y.information);
+  const xx = X.information - low(shares) * Y.opposite - rounding;
   const xy = TAU.opposite - high(shares) * Y.opposite;
-  const yy = Y.information - high(shares) * X.opposite;
+  const yy = Y.information - high(shares) * X.opposite - rounding;
   const determinant = determinantOf(xx, xy, yy, 0);
   spreadMetres = Infinity;
   if (determinant == 0) return;
@@ -113,7 +114,7 @@ export function findRoots(): void {
   const alongMiddle = middle.pull / middle.information;
   const alongStrongest = strongest.pull / strongest.information;
   const base = dot(middle.position, both(alongMiddle), strongest.position, both(alongStrongest));
-  intersect(base, middle.tau * alongMiddle + strongest.tau * alongStrongest, weakest);
+  intersect(base, middle.tau * alongMiddle + strongest.tau * alongStrongest, weakest, strongest);
 }
 
 /** One of Jacobi's rotations. False if the two axes were independent already. */
@@ -133,7 +134,7 @@ export function findRoots(): void {
   return true;
 }
 
-function intersect(base: v128, baseTau: f64, weakest: Axis): void {
+function intersect(base: v128, baseTau: f64, weakest: Axis, strongest: Axis): void {
   const a = total(mul(weakest.position, weakest.position)) - weakest.tau * weakest.tau;
   const b = total(mul(weakest.position, base)) - baseTau * weakest.tau;
   const c = total(mul(base, base)) - baseTau * baseTau;
@@ -144,11 +145,15 @@ function intersect(base: v128, baseTau: f64, weakest: Axis): void {
   const second = discriminant > 0 ? c / far : (-2 * b - far) / a;
   const firstMisfit = misfitAt(first, baseTau, weakest);
   const secondMisfit = misfitAt(second, baseTau, weakest);
-  const bar = min(firstMisfit, secondMisfit) + 2 * HOPELESS_CHI_SQUARE;
+  const squares = first * first + second * second + 2 * (total(mul(base, base)) + baseTau * baseTau);
+  const rounding = max(firstMisfit, secondMisfit) < Infinity ? ROUNDING_SHARE * strongest.information * squares : 0;
+  const bar = min(firstMisfit, secondMisfit) + 2 * HOPELESS_CHI_SQUARE + rounding;
+  const isTie = abs(secondMisfit - firstMisfit) < TIE_CHI_SQUARE + rounding;
+  const isSecondBetter = isTie ? (second - first) * weakest.tau < 0 : secondMisfit < firstMisfit;
   const origin = add(sensors.pair(3 * transmitter), base);
   rootCount = i32(firstMisfit < bar) + i32(secondMisfit < bar);
-  betterRoot = add(origin, times(weakest.position, secondMisfit < firstMisfit ? second : first));
-  worseRoot = add(origin, times(weakest.position, secondMisfit < firstMisfit ? first : second));
+  betterRoot = add(origin, times(weakest.position, isSecondBetter ? second : first));
+  worseRoot = add(origin, times(weakest.position, isSecondBetter ? first : second));
 }
 
 /** By the weakest equation; infinite unless 0 ≤ τ ≤ every path. */

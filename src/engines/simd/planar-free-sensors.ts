@@ -14,7 +14,13 @@ export class PlanarFreeSensors implements Objective {
   private readonly rows: LinkRows;
   private readonly cavity: Cavity;
 
-  constructor(kernel: PlanarKernel, rows: LinkRows, target: number, cavity: Cavity, sensorPositions: Float64Array) {
+  constructor(
+    kernel: PlanarKernel,
+    rows: LinkRows,
+    target: number,
+    cavity: Cavity,
+    sensorPositions: Float64Array,
+  ) {
     this.problem = kernel.problem;
     this.target = target;
     this.sensorPositions = sensorPositions;

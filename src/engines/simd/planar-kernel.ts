@@ -91,7 +91,7 @@ export class PlanarKernel implements Leaves, Hub {
     // A robust solve changes the weights between passes.
     arrays.weight.set(links.weight);
     if (settle) arrays.settleAbove.set(settle.above);
-    for (let target = 0, firstToSettle = settle ? 0 : targets.count; target < targets.count; ) {
+    for (let target = 0, firstToSettle = settle ? 0 : targets.count; target < targets.count;) {
       if (target > 0) this.checkpoint();
       const end = Math.min(target + targetsPerCall, targets.count);
       target = calls.gather(target, end, +curved, firstToSettle);

@@ -1,5 +1,5 @@
 // What the kernel keeps in its memory for one problem. It has a global of each name here: a number, or an address.
-import { PANEL_DEPTH } from '../cluster/schur.ts';
+import { panelRowsFor } from '../cluster/schur.ts';
 import { QUADRATIC_SIZE } from '../target/objective.ts';
 import type { Problem } from '../../model/problem.ts';
 
@@ -15,9 +15,11 @@ export interface Shape {
   readonly mostLinks: number;
   readonly clusterSize: number;
   readonly columns: number;
+  readonly panelRows: number;
 }
 
-export function shapeOf({ targets, sensors, links, cluster }: Problem): Shape {
+export function shapeOf(problem: Problem): Shape {
+  const { targets, sensors, links, cluster } = problem;
   return {
     targets: targets.count,
     sensors: sensors.count,
@@ -25,6 +27,7 @@ export function shapeOf({ targets, sensors, links, cluster }: Problem): Shape {
     mostLinks: links.mostPerTarget,
     clusterSize: cluster.size,
     columns: cluster.first[targets.count],
+    panelRows: panelRowsFor(problem),
   };
 }
 
@@ -35,13 +38,18 @@ export function isSameShape(a: Shape, b: Shape): boolean {
     a.links === b.links &&
     a.mostLinks === b.mostLinks &&
     a.clusterSize === b.clusterSize &&
-    a.columns === b.columns
+    a.columns === b.columns &&
+    a.panelRows === b.panelRows
   );
 }
 
+export function panelWidthOf(clusterSize: number): number {
+  return 4 * Math.ceil(clusterSize / 4);
+}
+
 /** The arrays' lengths, and the numbers. An array has the form of its namesake in the general code. */
-export function layOut({ targets, sensors, links, mostLinks, clusterSize, columns }: Shape) {
-  const panelWidth = 4 * Math.ceil(clusterSize / 4);
+export function layOut({ targets, sensors, links, mostLinks, clusterSize, columns, panelRows }: Shape) {
+  const panelWidth = panelWidthOf(clusterSize);
   // A product of panels adds zeros up to this far beyond a matrix.
   const overhang = 2 * clusterSize + 2;
   const freeLinks = Math.min(2 * Math.ceil(mostLinks / 2), MOST_FREE_LINKS);
@@ -83,7 +91,7 @@ export function layOut({ targets, sensors, links, mostLinks, clusterSize, column
       pull: 3 * targets,
       chiSquare: targets,
       coupling: 3 * columns,
-      panel: panelWidth * Math.max(clusterSize, Math.min(PANEL_DEPTH, 2 * targets)),
+      panel: panelWidth * Math.max(clusterSize, panelRows),
       clusterInformation: clusterSize ** 2,
       informationOverhang: overhang,
       clusterPull: clusterSize,

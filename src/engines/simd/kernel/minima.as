@@ -1,5 +1,7 @@
 // The twin of `target/minima.ts`: the distinct minima found so far for the target in hand, lowest first.
-import { CAPACITY, HEADING_SHARE, HOPELESS_CHI_SQUARE, NO_HILL_CHI_SQUARE, SAME_PLACE, START_TOLERANCE } from './constants';
+import {
+  CAPACITY, HEADING_SHARE, HOPELESS_CHI_SQUARE, NO_HILL_CHI_SQUARE, SAME_PLACE, START_TOLERANCE, TIE_CHI_SQUARE,
+} from './constants';
 import { descend } from './descend';
 import { evaluate, Spot } from './objective';
 import { add, mul, sub, times, total } from './pairs';
@@ -42,11 +44,11 @@ export function descendFrom(start: v128): void {
   let place = 0;
   while (place < minimumCount && !coincide(minimum(place), found)) place++;
   if (place < minimumCount) {
-    if (found.chiSquare >= minimum(place).chiSquare) return;
+    if (found.chiSquare >= minimum(place).chiSquare - TIE_CHI_SQUARE) return;
   } else if (minimumCount < CAPACITY) {
     minimumCount++;
   }
-  for (; place > 0 && minimum(place - 1).chiSquare > found.chiSquare; place--)
+  for (; place > 0 && minimum(place - 1).chiSquare > found.chiSquare + TIE_CHI_SQUARE; place--)
     minimum(place).copyFrom(minimum(place - 1));
   minimum(place).copyFrom(found);
   while (minimum(minimumCount - 1).chiSquare > hopelessChiSquare()) minimumCount--;

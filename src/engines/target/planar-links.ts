@@ -1,7 +1,7 @@
 // The planar twins of `target/objective.ts`: each link is predicted and added in one go.
 import type { Planar } from '../../model/planar.ts';
 import type { Links } from '../../model/problem.ts';
-import { CHI_SQUARE, INFORMATION, PULL } from '../target/objective.ts';
+import { CHI_SQUARE, INFORMATION, PULL } from './objective.ts';
 
 /** Adds a target's links to a quadratic model. False, with nothing added, if a leg is too short. */
 export function addPlanarLinks(

@@ -1,5 +1,6 @@
 // What `workspace.ts` and the classes beside it call. `npm run wasm` compiles this folder into `bytes.ts`.
 // It writes two modules more: `workspace` from the table in `layout.ts`, and `constants` from the general code's own.
+export { factorRoot, invertRoot, solveByRoot, subtractPanel } from './dense';
 export { evaluateFree } from './free-sensors';
 export { factor, invert, planStep, takeStep } from './hub';
 export { gather, scatter, spread } from './messages';

@@ -1,12 +1,12 @@
-// The cluster's dense algebra: the twin of `math/cholesky.ts` and of the panel in `cluster/schur.ts`. Its size is even.
+// The cluster's dense algebra: the twin of `math/cholesky.ts` and `cluster/dense.ts`. Its size is even.
 import { add, both, dot, Floats, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, totals } from './pairs';
-import { clusterSize, panel, panelWidth } from './workspace';
+import { clusterCovariance, clusterInformation, clusterRoot, clusterSize, panel, panelWidth, step } from './workspace';
 
 /**
  * matrix += sign · AᵀA over the first `depth` rows of the panel, four by four, as far as the lower triangle. Blocks
  * that hang over its edge add zeros. If `isLower`, A is lower triangular.
  */
-export function addPanelProduct(matrix: Floats, depth: i32, sign: f64, isLower: bool): void {
+function addPanelProduct(matrix: Floats, depth: i32, sign: f64, isLower: bool): void {
   const size = clusterSize;
   const width = panelWidth;
   for (let i = 0; i < size; i += 4) {
@@ -106,27 +106,43 @@ export function solveUpper(l: Floats, size: i32, v: Floats): void {
   }
 }
 
-/** The lower triangle of L⁻ᵀL⁻¹, with L⁻¹ built in the panel. */
-export function invertFromFactor(l: Floats, out: Floats): void {
+export function subtractPanel(rows: i32): void {
+  addPanelProduct(clusterInformation, rows, -1, false);
+}
+
+export function factorRoot(): bool {
+  return factorCholesky(clusterRoot, clusterSize, 0);
+}
+
+export function solveByRoot(isTransposed: bool): void {
+  if (isTransposed) solveUpper(clusterRoot, clusterSize, step);
+  else solveLower(clusterRoot, clusterSize, step);
+}
+
+/** Writes the lower triangle of the cluster's covariance, L⁻ᵀL⁻¹, with L⁻¹ built in the panel. */
+export function invertRoot(): void {
   const size = clusterSize;
   const width = panelWidth;
   panel.clear(size * width);
   for (let i = 0; i < size; i += 2) {
-    const row = l.from(i * size);
+    const row = clusterRoot.from(i * size);
     const inverse = panel.from(i * width);
-    for (let j = 0; j < i; j += 2) {
-      let upper = both(0), lower = both(0);
-      for (let k = j; k < i; k++) {
-        const known = panel.pair(k * width + j);
-        upper = sub(upper, mul(row.both(k), known));
-        lower = sub(lower, mul(row.both(size + k), known));
+    for (let j = 0; j < i; j += 4) {
+      let upperLeft = both(0), upperRight = both(0), lowerLeft = both(0), lowerRight = both(0);
+      for (let k = j, known = panel.from(j * width + j); k < i; k++, known = known.from(width)) {
+        upperLeft = sub(upperLeft, mul(row.both(k), known.pair(0)));
+        upperRight = sub(upperRight, mul(row.both(k), known.pair(2)));
+        lowerLeft = sub(lowerLeft, mul(row.both(size + k), known.pair(0)));
+        lowerRight = sub(lowerRight, mul(row.both(size + k), known.pair(2)));
       }
-      inverse.setPair(j, mul(upper, row.both(i)));
-      inverse.setPair(width + j, dot(upper, row.both(size + i), lower, row.both(size + i + 1)));
+      inverse.setPair(j, mul(upperLeft, row.both(i)));
+      inverse.setPair(j + 2, mul(upperRight, row.both(i)));
+      inverse.setPair(width + j, dot(upperLeft, row.both(size + i), lowerLeft, row.both(size + i + 1)));
+      inverse.setPair(width + j + 2, dot(upperRight, row.both(size + i), lowerRight, row.both(size + i + 1)));
     }
     inverse.setPair(i, row.pair(i));
     inverse.setPair(width + i, row.pair(size + i));
   }
-  out.clear(size * size);
-  addPanelProduct(out, size, 1, true);
+  clusterCovariance.clear(size * size);
+  addPanelProduct(clusterCovariance, size, 1, true);
 }
