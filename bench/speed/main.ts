@@ -26,12 +26,15 @@ const chosen = (scenes) => scenes.filter(({ name }) => name.includes(positionals
 const median = (values) => quantile(values, 0.5);
 const short = (value) => +value.toPrecision(3);
 
-function measure({ draws, make }) {
+function measure({ draws, make }, ...options) {
   const random = new Random(1);
   const scenes = times(draws, () => make(random));
   const input = JSON.stringify(scenes.map(({ request }) => request));
   const script = join(import.meta.dirname, 'time.js');
-  return { scenes, ...JSON.parse(execFileSync(process.execPath, ['--expose-gc', script], { input })) };
+  return {
+    scenes,
+    ...JSON.parse(execFileSync(process.execPath, ['--expose-gc', script, ...options], { input })),
+  };
 }
 
 function compare(scene, peer) {
@@ -109,7 +112,7 @@ function writeChart(rows) {
   const panel = {
     heading: 'Time for one problem, targets × receivers',
     width: 720,
-    height: 230,
+    height: 290,
     marginLeft: 160,
     marginBottom: 40,
     x,
@@ -131,12 +134,13 @@ const compared = printTable(AGAINST_CERES, (scene) => compare(scene, peer));
 if (flags.chart && peer) writeChart(compared);
 printTable(ALONE, (scene) => ({ ms: short(median(measure(scene).timesMs)) }));
 printTable(GROWTH, (scene) => {
-  const [{ timesMs, heldBytes, peakBytes }] = times(ROUNDS, () => measure(scene)).sort(
-    (a, b) => median(a.timesMs) - median(b.timesMs),
-  );
+  const [{ timesMs, withoutResultMs, heldBytes, peakBytes }] = times(ROUNDS, () =>
+    measure(scene, '--growth'),
+  ).sort((a, b) => median(a.timesMs) - median(b.timesMs));
   return {
     ms: short(median(timesMs)),
     'µs a range': short((1000 * median(timesMs)) / scene.ranges),
+    'without result objects': short((1000 * median(withoutResultMs)) / scene.ranges),
     'bytes held a range': Math.round(heldBytes / scene.ranges),
     'peak MiB of the process': Math.round(peakBytes / 2 ** 20),
   };

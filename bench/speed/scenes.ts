@@ -6,9 +6,9 @@ import { draw, paperScene, ringScene, times } from '../../test/support/scenes.ts
 
 const ring = (targets, receivers, changes) => (random) => ringScene(random, targets, receivers, changes);
 
-/** Receivers known to 3 m among the targets in a square of 100 m: many a target is within a sigma or two of one. */
-const cramped = (targets, receivers) => (random) => {
-  const point = () => times(2, () => random.between(0, 100));
+/** Receivers known to 3 m, among the targets. In a square of 100 m, many a target is within a sigma or two of one. */
+const scattered = (targets, receivers, sideMetres) => (random) => {
+  const point = () => times(2, () => random.between(0, sideMetres));
   return draw(random, {
     receivers: times(receivers, point),
     targets: times(targets, point),
@@ -60,8 +60,10 @@ export const AGAINST_CERES = [
   { name: "3 × 5, the paper's scene", draws: 15, leastRatio: 5, make: paperScene },
   { name: '100 × 10', draws: 7, leastRatio: 10, make: ring(100, 10) },
   { name: '1,000 × 20', draws: 3, leastRatio: 20, make: ring(1000, 20) },
-  { name: '100 × 10, cramped', draws: 7, make: cramped(100, 10) },
-  { name: '1,000 × 20, cramped', draws: 3, make: cramped(1000, 20) },
+  { name: '100 × 10, scattered', draws: 7, make: scattered(100, 10, 1000) },
+  { name: '1,000 × 20, scattered', draws: 3, make: scattered(1000, 20, 1000) },
+  { name: '100 × 10, cramped', draws: 7, make: scattered(100, 10, 100) },
+  { name: '1,000 × 20, cramped', draws: 3, make: scattered(1000, 20, 100) },
 ];
 
 export const ALONE = [

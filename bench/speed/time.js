@@ -6,6 +6,7 @@ import { planJob } from '../../dist/api/localize.js';
 import { writeResult } from '../../dist/api/result/write.js';
 import { solve } from '../../dist/engines/solve.js';
 import { localize } from '../../dist/index.js';
+import { recycling } from '../../dist/math/allocation.js';
 
 const WARM_UP_MS = 1500;
 const MEASURE_MS = 1000;
@@ -14,13 +15,13 @@ const LEAST_CALLS = 3;
 const requests = await json(process.stdin);
 
 /** One request after another, each for its share of the time, as the peer is run. */
-function time(forMs) {
+function time(run, forMs) {
   return requests.map((request) => {
     const samples = [];
     const end = performance.now() + forMs / requests.length;
     while (performance.now() < end || samples.length < LEAST_CALLS) {
       const began = performance.now();
-      localize(request);
+      run(request);
       samples.push(performance.now() - began);
     }
     return samples.sort((a, b) => a - b)[samples.length >> 1];
@@ -34,16 +35,25 @@ function liveBytes() {
   return heapUsed + arrayBuffers;
 }
 
+function solveAlone(request) {
+  const job = planJob(request, DEFAULT_LIMITS);
+  return { ...job, solution: solve(job.scene.problem, job.engine, job.options, {}) };
+}
+
 /** What a solve holds at its end, when its problem, its solution and its result are all alive. */
 function heldBytes(request) {
   const before = liveBytes();
-  const { scene, engine, options } = planJob(request, DEFAULT_LIMITS);
-  const solution = solve(scene.problem, engine, options, {});
+  const { scene, engine, options, solution } = solveAlone(request);
   globalThis.held = [scene, solution, writeResult(scene, solution, engine.name, options.tolerance)];
-  return liveBytes() - before;
+  // The kernel's memory counts as neither heap nor array buffers.
+  return liveBytes() - before + (solution.tree.kernel?.workspace.bytes.length ?? 0);
 }
 
-time(WARM_UP_MS);
-const timesMs = time(MEASURE_MS);
+time(localize, WARM_UP_MS);
+const timesMs = time(localize, MEASURE_MS);
 const peakBytes = 1024 * process.resourceUsage().maxRSS;
-console.log(JSON.stringify({ timesMs, peakBytes, heldBytes: heldBytes(requests[0]) }));
+const growth = process.argv.includes('--growth') && {
+  withoutResultMs: time((request) => recycling(() => solveAlone(request)), MEASURE_MS),
+  heldBytes: heldBytes(requests[0]),
+};
+console.log(JSON.stringify({ timesMs, peakBytes, ...growth }));

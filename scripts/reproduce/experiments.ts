@@ -1,5 +1,6 @@
 // Every experiment of the paper's results section. Seeds count from zero, so all engines see the same draws.
 import { bound, localize, simulate } from '../../src/index.ts';
+import { average } from '../../test/support/experiments.ts';
 import { PAPER_RECEIVERS, PAPER_TARGETS, scatteredTargets, times } from '../../test/support/scenes.ts';
 
 const NOISE_VARIANCES = [0.01, 0.03, 0.1, 0.3, 1, 3, 10];
@@ -26,8 +27,6 @@ export function sceneOf({ noiseVariance = 1, priorVariance = 9, targets = PAPER_
     rangeSigma: Math.sqrt(noiseVariance),
   };
 }
-
-export const average = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** Over all of a list's nodes, or the one at `index`. */
 export const mseOf = (trials, list = 'targets', index = undefined) =>

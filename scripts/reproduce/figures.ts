@@ -1,7 +1,8 @@
 import * as Plot from '@observablehq/plot';
 import { times } from '../../test/support/scenes.ts';
 import { COLOURS, writeFigure } from '../svg.ts';
-import { average, CDF_PRIOR_VARIANCES, PAPER_ITERATIONS } from './experiments.ts';
+import { average } from '../../test/support/experiments.ts';
+import { CDF_PRIOR_VARIANCES, PAPER_ITERATIONS } from './experiments.ts';
 
 const { blue, orange, green, red, pink, sky, grey } = COLOURS;
 const DASHED = '6 4';

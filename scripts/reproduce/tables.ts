@@ -1,5 +1,6 @@
 // The tables of docs/paper.md and docs/engines.md. Each verdict follows from the figures beside it.
-import { average, CDF_PRIOR_VARIANCES, mseOf, PAPER_ITERATIONS } from './experiments.ts';
+import { average } from '../../test/support/experiments.ts';
+import { CDF_PRIOR_VARIANCES, mseOf, PAPER_ITERATIONS } from './experiments.ts';
 import { rmseAt } from './figures.ts';
 
 /** "Close" and "attains" mean within this share; "better" means by more than the second. */

@@ -23,6 +23,18 @@ export function clear(values: Float64Array, at: number, count: number): void {
   for (let i = 0; i < count; i++) values[at + i] = 0;
 }
 
+/** to += scale · from. */
+export function addScaled(
+  scale: number,
+  from: Float64Array,
+  fromAt: number,
+  to: Float64Array,
+  toAt: number,
+  count: number,
+): void {
+  for (let i = 0; i < count; i++) to[toAt + i] += scale * from[fromAt + i];
+}
+
 export function dot(a: Float64Array, aAt: number, b: Float64Array, bAt: number, count: number): number {
   let sum = 0;
   for (let i = 0; i < count; i++) sum += a[aAt + i] * b[bAt + i];

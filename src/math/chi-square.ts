@@ -17,8 +17,10 @@ export function chiSquareTail(value: number, degrees: number): number {
 
 /** Whether `value` is rarer than `probability`, which is under 0.3. Cheap for ordinary values. */
 export function isImprobable(value: number, degrees: number, probability: number): boolean {
-  // Two standard deviations above its mean, every χ² distribution still has over 2% of its mass.
-  const ordinary = probability <= 0.02 ? degrees + Math.sqrt(8 * degrees) : degrees;
+  // Every χ² distribution has over 2% of its mass two standard deviations above its mean, and over 0.1% past three and 4 more.
+  const deviation = Math.sqrt(2 * degrees);
+  const ordinary =
+    degrees + (probability <= 0.001 ? 3 * deviation + 4 : probability <= 0.02 ? 2 * deviation : 0);
   return value > ordinary && chiSquareTail(value, degrees) < probability;
 }
 

@@ -11,7 +11,7 @@ import type { SolveId } from '../api/schemas/frames.ts';
 import { batchRequestSchema } from '../api/schemas/request.ts';
 import type { AnyResult } from '../api/schemas/result.ts';
 import { isUnlabelled, planUnlabelled, runUnlabelled } from '../api/unlabelled.ts';
-import { validator } from '../api/validate.ts';
+import { isRecord, validator } from '../api/validate.ts';
 import { recycling } from '../math/allocation.ts';
 import { type Allowance, Meter, Outgrown } from './allowance.ts';
 import { cutBatch, joinResults, type Parts } from './batch-parts.ts';
@@ -87,7 +87,7 @@ function perform(task: Task, context: Context): Answer | Parts {
   const input = parseJson(body, limits);
   if (isOneSolve(kind)) return recycling(() => runLocalize(input, task, context));
   if (kind === 'batch') {
-    enforce(limits, 'batchRequests', lengthOf(input, 'requests'), '/requests');
+    enforce(limits, 'batchRequests', isRecord(input) ? lengthOf(input.requests) : 0, '/requests');
     return joinResults([runRequests(validateBatch(input).requests, context)]);
   }
   const answer = meter.withinLimits(limits, (lowered) => ANALYSES[kind](input, lowered, checkpoint));

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { chiSquareTail } from '../../src/math/chi-square.ts';
+import { chiSquareTail, isImprobable } from '../../src/math/chi-square.ts';
 import { Random } from '../../src/math/random.ts';
 import { times } from '../support/scenes.ts';
 
@@ -43,3 +43,15 @@ it('draws normals with the right moments, the same for the same seed', () => {
   expect(drawFrom(1, 5)).toEqual(draws.slice(0, 5));
   expect(drawFrom(2 ** 32 + 1, 5)).not.toEqual(draws.slice(0, 5));
 });
+
+it.each([0.29, 0.02, 0.001, 1e-6])(
+  'judges a value improbable just where its tail is under %d',
+  (probability) => {
+    for (const degrees of [1, 2, 3, 5, 8, 20, 100, 5000, 400_000]) {
+      for (let sigmas = 0; sigmas < 18; sigmas += 0.02) {
+        const value = degrees + sigmas * Math.sqrt(2 * degrees);
+        expect(isImprobable(value, degrees, probability)).toBe(chiSquareTail(value, degrees) < probability);
+      }
+    }
+  },
+);

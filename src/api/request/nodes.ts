@@ -41,7 +41,7 @@ export function readNodes(
   for (let index = 0; index < nodes.length; index++) {
     const { id, position, sigma, covariance, meta } = nodes[index];
     const node = first + index;
-    const name = String(id);
+    const name = typeof id === 'string' ? id : String(id);
     if (!ids.add(name))
       faults.add(
         `/${list}/${index}/id`,

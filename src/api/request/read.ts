@@ -60,9 +60,10 @@ function seemsUnlabelled(input: unknown): boolean {
 
 /** Before anything else is checked, so that a refusal is quick. */
 export function enforceListLengths(input: unknown, limits: Limits): void {
-  enforce(limits, 'measurements', lengthOf(input, 'measurements'), '/measurements');
-  enforce(limits, 'targets', lengthOf(input, 'targets'), '/targets');
-  enforce(limits, 'sensors', lengthOf(input, 'receivers') + lengthOf(input, 'transmitters'), '/receivers');
+  if (!isRecord(input)) return;
+  enforce(limits, 'measurements', lengthOf(input.measurements), '/measurements');
+  enforce(limits, 'targets', lengthOf(input.targets), '/targets');
+  enforce(limits, 'sensors', lengthOf(input.receivers) + lengthOf(input.transmitters), '/receivers');
 }
 
 type WriteRanges = (targets: Float64Array, sensors: Float64Array, measurements: Measurements) => void;
@@ -109,8 +110,7 @@ export function buildScene(request: AnyRequest, limits: Limits, writeRanges?: Wr
   };
 }
 
-export function lengthOf(input: unknown, key: string): number {
-  const list = isRecord(input) ? input[key] : undefined;
+export function lengthOf(list: unknown): number {
   return Array.isArray(list) ? list.length : 0;
 }
 

@@ -3,7 +3,7 @@
 // take the difference for news of the bearing. So the free direction is made to turn with the sensors, as
 // in an invariant Kalman filter (Barrau and Bonnabel, 2017): dθ = L dη + (A(θ) − A(θ₀)) G dη, where A holds
 // the rigid motions and Gη is the one that η stands for.
-import { dot, dot3, floats } from '../../math/arrays.ts';
+import { addScaled, dot, dot3, floats } from '../../math/arrays.ts';
 import { factorCholesky, solveLower, solveUpper } from '../../math/cholesky.ts';
 import { cross, displace, FREEDOMS, MAX_TURN_VARIANCE, UNIT_MOTIONS } from '../../math/rigid.ts';
 import { columnAt, type JointPrior, markLinked, type Problem } from '../../model/problem.ts';
@@ -71,12 +71,12 @@ export class CarriedTurn {
     const [into, outOf] = transposed ? [this.lever, gain] : [gain, this.lever];
     const turns = into.map((row) => {
       const turn = floats(width);
-      row.forEach((factor, i) => addRow(factor, matrix, i * width, turn, 0, width));
+      row.forEach((factor, i) => addScaled(factor, matrix, i * width, turn, 0, width));
       return turn;
     });
     multiply();
     outOf.forEach((row, k) =>
-      row.forEach((factor, i) => addRow(factor, turns[k], 0, matrix, i * width, width)),
+      row.forEach((factor, i) => addScaled(factor, turns[k], 0, matrix, i * width, width)),
     );
   }
 
@@ -103,15 +103,4 @@ export class CarriedTurn {
       for (let i = 0; i < dim; i++) state[3 * sensor + i] += cross(motion, 3, move, 0, i) / 2;
     }
   }
-}
-
-function addRow(
-  scale: number,
-  from: Float64Array,
-  fromAt: number,
-  to: Float64Array,
-  toAt: number,
-  count: number,
-): void {
-  for (let i = 0; i < count; i++) to[toAt + i] += scale * from[fromAt + i];
 }

@@ -60,7 +60,7 @@ export class Consensus {
       if (++tried > needed) break;
       for (const index of chosen) subset.weight[first + index] = weight[first + index];
       closedForm.begin(subset);
-      closedForm.findRoots(target);
+      closedForm.findRoots();
       for (let root = 0; root < closedForm.count; root++) this.tryStart(closedForm.points, 3 * root);
       if (closedForm.blurMetres === Infinity) {
         copy3(guess, 0, point, 0);

@@ -26,7 +26,7 @@ export class PlanarKernel implements Leaves, Hub {
   readonly arrays: Arrays;
   readonly state: TreeState;
   private readonly planar: Planar;
-  private readonly workspace: Workspace;
+  readonly workspace: Workspace;
   private readonly checkpoint: () => void;
   private readonly targetsPerCall: number;
 

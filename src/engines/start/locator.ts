@@ -62,7 +62,7 @@ export class Locator {
     if (given[target] !== NO_POSITION) minima.descendFrom(objective, position, 3 * target, START_TOLERANCE);
     closedForm.begin(objective);
     if (this.findsOnlyMinimum(target)) return minima;
-    closedForm.findRoots(target);
+    closedForm.findRoots();
     for (let i = 0; i < closedForm.count; i++)
       minima.descendFrom(objective, closedForm.points, 3 * i, START_TOLERANCE);
 

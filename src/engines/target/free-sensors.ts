@@ -1,4 +1,4 @@
-import { clear, copy, floats } from '../../math/arrays.ts';
+import { addScaled, clear, copy, floats } from '../../math/arrays.ts';
 import { factorCholesky, solveLower, solveUpper } from '../../math/cholesky.ts';
 import { addOuter } from '../../math/sym3.ts';
 import type { LinkRows } from '../../model/link-rows.ts';
@@ -155,7 +155,7 @@ export class FreeSensors implements Objective {
     // The gradients' states serve only a later batch.
     for (let k = 0; k <= (first + count < rows.end ? dim : 0); k++) {
       solveUpper(factor, count, whitened[k]);
-      for (let i = 0; i < count; i++) addScaled(whitened[k][i], this.gains[i], states, k * size);
+      for (let i = 0; i < count; i++) addScaled(whitened[k][i], this.gains[i], 0, states, k * size, size);
     }
   }
 
@@ -164,12 +164,8 @@ export class FreeSensors implements Objective {
     const { gains, factor } = this;
     for (let i = 0; i < count; i++) {
       for (let j = 0; j < i; j++)
-        addScaled(-factor[i * count + j] / factor[j * count + j], gains[j], gains[i], 0);
+        addScaled(-factor[i * count + j] / factor[j * count + j], gains[j], 0, gains[i], 0, this.cavity.size);
       subtractOuter(this.covariance, gains[i], 1 / factor[i * count + i] ** 2);
     }
   }
-}
-
-function addScaled(scale: number, from: Float64Array, to: Float64Array, at: number): void {
-  for (let i = 0; i < from.length; i++) to[at + i] += scale * from[i];
 }

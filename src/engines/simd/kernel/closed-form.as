@@ -1,4 +1,4 @@
-// The twin of `start/closed-form.ts`, with the transmitter as the shared focus: sᵢ·x − ρᵢτ = (|sᵢ|² − ρᵢ²) / 2.
+// The twin of `start/squared-ranges.ts` and `closed-form.ts`, with the transmitter as the shared focus.
 import { HOPELESS_CHI_SQUARE, MAX_SWEEPS, ROUNDING_SHARE, TIE_CHI_SQUARE } from './constants';
 import { endOfLinks, firstLinks, transmitter } from './objective';
 import { add, both, dot, high, invert, low, mul, mulAdd, pair, sub, times, total, totals } from './pairs';
