@@ -5,7 +5,7 @@ import asc from 'assemblyscript/asc';
 import * as schur from '../src/engines/cluster/schur.ts';
 import * as modes from '../src/engines/diagnosis/modes.ts';
 import * as screen from '../src/engines/diagnosis/screen.ts';
-import { layOut } from '../src/engines/simd/layout.ts';
+import * as layout from '../src/engines/simd/layout.ts';
 import * as closedForm from '../src/engines/start/closed-form.ts';
 import * as locator from '../src/engines/start/locator.ts';
 import * as search from '../src/engines/start/search.ts';
@@ -21,9 +21,10 @@ import * as leg from '../src/model/ranges/leg.ts';
 const ENGINES = new URL('../src/engines/', import.meta.url);
 const read = (path) => readFileSync(new URL(path, ENGINES), 'utf8');
 
-/** The planar kernel decides by the general code's own numbers. */
+/** The general code's named constants, so that the kernel's cannot drift from them. */
 function writeConstants() {
   return [
+    layout,
     schur,
     modes,
     screen,
@@ -47,7 +48,7 @@ function writeConstants() {
 
 /** A global for each of the layout's names, and the call that sets them all. */
 function writeWorkspace() {
-  const { numbers, integers, floats } = layOut({});
+  const { numbers, integers, floats } = layout.layOut({});
   const globals = Object.entries({ i32: numbers, Integers: integers, Floats: floats }).flatMap(
     ([type, names]) => Object.keys(names).map((name) => ({ name, type })),
   );

@@ -45,18 +45,24 @@ function compileCheck(schema: z.ZodObject): (value: unknown) => boolean {
   const whole = z.compile(schema);
   const lists = listsOf(schema).map((entry) => ({ ...entry, compiled: undefined as z.ZodType | undefined }));
   return (value) => {
-    let rest = value;
+    if (!isRecord(value)) return whole.validate(value);
+    let rest: Record<string, unknown> | undefined;
     for (const entry of lists) {
-      if (!isRecord(rest)) break;
-      const items = rest[entry.key];
+      const items = value[entry.key];
       if (!Array.isArray(items) || items.length < LONG_LIST) continue;
       if (!(entry.compiled ??= z.compile(entry.list)).validate(items)) return false;
-      rest = Object.create(rest, {
-        [entry.key]: { value: items.slice(0, MAX_INNER_ITEMS), enumerable: true },
-      });
+      (rest ??= copyFields(value, schema))[entry.key] = items.slice(0, MAX_INNER_ITEMS);
     }
-    return whole.validate(rest);
+    return whole.validate(rest ?? value);
   };
+}
+
+/** All that zod would see of a value, which may be an instance of a class. */
+function copyFields(value: Record<string, unknown>, schema: z.ZodObject): Record<string, unknown> {
+  const fields = Object.create(null) as Record<string, unknown>;
+  for (const key in value) fields[key] = value[key];
+  for (const key in schema.shape) if (key in value) fields[key] = value[key];
+  return fields;
 }
 
 /** zod lists every fault, which takes seconds on a long list. So lists go item by item, until there are enough. */

@@ -1,5 +1,4 @@
 // Starts a WebAssembly kernel that is embedded as base64, so that the solver reads no file.
-import { afterAWhile } from './allocation.ts';
 
 /** TypeScript describes WebAssembly only together with the DOM. */
 declare const WebAssembly: {
@@ -9,6 +8,8 @@ declare const WebAssembly: {
 };
 
 const PAGE_BYTES = 65_536;
+/** A refused memory costs several full collections, so a refusal stands this long, and each further one twice as long. */
+const FIRST_REFUSAL_MS = 60_000;
 
 export interface Instance<Exports> {
   /** Its own memory, which never grows and never shrinks. */
@@ -27,10 +28,10 @@ export function instantiator<Exports>(
 ): (bytes: number) => Instance<Exports> | undefined {
   let compiled: object | undefined;
   let leastRefusedBytes = Infinity;
-  const askAgain = afterAWhile(() => (leastRefusedBytes = Infinity));
+  let refusalMs = FIRST_REFUSAL_MS;
+  let refusedUntilMs = 0;
   return (bytes) => {
-    // A refusal can cost several full collections, so it stands for a while.
-    if (bytes >= leastRefusedBytes) return undefined;
+    if (bytes >= leastRefusedBytes && Date.now() < refusedUntilMs) return undefined;
     try {
       compiled ??= new WebAssembly.Module(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)));
       const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
@@ -38,7 +39,8 @@ export function instantiator<Exports>(
       return { buffer: memory.buffer, exports: exports as Exports };
     } catch {
       leastRefusedBytes = bytes;
-      askAgain();
+      refusedUntilMs = Date.now() + refusalMs;
+      refusalMs *= 2;
       return undefined;
     }
   };

@@ -153,6 +153,24 @@ describe('400, pointing at the field', () => {
     expect(errors.map((error) => error.pointer)).toEqual([pointer]);
   });
 
+  it("checks a long request that is a class's instance, getters and all", () => {
+    class Request {
+      #sigma = -1;
+      receivers = [{ id: 0, position: [50, 0] }];
+      measurements = times(2500, (target) => ({ target, receiver: 0, range: 90 }));
+      get rangeSigma() {
+        return this.#sigma;
+      }
+    }
+    expect(refusalOf(new Request()).errors.map((error) => error.pointer)).toContain('/rangeSigma');
+  });
+
+  it('names a repeated transmitter once, and asks no measurement to choose between the two', () => {
+    const transmitters = times(2, () => ({ id: 'a', position: [0, 0] }));
+    const { errors } = refusalOf(changed({ '/transmitters': transmitters }));
+    expect(errors.map((error) => error.pointer)).toEqual(['/transmitters/1/id']);
+  });
+
   it('refuses a meta that is a cycle, or nested without end', () => {
     const cycle = {};
     cycle.self = cycle;

@@ -9,7 +9,10 @@ import { Random } from '../../src/math/random.ts';
 import { paperRequest, withoutTime } from '../support/requests.ts';
 import { apart, ringScene, times } from '../support/scenes.ts';
 
-afterEach(() => vi.unstubAllGlobals());
+afterEach(() => {
+  vi.unstubAllGlobals();
+  vi.useRealTimers();
+});
 
 /** About 700 bytes a target. */
 const shapeFor = (targets) => ({
@@ -47,6 +50,16 @@ it('gives zeros that no living workspace shares, from slab to slab and round to 
   }
 });
 
+it('lets a large slab go while small solves go on', () => {
+  vi.useFakeTimers();
+  const slabBytesFor = (targets) =>
+    recycling(() => claimWorkspace(shapeFor(targets))).bytes.buffer.byteLength;
+  const large = slabBytesFor(100_000);
+  const later = times(8, () => vi.advanceTimersByTime(200) && slabBytesFor(3));
+  expect(later[0]).toBe(large);
+  expect(later.at(-1)).toBeLessThan(large / 4);
+});
+
 it('uses the same memory again for the next solve', () => {
   const [first, second] = times(2, () => recycling(() => claimWorkspace(shapeFor(3))));
   expect(second).toBe(first);
@@ -70,4 +83,12 @@ it('solves the general way on a host that refuses a memory', async () => {
   for (const { targets } of times(3, () => fresh.localize(paperRequest())))
     targets.forEach(({ mean }, i) => expect(apart(mean, expected.targets[i].mean)).toBeLessThan(1e-9));
   expect(Memory).toHaveBeenCalledOnce();
+
+  // Asking again is costly, so it is done ever more rarely.
+  vi.useFakeTimers();
+  for (let second = 0; second < 1000; second += 10) {
+    vi.advanceTimersByTime(10_000);
+    fresh.localize(paperRequest());
+  }
+  expect(Memory).toHaveBeenCalledTimes(5);
 });

@@ -8,6 +8,8 @@ const GOLDEN_RATIO_BITS = 0x9e3779b1;
 
 export class Ids {
   readonly list: string[] = [];
+  /** Of the distinct ones. */
+  count = 0;
   /** The node of the first id. */
   readonly firstNode: number;
   /** A hash and a place in `list`, counted from 1, for each slot. At most half are taken. */
@@ -26,6 +28,7 @@ export class Ids {
     const at = this.find(hash, id);
     this.lastPlace = this.list.push(id) - 1;
     if (this.slots[at + 1] > 0) return false;
+    this.count++;
     this.slots[at] = hash;
     this.slots[at + 1] = this.list.length;
     return true;

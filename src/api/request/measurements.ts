@@ -18,7 +18,7 @@ export function readMeasurements(request: AnyRequest, nodes: NodeIndex, faults: 
   const count = measurements.length;
   const out = blankMeasurements(count);
   const defaultModel = request.rangeKind ? RANGE_KINDS.indexOf(request.rangeKind) : 0;
-  const senders = nodes.transmitters.list.length;
+  const senders = nodes.transmitters.count;
   const onlyTransmitter = senders === 1 ? nodes.transmitters.firstNode : undefined;
   const fault = (index: number, field: keyof Measurement, detail: string): number => {
     faults.add(`/measurements/${index}/${field}`, detail);

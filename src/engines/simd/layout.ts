@@ -4,7 +4,7 @@ import { QUADRATIC_SIZE } from '../target/objective.ts';
 import type { Problem } from '../../model/problem.ts';
 
 /** The doubles that two links take in `localLinks`: twelve pairs (`Links` in `kernel/objective.as`). */
-const LOCAL_PAIR_SIZE = 24;
+export const LOCAL_PAIR_SIZE = 24;
 /** The kernel frees the sensors of a target with up to this many links, which costs their cube. */
 export const MOST_FREE_LINKS = 64;
 

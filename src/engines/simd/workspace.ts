@@ -6,7 +6,7 @@ import { hasWebAssembly, type Instance, instantiator } from '../../math/wasm.ts'
 import { KERNEL_BASE64 } from './bytes.ts';
 import { isSameShape, type Layout, layOut, type Shape } from './layout.ts';
 
-/** A larger slab is kept only for a solve that follows at once. */
+/** A larger slab is kept only while solves that need it follow at once. */
 const SLAB_BYTES = 16 * 2 ** 20;
 /** Addresses cross as signed 32-bit integers. */
 const MOST_BYTES = 2 ** 31;
@@ -140,8 +140,10 @@ const letSlabGo = afterAWhile(() => {
 /** All zeros. Undefined where the host cannot run the kernel. */
 export function claimWorkspace(shape: Shape): Workspace | undefined {
   if (!hasWebAssembly()) return undefined;
+  const before = slab;
   const workspace = slab?.claim(shape) ?? replaceSlab(bytesFor(shape))?.claim(shape);
-  if (slab && slab.buffer.byteLength > SLAB_BYTES) letSlabGo();
+  if (slab && (slab === before ? slab.usedBytes - slab.keptBytes : slab.buffer.byteLength) > SLAB_BYTES)
+    letSlabGo();
   return workspace;
 }
 

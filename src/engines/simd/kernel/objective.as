@@ -1,5 +1,5 @@
 // One target's χ² with the sensors held still: the twin of `target/fixed-sensors.ts`, two links at a time.
-import { KNEE_SHARE, PRIOR } from './constants';
+import { KNEE_SHARE, LOCAL_PAIR_SIZE, PRIOR } from './constants';
 import { add, both, dot, Floats, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, total, totals } from './pairs';
 import {
   firstLink, given, localLinks, priorInformation, priorPosition, rangeMetres, reachMetres, receiver,
@@ -52,6 +52,8 @@ import {
     return changetype<Links>(changetype<usize>(this) + offsetof<Links>());
   }
 }
+
+if (offsetof<Links>() != 8 * LOCAL_PAIR_SIZE) ERROR('LOCAL_PAIR_SIZE in layout.ts is not the size of Links.');
 
 /** One of the two. */
 @unmanaged @final export class Link {
