@@ -223,3 +223,26 @@ it.each([
     }
   },
 );
+
+it('looks again at a target with just enough ranges, whose crossings may part as rough receivers settle', () => {
+  const random = new Random(1);
+  const point = (sigma) => times(2, () => sigma * random.normal());
+  let judged = 0;
+  for (let trial = 0; trial < 110; trial++) {
+    const { request, truth } = draw(random, {
+      receivers: times(3, () => point(300)),
+      transmitters: [point(100)],
+      targets: times(40, () => point(100)),
+      noise: 0.1,
+      receiverSigma: 10,
+      missing: 0.15,
+    });
+    const result = localize(request);
+    result.targets.forEach((target, index) => {
+      if (target.status === 'underdetermined' || !warned(result, 'no_redundancy').includes(target.id)) return;
+      judged++;
+      if (target.status === 'ok') expect(squaredSigmas(target, truth.targets[index])).toBeLessThan(36);
+    });
+  }
+  expect(judged).toBeGreaterThan(1000);
+});

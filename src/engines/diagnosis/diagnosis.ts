@@ -95,8 +95,9 @@ export class Diagnosis implements Screening {
 
     // Reviews are costly, so those that may well change the membership go first.
     if (this.reviews.size > 0) this.reviews.clear();
-    const hasRival = (target: number) => this.start.lead[target] <= SAFE_LEAD;
-    this.review(groups, (target) => (members[target] === 1 ? hasRival(target) : membership.mayJoin(target)));
+    this.review(groups, (target) =>
+      members[target] === 1 ? this.mayHaveRival(target) : membership.mayJoin(target),
+    );
     if (mayChange && this.applyReviews()) return true;
     const misfits = membership.coupled.filter(
       (target) => members[target] === 0 && membership.isMisfit(target, chiSquare[target]),
@@ -106,6 +107,15 @@ export class Diagnosis implements Screening {
     if (mayChange && this.applyReviews()) return true;
     this.doubtTheLucky();
     return false;
+  }
+
+  /** Just enough ranges cross twice as a rule, and crossings that were one at the start can part as the sensors move. */
+  private mayHaveRival(target: number): boolean {
+    const { problem } = this.tree;
+    return (
+      this.start.lead[target] <= SAFE_LEAD ||
+      (problem.surplus[target] === 0 && columnCount(problem, target) > 0)
+    );
   }
 
   private review(groups: RigidGroups, isChosen: (target: number) => boolean): void {
