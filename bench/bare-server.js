@@ -3,8 +3,11 @@ import { randomUUID } from 'node:crypto';
 import Fastify, { LogController } from 'fastify';
 import { pino } from 'pino';
 
-const text = process.env.RESULT;
-const result = JSON.parse(text);
+// Several in turn, since a few numbers take many times longer to print than the rest.
+const texts = process.env.RESULTS.split('\n');
+const results = texts.map((text) => JSON.parse(text));
+let turn = 0;
+const next = (list) => list[turn++ % list.length];
 const app = Fastify({
   loggerInstance: pino({ level: process.env.LOG_LEVEL }),
   logController: new LogController({ disableRequestLogging: true }),
@@ -16,8 +19,8 @@ app.addHook('onResponse', ({ ip, method, url, log }, reply, done) => {
   log.info({ ip, method, path: url, status: reply.statusCode, durationMs }, 'request');
   done();
 });
-app.post('/localize', (_request, reply) => void reply.send(result));
-app.post('/serialised', (_request, reply) => void reply.type('application/json').send(text));
+app.post('/localize', (_request, reply) => void reply.send(next(results)));
+app.post('/serialised', (_request, reply) => void reply.type('application/json').send(next(texts)));
 app.get('/metrics', () => {
   const { user, system } = process.cpuUsage();
   return `process_cpu_seconds_total ${(user + system) / 1e6}\n`;

@@ -11,6 +11,7 @@ const [SECONDS = 3, ROUNDS = 5] = process.argv.slice(2).map(Number);
 const CONNECTIONS = 10;
 const WARM_UP_REQUESTS = 10_000;
 const DRAWS = 50;
+const FIXED_RESULTS = 25;
 const BATCH_REQUESTS = 1000;
 const LEAST_SHARE = 0.5;
 
@@ -55,9 +56,10 @@ async function timeBatch(server, body) {
 }
 
 const service = await startServer(['dist/cli/main.js', 'serve']);
-const bare = await startServer(['bench/bare-server.js'], {
-  RESULT: await post(`${service.url}/localize`, bodies[0]),
-});
+const results = await Promise.all(
+  bodies.slice(0, FIXED_RESULTS).map((body) => post(`${service.url}/localize`, body)),
+);
+const bare = await startServer(['bench/bare-server.js'], { RESULTS: results.join('\n') });
 const rivals = [
   { name: 'echofix', server: service, path: '/localize', runs: [] },
   { name: 'bare fastify', server: bare, path: '/localize', runs: [] },
