@@ -17,7 +17,7 @@ export function chiSquareTail(value: number, degrees: number): number {
 
 /** Whether `value` is rarer than `probability`, which is under 0.3. Cheap for ordinary values. */
 export function isImprobable(value: number, degrees: number, probability: number): boolean {
-  // Every χ² distribution has over 2% of its mass two standard deviations above its mean, and over 0.1% past three and 4 more.
+  // Every χ² distribution has over 2% of its mass above mean + 2σ, and over 0.1% above mean + 3σ + 4.
   const deviation = Math.sqrt(2 * degrees);
   const ordinary =
     degrees + (probability <= 0.001 ? 3 * deviation + 4 : probability <= 0.02 ? 2 * deviation : 0);

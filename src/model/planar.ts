@@ -1,6 +1,6 @@
 // The commonest problem, and the paper's: bistatic ranges in the plane from one exact transmitter, each
 // receiver heard at most once by a target. The transmitter's leg is then the same for all of a target's
-// links, and z is never touched. Each general loop that a solve spends its time in has a planar twin.
+// links, and z is never touched. `engines/simd/` has a twin of each loop that such a solve spends its time in.
 import { integers } from '../math/arrays.ts';
 import type { Problem } from './problem.ts';
 import { RANGE_KINDS } from './ranges/index.ts';

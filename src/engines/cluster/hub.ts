@@ -8,7 +8,7 @@ import type { TreeState } from './state.ts';
 
 /** The sensors' priors count `stiffness` times. */
 export interface Hub {
-  /** Factors stiffness · I + LᵀSL, with `jitter` times its largest diagonal entry added. False unless it is positive definite. */
+  /** Of stiffness · I + LᵀSL, plus `jitter` times its largest diagonal entry. False unless positive definite. */
   factor(stiffness: number, jitter: number): boolean;
   /** Returns the step's squared length in standard deviations. */
   planStep(stiffness: number): number;

@@ -25,8 +25,8 @@ export class PlanarKernel implements Leaves, Hub {
   readonly problem: Problem;
   readonly arrays: Arrays;
   readonly state: TreeState;
-  private readonly planar: Planar;
   readonly workspace: Workspace;
+  private readonly planar: Planar;
   private readonly checkpoint: () => void;
   private readonly targetsPerCall: number;
 
@@ -131,12 +131,12 @@ export class PlanarKernel implements Leaves, Hub {
     this.workspace.select().invert();
   }
 
-  /** For a member, at the last inward pass and its marginals. Writes `sums[0]`, the leverage. */
-  isStraight(target: number, withScene: Float64Array, sums: Float64Array): boolean {
+  /** For a member, at the last inward pass and its marginals. Writes `leverage[0]`. */
+  isStraight(target: number, withScene: Float64Array, leverage: Float64Array): boolean {
     const { screened } = this.arrays;
     copy(withScene, 0, screened, 0, 4);
     const isStraight = this.calls().screen(target) === 1;
-    sums[0] = screened[0];
+    leverage[0] = screened[0];
     return isStraight;
   }
 

@@ -10,7 +10,7 @@ import type { FixedSensors } from '../target/fixed-sensors.ts';
 import { HOPELESS_CHI_SQUARE, TIE_CHI_SQUARE } from '../target/minima.ts';
 import { SquaredRanges } from './squared-ranges.ts';
 
-/** Of the strongest equation's terms: what rounding may leave in the weakest. With exact ranges, that would pass for evidence. */
+/** What rounding may leave of the strongest equation in the weakest, where it could pass for evidence. */
 export const ROUNDING_SHARE = 1e-14;
 
 const eigen = new SmallEigen();
@@ -103,7 +103,10 @@ export class ClosedForm {
     along[1] = discriminant > 0 ? c / far : (-2 * b - far) / a;
   }
 
-  /** Keeps the roots with 0 ≤ |x| ≤ every path that the weakest equation does not rule out, the better first, or else the nearer. */
+  /**
+   * Keeps the roots with 0 ≤ |x| ≤ every path that the weakest equation does not rule out. The better
+   * comes first, or else the nearer.
+   */
   private keepPlausible(sharesFocus: boolean): void {
     const { dim } = this.problem;
     const weakest = eigen.vectors;

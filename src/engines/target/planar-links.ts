@@ -1,4 +1,4 @@
-// The planar twins of `target/objective.ts`: each link is predicted and added in one go.
+// The planar twins of `objective.ts`, for one target at a time: each link is predicted and added in one go.
 import type { Planar } from '../../model/planar.ts';
 import type { Links } from '../../model/problem.ts';
 import { CHI_SQUARE, INFORMATION, PULL } from './objective.ts';

@@ -1,6 +1,10 @@
 // The cluster's dense algebra: the twin of `math/cholesky.ts` and `cluster/dense.ts`. Its size is even.
-import { add, both, dot, Floats, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, totals } from './pairs';
-import { clusterCovariance, clusterInformation, clusterRoot, clusterSize, panel, panelWidth, step } from './workspace';
+import {
+  add, both, dot, Floats, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, totals,
+} from './pairs';
+import {
+  clusterCovariance, clusterInformation, clusterRoot, clusterSize, panel, panelWidth, step,
+} from './workspace';
 
 /**
  * matrix += sign · AᵀA over the first `depth` rows of the panel, four by four, as far as the lower triangle. Blocks
@@ -11,7 +15,8 @@ function addPanelProduct(matrix: Floats, depth: i32, sign: f64, isLower: bool): 
   const width = panelWidth;
   for (let i = 0; i < size; i += 4) {
     for (let j = 0; j <= i; j += 4) {
-      let a0 = both(0), a1 = both(0), b0 = both(0), b1 = both(0), c0 = both(0), c1 = both(0), d0 = both(0), d1 = both(0);
+      let a0 = both(0), a1 = both(0), b0 = both(0), b1 = both(0);
+      let c0 = both(0), c1 = both(0), d0 = both(0), d1 = both(0);
       const first = isLower ? i : 0;
       let rows = panel.from(first * width + i);
       let columns = panel.from(first * width + j);
@@ -46,8 +51,8 @@ function addPanelProduct(matrix: Floats, depth: i32, sign: f64, isLower: bool): 
 }
 
 /**
- * A + ridge·I = LLᵀ in place, two rows and two columns at a time. Each 2×2 block on the diagonal is left holding its own
- * inverse, so that nothing later divides. False unless it is positive definite.
+ * A + ridge·I = LLᵀ in place, two rows and two columns at a time. Each 2×2 block on the diagonal is left
+ * holding its own inverse, so that nothing later divides. False unless it is positive definite.
  */
 export function factorCholesky(a: Floats, size: i32, ridge: f64): bool {
   for (let j = 0; j < size; j += 2) {

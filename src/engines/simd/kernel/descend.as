@@ -78,7 +78,9 @@ function stepAcross(share: f64): void {
   const square = x * x + y * y;
   const damping = 1 / (share * share * square);
   const lock = (1e4 * (trial.xx + trial.yy + damping)) / square;
-  root.findGuarded(trial.xx + lock * x * x + damping, trial.xy + lock * x * y, trial.yy + lock * y * y + damping, damping);
+  const xx = trial.xx + lock * x * x + damping;
+  const yy = trial.yy + lock * y * y + damping;
+  root.findGuarded(xx, trial.xy + lock * x * y, yy, damping);
   const first = root.r00 * low(trial.pull);
   const second = root.r10 * low(trial.pull) + root.r11 * high(trial.pull);
   trial.point = add(trial.point, pair(root.r00 * first + root.r10 * second, root.r11 * second));

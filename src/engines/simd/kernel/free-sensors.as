@@ -1,5 +1,7 @@
 // The twin of `target/free-sensors.ts`. A receiver is on one link at most, so one batch takes them all.
-import { CHI_SQUARE, INFORMATION, LINEARISATION_ERROR, LOG_NOISE_VOLUME, MAX_PASSES, PRIOR, PULL } from './constants';
+import {
+  CHI_SQUARE, INFORMATION, LINEARISATION_ERROR, LOG_NOISE_VOLUME, MAX_PASSES, PRIOR, PULL,
+} from './constants';
 import { factorCholesky, solveLower, solveUpper } from './dense';
 import { addPrior, aimAt, evaluateLinks, firstLinks, linkAt, Spot, target } from './objective';
 import { add, both, dot, high, highs, low, lows, mul, mulAdd, pair, sub, total, totals } from './pairs';
@@ -94,8 +96,10 @@ function factorNoise(): bool {
     const one = oneSlot < 0 ? both(0) : lows(links.byReceiverX, links.byReceiverY);
     const other = otherSlot < 0 ? both(0) : highs(links.byReceiverX, links.byReceiverY);
     const oneGain = gains.from(max(0, oneSlot)), otherGain = gains.from(max(0, otherSlot));
-    for (let i = j; i < size; i++)
-      noiseRoot.setPair(i * size + j, totals(mul(one, oneGain.pair(i * width)), mul(other, otherGain.pair(i * width))));
+    for (let i = j; i < size; i++) {
+      const entries = totals(mul(one, oneGain.pair(i * width)), mul(other, otherGain.pair(i * width)));
+      noiseRoot.setPair(i * size + j, entries);
+    }
     noiseRoot.addPair(j * (size + 1), pair(1 / low(links.weight), 0));
     noiseRoot.addPair(j * (size + 1) + size, pair(0, j + 1 < linkCount ? 1 / high(links.weight) : 1));
   }

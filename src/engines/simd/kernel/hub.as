@@ -2,8 +2,8 @@
 import { factorCholesky, invertRoot, solveLower, solveUpper } from './dense';
 import { both, highs, lows, mul, mulAdd, sub, times, total } from './pairs';
 import {
-  clusterCovariance, clusterInformation, clusterPull, clusterRoot, clusterSize, priorScale, sensorColumn, sensorCount,
-  sensorCovariance, sensors, step, whitened,
+  clusterCovariance, clusterInformation, clusterPull, clusterRoot, clusterSize, priorScale, sensorColumn,
+  sensorCount, sensorCovariance, sensors, step, whitened,
 } from './workspace';
 
 export function factor(stiffness: f64, jitter: f64): bool {

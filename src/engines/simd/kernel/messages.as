@@ -1,13 +1,15 @@
 // The twin of `cluster/leaves.ts` and `messages.ts`: each target's message to the cluster, and the way back.
 import { DENSE_SHARE, PANEL_DEPTH } from './constants';
 import { subtractPanel } from './dense';
-import { addCurvature, aimAt, evaluate, isAboveKnee, linkAt, negligibleInformation, Spot, target } from './objective';
-import { add, both, dot, high, highs, low, lows, mul, mulAdd, pair, sub, times, total, totals } from './pairs';
+import {
+  addCurvature, aimAt, evaluate, isAboveKnee, linkAt, negligibleInformation, Spot, target,
+} from './objective';
+import { add, both, dot, high, highs, low, lows, mul, pair, sub, times, total, totals } from './pairs';
 import { Root, sandwich } from './sym2';
 import {
-  absorbed, chiSquare, clusterCovariance, clusterInformation, clusterPull, clusterSize, columns, coupling, firstColumn,
-  firstLink, members, panel, panelWidth, pull, reachMetres, receiverSlot, root, settleAbove, step, targetCount,
-  targetCovariance, targets, voice,
+  absorbed, chiSquare, clusterCovariance, clusterInformation, clusterPull, clusterSize, columns, coupling,
+  firstColumn, firstLink, members, panel, panelWidth, pull, reachMetres, receiverSlot, root, settleAbove,
+  step, targetCount, targetCovariance, targets, voice,
 } from './workspace';
 
 const spot = changetype<Spot>(memory.data(offsetof<Spot>(), 16));

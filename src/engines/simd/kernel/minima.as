@@ -1,6 +1,7 @@
 // The twin of `target/minima.ts`: the distinct minima found so far for the target in hand, lowest first.
 import {
-  CAPACITY, HEADING_SHARE, HOPELESS_CHI_SQUARE, NO_HILL_CHI_SQUARE, SAME_PLACE, START_TOLERANCE, TIE_CHI_SQUARE,
+  CAPACITY, HEADING_SHARE, HOPELESS_CHI_SQUARE, NO_HILL_CHI_SQUARE, SAME_PLACE, START_TOLERANCE,
+  TIE_CHI_SQUARE,
 } from './constants';
 import { descend } from './descend';
 import { evaluate, Spot } from './objective';

@@ -1,9 +1,11 @@
 // One target's χ² with the sensors held still: the twin of `target/fixed-sensors.ts`, two links at a time.
 import { KNEE_SHARE, LOCAL_PAIR_SIZE, PRIOR } from './constants';
-import { add, both, dot, Floats, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, total, totals } from './pairs';
 import {
-  firstLink, given, localLinks, priorInformation, priorPosition, rangeMetres, reachMetres, receiver,
-  sensors, sigmaMetres, weight,
+  add, both, dot, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, total, totals,
+} from './pairs';
+import {
+  firstLink, given, localLinks, priorInformation, priorPosition, rangeMetres, reachMetres, receiver, sensors,
+  sigmaMetres, weight,
 } from './workspace';
 
 /** A point, and the quadratic model about it: χ²(point + δ) ≈ χ² − 2 pullᵀδ + δᵀ [xx xy; xy yy] δ. */

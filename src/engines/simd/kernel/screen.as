@@ -1,7 +1,7 @@
 // The twin of the loops over a member's links in `diagnosis/screen.ts`.
 import { LEAST_LINEAR_SHARE, MOST_LINEAR_SHARE, NEGLIGIBLE_BEND, PROBE_SIGMAS } from './constants';
 import { aimAt, endOfLinks, evaluateLinks, firstLinks, isAboveKnee, Spot, target } from './objective';
-import { add, both, dot, Floats, highs, low, lows, mul, mulAdd, pair, sub, times, total } from './pairs';
+import { add, both, dot, high, highs, low, lows, mul, mulAdd, pair, sub, times, total } from './pairs';
 import { Axes } from './sym2';
 import {
   clusterCovariance, clusterSize, firstLink, receiver, screened, sensorColumn, targetCovariance, targets,
@@ -39,7 +39,8 @@ export function screen(member: i32): bool {
       quadraticForm(xx, xy, yy, add(links.byTargetX, x), add(links.byTargetY, y)),
       isAboveKnee(links.outInverse, links.knee),
     );
-    const twiceBend = dot(sub(both(xx + yy), alongBack), links.backInverse, sub(both(xx + yy), alongOut), links.outInverse);
+    const trace = both(xx + yy);
+    const twiceBend = dot(sub(trace, alongBack), links.backInverse, sub(trace, alongOut), links.outInverse);
     squaredBend = mulAdd(mul(links.weight, twiceBend), twiceBend, squaredBend);
   }
   screened[0] = total(leverage);
@@ -54,8 +55,8 @@ export function screen(member: i32): bool {
   const column = sensorColumn[receiver[link]];
   if (column < 0) return 0;
   const block = clusterCovariance.from(column * (clusterSize + 1));
-  const product = dot(block.pair(0), lows(direction, direction), block.pair(clusterSize), highs(direction, direction));
-  return total(mul(product, direction));
+  const x = lows(direction, direction), y = highs(direction, direction);
+  return total(mul(dot(block.pair(0), x, block.pair(clusterSize), y), direction));
 }
 
 /** Whether the ranges change as their gradients say, three sigma out along each axis. */
@@ -72,7 +73,8 @@ function staysLinear(xx: f64, xy: f64, yy: f64): bool {
   for (let side = 0; side < 4; side++) {
     const length = (side & 1 ? -PROBE_SIGMAS : PROBE_SIGMAS) * sqrt(max(0, side < 2 ? axes.least : axes.most));
     const offset = times(side < 2 ? axes.leastAxis : axes.mostAxis, length);
-    const linear = low(quadraticForm(total(linearXx), total(linearXy), total(linearYy), offset, highs(offset, offset)));
+    const x = low(offset), y = high(offset);
+    const linear = total(linearXx) * x * x + 2 * total(linearXy) * x * y + total(linearYy) * y * y;
     spot.point = add(targets.pair(3 * target), offset);
     evaluateLinks(spot);
     const share = 1 + (spot.chiSquare - linear) / max(linear, PROBE_SIGMAS * PROBE_SIGMAS);

@@ -1,13 +1,21 @@
 // The twin of `start/start.ts`, `locator.ts` and `search.ts`, for targets with two links or more.
-import { betterRoot, blurMetres, findRoots, linear, rootCount, solveLinear, spreadMetres, worseRoot } from './closed-form';
-import { CLEARANCE, LEAST_SPREADS, NO_POSITION, PRIOR, STARTS_PER_ELLIPSE, SUSPECT_P_VALUE } from './constants';
+import {
+  betterRoot, blurMetres, findRoots, linear, rootCount, solveLinear, spreadMetres, worseRoot,
+} from './closed-form';
+import {
+  CLEARANCE, LEAST_SPREADS, NO_POSITION, PRIOR, STARTS_PER_ELLIPSE, SUSPECT_P_VALUE,
+} from './constants';
 import { clearMinima, descendFrom, minimum, minimumCount } from './minima';
-import { aimAt, endOfLinks, firstLinks, linkAt, negligibleInformation, target, transmitter } from './objective';
-import { add, both, dot, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, total } from './pairs';
+import {
+  aimAt, endOfLinks, firstLinks, linkAt, negligibleInformation, target, transmitter,
+} from './objective';
+import {
+  add, both, dot, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, total,
+} from './pairs';
 import { determinantOf, Root, sandwich } from './sym2';
 import {
-  firstLink, given, positionVariance, priorPosition, priorVariance, receiver, sensors, sigmaMetres, startChiSquare,
-  startCovariance, startLead, startMean,
+  firstLink, given, positionVariance, priorPosition, priorVariance, receiver, sensors, sigmaMetres,
+  startChiSquare, startCovariance, startLead, startMean,
 } from './workspace';
 
 @external('env', 'isImprobable') declare function isImprobable(value: f64, degrees: i32, probability: f64): bool;
