@@ -2,14 +2,14 @@
 // Schur complement that the gaussian engine uses.
 import { ClusterTree } from '../engines/cluster/tree.ts';
 import { localPosterior } from '../engines/cluster/cavity.ts';
-import { type Covariances } from '../engines/estimate.ts';
+import type { Covariances } from '../engines/estimate.ts';
 import { FixedSensors } from '../engines/target/fixed-sensors.ts';
 import { FreeSensors } from '../engines/target/free-sensors.ts';
 import { CHI_SQUARE, INFORMATION, QUADRATIC_SIZE } from '../engines/target/objective.ts';
 import { copyOf, floats } from '../math/arrays.ts';
 import { SmallEigen } from '../math/eigen.ts';
 import { LinkRows } from '../model/link-rows.ts';
-import { PRIOR, type Problem } from '../model/problem.ts';
+import { markLocated, PRIOR, type Problem } from '../model/problem.ts';
 import { writeTrueRanges } from './truth.ts';
 
 export const BOUND_STATUSES = ['underdetermined', 'singular', 'ok'] as const;
@@ -40,7 +40,7 @@ export function computeBound(problem: Problem, checkpoint?: () => void): Bound {
   });
   // A singular target still says something about the sensors, through the directions that it does have.
   const tree = new ClusterTree(problem, rows);
-  tree.members.set(problem.surplus.map((surplus) => (surplus < 0 ? 0 : 1)));
+  tree.members.set(markLocated(problem));
   tree.estimate.targets.set(targets.position);
   tree.inward(false);
   return { statuses, covariances: tree.marginals(), biasVariance: (sensor) => tree.biasVariance(sensor) };

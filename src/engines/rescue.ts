@@ -4,6 +4,7 @@ import { floats } from '../math/arrays.ts';
 import { isImprobable } from '../math/chi-square.ts';
 import { Random } from '../math/random.ts';
 import { LinkRows } from '../model/link-rows.ts';
+import { markLocated } from '../model/problem.ts';
 import { ClusterPrior } from './cluster/prior.ts';
 import type { ClusterTree } from './cluster/tree.ts';
 import type { Conclusion } from './diagnosis/conclude.ts';
@@ -36,7 +37,7 @@ export function rescue(tree: ClusterTree, start: Start, conclusion: Conclusion):
   )
     return undefined;
 
-  const members = problem.surplus.map((surplus) => (surplus < 0 ? 0 : 1));
+  const members = markLocated(problem);
   const draws = Math.min(MAX_DRAWS, Math.floor(WORK_FOR_DRAWS / gaussian.work(problem, gaussian.defaults())));
   const random = new Random(0);
   for (let attempt = 0; attempt < 2 + draws; attempt++) {

@@ -174,6 +174,11 @@ export function degreesOfFreedom(problem: Problem, target: number): number {
   return links.first[target + 1] - links.first[target] + ofPrior - openAxes(problem, target);
 }
 
+/** 1 for each target that has enough ranges for a point. */
+export function markLocated({ surplus }: Problem): Int32Array {
+  return surplus.map((spare) => (spare < 0 ? 0 : 1));
+}
+
 /** 1 for each sensor that has a link. */
 export function markLinked(sensors: Sensors, links: Links): Int32Array {
   const linked = integers(sensors.count);

@@ -4,7 +4,7 @@
 import { integers } from '../../math/arrays.ts';
 import { isImprobable } from '../../math/chi-square.ts';
 import { LinkRows } from '../../model/link-rows.ts';
-import { degreesOfFreedom, type Problem } from '../../model/problem.ts';
+import { degreesOfFreedom, markLocated, type Problem } from '../../model/problem.ts';
 import type { ClusterTree } from '../cluster/tree.ts';
 import { testedDegrees } from '../diagnosis/fit.ts';
 import { RigidGroups } from '../diagnosis/rigid-groups.ts';
@@ -93,7 +93,7 @@ function judgeAgainstPriors(sieve: Sieve, checkpoint: SolveHooks['checkpoint']):
   );
   if (problem.targets.count >= CROWD || !needsAnnealing(problem)) return;
   for (const [target, [{ mean }]] of sieve.hypotheses) start.mean.set(mean, 3 * target);
-  const members = problem.surplus.map((surplus) => (surplus < 0 ? 0 : 1));
+  const members = markLocated(problem);
   const together = sieve.treeAt(start.mean, problem.sensors.position, members, checkpoint);
   anneal(together);
   judge(sieve, together, (target) => hasDoubtfulResidual(together, target, sieve.outliersOf(target)));

@@ -5,7 +5,7 @@ import type { Dense } from '../cluster/dense.ts';
 import { panelWidthOf } from './layout.ts';
 import { claimWorkspace, type Workspace } from './workspace.ts';
 
-/** Below this size, copying in and out costs what the kernel saves. */
+/** A smaller cluster has too little arithmetic to be worth copying in and out. */
 const LEAST_SIZE = 16;
 
 /** Undefined for a small cluster, and where the host cannot run the kernel. */

@@ -25,7 +25,7 @@ export function findStart(
   isThorough = true,
   kernel = planarKernelFor(problem, rows.checkpoint),
 ): Start {
-  const { sensors, targets, links, region } = problem;
+  const { sensors, targets, region } = problem;
   const doubt = doubtOf(problem, sensors.covariance, sensors.biasVariance);
   const byKernel = kernel?.findStart(doubt.positionVariance, isThorough);
   const start: Start = byKernel ?? {
@@ -37,10 +37,7 @@ export function findStart(
   let locator: Locator | undefined;
   for (let target = 0; target < targets.count; target++) {
     if (problem.surplus[target] < 0) continue;
-    if (byKernel && links.first[target + 1] - links.first[target] >= 2) {
-      // A region changes nothing for a lone minimum inside it.
-      if (!region || (start.lead[target] === Infinity && region.contains(start.mean, 3 * target))) continue;
-    }
+    if (byKernel && doesKernelSuffice(problem, byKernel, target)) continue;
     locator ??= new Locator(problem, rows, sensors.position);
     locator.aimAt(target, doubt);
     let { list, count } = locator.locate(isThorough);
@@ -58,6 +55,12 @@ export function findStart(
     start.lead[target] = count > 1 ? list[1].quadratic[CHI_SQUARE] - quadratic[CHI_SQUARE] : Infinity;
   }
   return start;
+}
+
+/** The kernel needs two links, and knows no region, which changes nothing for a lone minimum inside it. */
+function doesKernelSuffice({ links, region }: Problem, { mean, lead }: Start, target: number): boolean {
+  if (links.first[target + 1] - links.first[target] < 2) return false;
+  return !region || (lead[target] === Infinity && region.contains(mean, 3 * target));
 }
 
 function writeCovariance(problem: Problem, target: number, quadratic: Float64Array, out: Float64Array): void {
