@@ -1,6 +1,10 @@
 import { integers } from '../math/arrays.ts';
+import { type Elimination, type Groups, planElimination } from '../math/elimination.ts';
 import { type Dimension, trace } from '../math/sym3.ts';
 import { biasAt, type Cluster, type Links, markLinked, type Sensors } from './problem.ts';
+
+/** A smaller cluster is factored densely, and so is one whose sparse factor takes this share of the dense one's products. */
+const [LEAST_SPARSE_SIZE, MOST_SPARSE_SHARE] = [200, 1 / 20];
 
 /** Numbers the cluster's columns, and lists those that each target touches. */
 export function layOutCluster(dim: Dimension, sensors: Sensors, links: Links): Cluster {
@@ -77,7 +81,16 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, links: Links): C
     receiverSlot,
     transmitterSlot,
     biasSlot,
+    // A calibration joins every sensor to every other.
+    elimination: sensors.joint ? undefined : planIfSparse(size, { first, columns }, mostPerTarget),
   };
+}
+
+function planIfSparse(size: number, targets: Groups, mostPerTarget: number): Elimination | undefined {
+  const mostCube = MOST_SPARSE_SHARE * size ** 3;
+  return size < LEAST_SPARSE_SIZE || mostPerTarget ** 3 > mostCube
+    ? undefined
+    : planElimination(size, targets, mostCube / 6);
 }
 
 /** No more than this many, for all targets together. */

@@ -1,6 +1,7 @@
 // The problem as every engine sees it: flat arrays, in metres, centred on the scene. A point always
 // has three coordinates and a covariance six packed entries (`math/sym3.ts`); in 2-D, z is zero.
 import { distance, floats, integers } from '../math/arrays.ts';
+import type { Elimination } from '../math/elimination.ts';
 import type { Dimension } from '../math/sym3.ts';
 import type { Frame } from './frame.ts';
 import type { Planar } from './planar.ts';
@@ -120,6 +121,8 @@ export interface Cluster {
   readonly transmitterSlot: Int32Array;
   /** The same for its receiver's offset. Empty if the cluster has no offsets. */
   readonly biasSlot: Int32Array;
+  /** Set if the cluster's information is sparse enough to be factored so. */
+  readonly elimination: Elimination | undefined;
 }
 
 export interface Problem {

@@ -3,12 +3,7 @@ import { floats } from '../../math/arrays.ts';
 import { factorCholesky, invertFromFactor, solveLower, solveUpper } from '../../math/cholesky.ts';
 
 /** Every matrix is over the cluster's columns, and only its lower triangle counts. */
-export interface Dense {
-  /** Rows of `panelWidth` numbers; those past the cluster's size have no effect. `invert` may overwrite them. */
-  readonly panel: Float64Array;
-  readonly panelWidth: number;
-  /** matrix −= AᵀA for the panel's first rows, by the call that `isLast` at the latest. */
-  subtractPanel(matrix: Float64Array, rows: number, isLast: boolean): void;
+export interface Factor {
   /** M = LLᵀ, for the three below. It may overwrite M and keep it. False unless M is positive definite. */
   factor(matrix: Float64Array): boolean;
   /** v ← L⁻¹v, and v ← L⁻ᵀv. */
@@ -16,6 +11,14 @@ export interface Dense {
   solveUpper(vector: Float64Array): void;
   /** Writes M⁻¹. */
   invert(out: Float64Array): void;
+}
+
+export interface Dense extends Factor {
+  /** Rows of `panelWidth` numbers; those past the cluster's size have no effect. `invert` may overwrite them. */
+  readonly panel: Float64Array;
+  readonly panelWidth: number;
+  /** matrix −= AᵀA for the panel's first rows, by the call that `isLast` at the latest. */
+  subtractPanel(matrix: Float64Array, rows: number, isLast: boolean): void;
 }
 
 export class PlainDense implements Dense {

@@ -2,7 +2,7 @@
 import { dot, floats } from '../../math/arrays.ts';
 import { PACKED } from '../../math/sym3.ts';
 import type { Problem } from '../../model/problem.ts';
-import type { Dense } from './dense.ts';
+import type { Factor } from './dense.ts';
 import type { ClusterPrior } from './prior.ts';
 import type { TreeState } from './state.ts';
 
@@ -22,14 +22,14 @@ export class GeneralHub implements Hub {
   private readonly problem: Problem;
   private readonly state: TreeState;
   private readonly prior: ClusterPrior;
-  private readonly dense: Dense;
+  private readonly root: Factor;
   private readonly whitenedInformation: Float64Array;
 
-  constructor(problem: Problem, state: TreeState, prior: ClusterPrior, dense: Dense) {
+  constructor(problem: Problem, state: TreeState, prior: ClusterPrior, root: Factor) {
     this.problem = problem;
     this.state = state;
     this.prior = prior;
-    this.dense = dense;
+    this.root = root;
     this.whitenedInformation = floats(problem.cluster.size ** 2);
   }
 
@@ -41,7 +41,7 @@ export class GeneralHub implements Hub {
     for (let i = 0; i < size && jitter > 0; i++)
       largest = Math.max(largest, Math.abs(whitenedInformation[i * size + i]));
     for (let i = 0; i < size; i++) whitenedInformation[i * size + i] += stiffness + jitter * largest;
-    return this.dense.factor(whitenedInformation);
+    return this.root.factor(whitenedInformation);
   }
 
   planStep(stiffness: number): number {
@@ -50,14 +50,14 @@ export class GeneralHub implements Hub {
     step.set(messages.clusterPull);
     this.prior.whitenGradient(step);
     for (let i = 0; i < size; i++) step[i] -= stiffness * estimate.whitened[i];
-    this.dense.solveLower(step);
+    this.root.solveLower(step);
     return dot(step, 0, step, 0, size);
   }
 
   takeStep(share: number): void {
     const { step, estimate } = this.state;
     const { coordinate, size } = this.problem.cluster;
-    this.dense.solveUpper(step);
+    this.root.solveUpper(step);
     for (let i = 0; i < size; i++) estimate.whitened[i] += share * step[i];
     this.prior.turn?.addSag(
       step.map((length) => share * length),
@@ -70,7 +70,7 @@ export class GeneralHub implements Hub {
   invert(): void {
     const { dim, cluster, sensors } = this.problem;
     const { cluster: joint, sensors: own } = this.state.marginals;
-    this.dense.invert(joint);
+    this.root.invert(joint);
     this.prior.colourCovariance(joint);
     for (let sensor = 0; sensor < sensors.count; sensor++) {
       const column = cluster.sensorColumn[sensor];

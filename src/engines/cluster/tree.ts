@@ -11,6 +11,7 @@ import { GeneralHub, type Hub } from './hub.ts';
 import { GeneralLeaves, type Leaves, type Settle } from './leaves.ts';
 import { ClusterPrior } from './prior.ts';
 import { panelRowsFor } from './schur.ts';
+import { SparseFactor } from './sparse.ts';
 import { blankState, type Marginals, type Messages } from './state.ts';
 
 export class ClusterTree {
@@ -48,14 +49,16 @@ export class ClusterTree {
     this.voice = state.voice;
     this.messages = state.messages;
     this.stored = state.marginals;
-    if (kernel && prior.isDiagonal) {
+    const { size, elimination } = problem.cluster;
+    if (kernel && prior.isDiagonal && !elimination) {
       this.leaves = kernel;
       this.hub = kernel.asHub(prior.scale);
     } else {
-      const [size, panelRows] = [problem.cluster.size, panelRowsFor(problem)];
-      const dense = simdDenseFor(size, panelRows) ?? new PlainDense(size, panelRows);
+      const panelRows = panelRowsFor(problem);
+      const dense =
+        (elimination ? undefined : simdDenseFor(size, panelRows)) ?? new PlainDense(size, panelRows);
       this.leaves = kernel ?? new GeneralLeaves(problem, rows, state, dense);
-      this.hub = new GeneralHub(problem, state, prior, dense);
+      this.hub = new GeneralHub(problem, state, prior, elimination ? new SparseFactor(elimination) : dense);
     }
     this.voice.fill(1 / problem.errorSharing);
     this.estimate.sensors.set(problem.sensors.position);
