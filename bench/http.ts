@@ -1,5 +1,7 @@
 // `npm run bench:http [-- SECONDS ROUNDS]`: the built service on the paper's scene, beside a bare fastify route.
 // They take turns, so that a busy machine slows all alike.
+import { once } from 'node:events';
+import { request } from 'node:http';
 import { availableParallelism, cpus } from 'node:os';
 import autocannon from 'autocannon';
 import { Random } from '../src/math/random.ts';
@@ -18,7 +20,7 @@ const LEAST_SHARE = 0.5;
 const headers = { 'content-type': 'application/json' };
 const random = new Random(1);
 const requests = times(DRAWS, () => paperScene(random).request);
-const bodies = requests.map((request) => JSON.stringify(request));
+const bodies = requests.map((drawn) => JSON.stringify(drawn));
 const median = (runs, read) => quantile(runs.map(read), 0.5);
 
 async function post(url, body) {
@@ -50,7 +52,11 @@ async function load({ server, path }, extent) {
 
 async function timeBatch(server, body) {
   const [cpuBefore, beganMs] = [await server.cpuSeconds(), performance.now()];
-  await post(`${server.url}/localize/batch`, body);
+  // The answer is read but not decoded, which would be the client's time with the service idle.
+  const sent = request(`${server.url}/localize/batch`, { method: 'POST', headers }).end(body);
+  const [response] = await once(sent, 'response');
+  if (response.statusCode !== 200) throw new Error(`The batch was answered ${response.statusCode}.`);
+  await once(response.resume(), 'end');
   const ms = performance.now() - beganMs;
   return { ms, cores: (1000 * ((await server.cpuSeconds()) - cpuBefore)) / ms };
 }
@@ -89,7 +95,9 @@ console.log(
 );
 
 const single = await startServer(['dist/cli/main.js', 'serve'], { WORKERS: '1' });
-const batch = JSON.stringify({ requests: times(BATCH_REQUESTS, (index) => requests[index % DRAWS]) });
+const batch = Buffer.from(
+  JSON.stringify({ requests: times(BATCH_REQUESTS, (index) => requests[index % DRAWS]) }),
+);
 const batches = [];
 // The first half warms the threads.
 for (let round = 0; round < 6 * ROUNDS; round++)

@@ -16,7 +16,8 @@ import { AGAINST_CERES, ALONE, GROWTH } from './scenes.ts';
 
 /** In standard deviations. */
 const AGREEMENT = 0.05;
-const ROUNDS = 3;
+const [ROUNDS, GROWTH_ROUNDS] = [3, 5];
+const MOST_GROWTH = 1.5;
 
 const { positionals, values: flags } = parseArgs({
   options: { chart: { type: 'boolean' } },
@@ -82,6 +83,33 @@ function printTable(scenes, rowOf) {
   return rows;
 }
 
+function printGrowth(scenes) {
+  // The sizes take turns, and each keeps its median round.
+  const rounds = times(GROWTH_ROUNDS, () => scenes.map((scene) => measure(scene, '--growth')));
+  const rows = printTable(scenes, (scene) => {
+    const runs = rounds.map((round) => round[scenes.indexOf(scene)]);
+    const typical = (read) => median(runs.map(read));
+    const ms = typical(({ timesMs }) => median(timesMs));
+    return {
+      ms: short(ms),
+      'µs a range': short((1000 * ms) / scene.ranges),
+      'without result objects': short(
+        (1000 * typical(({ withoutResultMs }) => median(withoutResultMs))) / scene.ranges,
+      ),
+      'bytes held a range': Math.round(typical(({ heldBytes }) => heldBytes) / scene.ranges),
+      'peak MiB of the process': Math.round(Math.max(...runs.map(({ peakBytes }) => peakBytes)) / 2 ** 20),
+    };
+  });
+  if (scenes.length < GROWTH.length) return;
+  for (const field of ['µs a range', 'bytes held a range']) {
+    const values = Object.values(rows).map((row) => row[field]);
+    const growth = Math.max(...values) / values[0];
+    console.log(
+      `${field} grow ${short(growth)} times. At most ${MOST_GROWTH}: ${growth <= MOST_GROWTH ? 'met' : 'MISSED'}`,
+    );
+  }
+}
+
 function writeChart(rows) {
   const series = [
     { label: 'echofix', field: 'echofix ms', colour: COLOURS.blue },
@@ -133,15 +161,4 @@ if (!peer && chosen(AGAINST_CERES).length > 0)
 const compared = printTable(AGAINST_CERES, (scene) => compare(scene, peer));
 if (flags.chart && peer) writeChart(compared);
 printTable(ALONE, (scene) => ({ ms: short(median(measure(scene).timesMs)) }));
-printTable(GROWTH, (scene) => {
-  const [{ timesMs, withoutResultMs, heldBytes, peakBytes }] = times(ROUNDS, () =>
-    measure(scene, '--growth'),
-  ).sort((a, b) => median(a.timesMs) - median(b.timesMs));
-  return {
-    ms: short(median(timesMs)),
-    'µs a range': short((1000 * median(timesMs)) / scene.ranges),
-    'without result objects': short((1000 * median(withoutResultMs)) / scene.ranges),
-    'bytes held a range': Math.round(heldBytes / scene.ranges),
-    'peak MiB of the process': Math.round(peakBytes / 2 ** 20),
-  };
-});
+printGrowth(chosen(GROWTH));

@@ -16,14 +16,20 @@ export function allTargets(
   count: number,
   faults: Faults,
 ): Targets {
-  const { position, covariance } = nodeArrays(count);
-  position.set(listed.position);
-  covariance.set(listed.covariance);
+  const { position, covariance } = lengthen(listed, count);
   const given = integers(count);
   request.targets?.forEach((target, index) => {
     if (target.position) given[index] = target.sigma === undefined && !target.covariance ? HINT : PRIOR;
   });
   return { count, given, position, covariance, altitudes: readAltitudes(request, frame, count, faults) };
+}
+
+function lengthen(nodes: NodeArrays, count: number): NodeArrays {
+  if (nodes.position.length === 3 * count) return nodes;
+  const longer = nodeArrays(count);
+  longer.position.set(nodes.position);
+  longer.covariance.set(nodes.covariance);
+  return longer;
 }
 
 function readAltitudes(

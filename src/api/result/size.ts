@@ -9,7 +9,7 @@ const KEYS_BYTES = 40;
 export function beliefBytes({ targetIds, sensors, request, problem }: Scene, particles: number): number {
   const { dim } = problem;
   let bytes = (targetIds.length + sensors.length) * (KEYS_BYTES + NUMBER_BYTES * dim * (dim + 1));
-  for (const id of targetIds) bytes += id.length;
+  bytes += targetIds.reduce((sum, id) => sum + id.length, 0);
   for (const { id } of sensors) bytes += String(id).length;
   if (!request.include?.includes('particles')) return bytes;
   return bytes + (targetIds.length + problem.cluster.size / dim) * particles * NUMBER_BYTES * (dim + 1);
