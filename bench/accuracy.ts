@@ -6,6 +6,7 @@ import {
   PAPER_VARIANTS,
 } from '../test/support/experiments.ts';
 import { accuracyOfCarriedCalibration, accuracyWithOutliers } from '../test/support/field-experiments.ts';
+import { roughScene } from '../test/support/scenes.ts';
 
 const TRIALS = 5000;
 const SEED = 1;
@@ -44,6 +45,22 @@ const byStatus = Object.entries(honestyInPoorLayouts(TRIALS, SEED)).map(
 console.table(Object.fromEntries(byStatus));
 
 const RUNS = 1000;
+console.log(`Rough receivers in a square of 100 m, 2 to 20 targets, ${RUNS} scenes each`);
+const rough = [3, 10].flatMap((receiverSigma) =>
+  [3, 5, 8].map((receiverCount) => {
+    const make = (random) =>
+      roughScene(random, Math.floor(random.between(2, 21)), { receiverCount, receiverSigma });
+    const { ok, all } = honestyInPoorLayouts(RUNS, SEED, make);
+    const row = {
+      ok: percent(ok.count / all.count),
+      'in the 95% ellipse': percent(ok.coverage),
+      'over 5 sigma': percent(ok.lost),
+    };
+    return [`${receiverCount} receivers, sigma ${receiverSigma} m`, row];
+  }),
+);
+console.table(Object.fromEntries(rough));
+
 const { robust, sifted, found, falselyMarked } = accuracyWithOutliers(RUNS, SEED);
 console.log(
   `${RUNS} scenes with a tenth outliers: ${percent(found)} of them marked, and ${percent(falselyMarked)} of the rest`,

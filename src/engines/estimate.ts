@@ -1,4 +1,5 @@
 import { copyOf, floats } from '../math/arrays.ts';
+import { applyRoot, type Dimension, guardedRoot } from '../math/sym3.ts';
 import type { Problem } from '../model/problem.ts';
 
 /** Three coordinates a node; the sensors' offsets follow their positions. */
@@ -35,4 +36,21 @@ export function copyEstimate(from: Estimate, to: Estimate): void {
   to.targets.set(from.targets);
   to.sensors.set(from.sensors);
   to.whitened.set(from.whitened);
+}
+
+const root = new Float64Array(6);
+const offset = new Float64Array(3);
+
+/** How far apart two places of one node are, by its covariance. */
+export function squaredSigmas(
+  dim: Dimension,
+  a: Float64Array,
+  b: Float64Array,
+  covariance: Float64Array,
+  node: number,
+): number {
+  guardedRoot(covariance, 6 * node, dim, Number.MIN_VALUE, root, 0);
+  for (let i = 0; i < 3; i++) offset[i] = a[3 * node + i] - b[3 * node + i];
+  applyRoot(root, 0, offset, 0);
+  return offset[0] ** 2 + offset[1] ** 2 + offset[2] ** 2;
 }

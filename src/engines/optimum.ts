@@ -9,6 +9,7 @@ import type { Belief, EngineOptions } from './engine.ts';
 import type { Positions } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
 import { rescue } from './rescue.ts';
+import { weighMirrorImages } from './mirror/weigh.ts';
 import type { Snapshot, Solution, SolveHooks, Termination } from './solution.ts';
 import { findStart, type Start } from './start/start.ts';
 
@@ -33,8 +34,28 @@ export interface Sequel {
 export function findOptimum(
   problem: Problem,
   options: EngineOptions,
-  { observe, checkpoint }: SolveHooks,
+  hooks: SolveHooks,
   sequel?: Sequel,
+): Optimum {
+  const { observe, checkpoint } = hooks;
+  let optimum = findLocalOptimum(problem, options, hooks, sequel);
+  const { iterations, change } = optimum.solution;
+  if (iterations < options.maxIterations) {
+    optimum = weighMirrorImages(optimum, (means, { diagnosis }) =>
+      findLocalOptimum(problem, options, { checkpoint }, { iterations: 0, from: { means, diagnosis } }),
+    );
+  }
+  const solution = Object.assign(optimum.solution, { iterations, change });
+  observe?.({ iteration: iterations, change, means: solution.means, covariances: solution.covariances });
+  return optimum;
+}
+
+/** It shows the observer every iteration but the last. */
+function findLocalOptimum(
+  problem: Problem,
+  options: EngineOptions,
+  { observe, checkpoint }: SolveHooks,
+  sequel: Sequel | undefined,
 ): Optimum {
   const rows = new LinkRows(problem, checkpoint);
   const tree = new ClusterTree(problem, rows);
@@ -74,7 +95,6 @@ export function findOptimum(
         round = 0;
         break;
       }
-      observe?.({ iteration, change, means: conclusion.means, covariances: conclusion.covariances });
       const termination: Termination = stop ?? 'max_iterations';
       return {
         solution: Object.assign(conclusion, { iterations: iteration, termination, change, tree }),

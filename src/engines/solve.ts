@@ -1,12 +1,11 @@
 // Whether a target is ambiguous or its ranges disagree is a fact about the data, so every engine takes
 // its diagnosis from the joint optimum. It then goes its own way from the same start.
 import { copy, copy3, copyOf, floats } from '../math/arrays.ts';
-import { type Dimension, guardedRoot, applyRoot } from '../math/sym3.ts';
 import type { Problem } from '../model/problem.ts';
 import type { ClusterTree } from './cluster/tree.ts';
 import { conclude } from './diagnosis/conclude.ts';
 import type { Belief, Engine, EngineOptions, Outset } from './engine.ts';
-import { copyEstimate, initialEstimate } from './estimate.ts';
+import { copyEstimate, initialEstimate, squaredSigmas } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
 import { findOptimum, type Optimum } from './optimum.ts';
 import type { Solution, SolveHooks } from './solution.ts';
@@ -100,20 +99,4 @@ function report({ solution, diagnosis }: Optimum, belief: Belief, isOwn: boolean
       strays.push(target);
   }
   return { means: estimate, covariances: isOwn ? own : marginal, strays };
-}
-
-const root = new Float64Array(6);
-const offset = new Float64Array(3);
-
-function squaredSigmas(
-  dim: Dimension,
-  a: Float64Array,
-  b: Float64Array,
-  covariance: Float64Array,
-  node: number,
-): number {
-  guardedRoot(covariance, 6 * node, dim, Number.MIN_VALUE, root, 0);
-  for (let i = 0; i < 3; i++) offset[i] = a[3 * node + i] - b[3 * node + i];
-  applyRoot(root, 0, offset, 0);
-  return offset[0] ** 2 + offset[1] ** 2 + offset[2] ** 2;
 }

@@ -5,13 +5,10 @@ import { Random } from '../../src/math/random.ts';
 import { average } from '../support/experiments.ts';
 import { accuracyWithOutliers, spoil } from '../support/field-experiments.ts';
 import { DenseProblem, squaredSigmas } from '../support/reference.ts';
-import { draw, times } from '../support/scenes.ts';
+import { draw, roughScene, times } from '../support/scenes.ts';
 
-/** Eight receivers and the targets, anywhere in a square of 100 m. */
-function square(random, targetCount, changes) {
-  const point = () => times(2, () => random.between(0, 100));
-  return draw(random, { receivers: times(8, point), targets: times(targetCount, point), ...changes });
-}
+const square = (random, targetCount, changes) =>
+  roughScene(random, targetCount, { receiverCount: 8, receiverSigma: 0, ...changes });
 
 const isLost = (belief, point) => squaredSigmas(belief, point) > 25;
 

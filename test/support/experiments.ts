@@ -83,11 +83,11 @@ export function optimumShareOnRandomLayouts(scenes, seed) {
 }
 
 /** By status: how many targets, the share with the truth in a returned 95% ellipse, and the share over 5 sigma from all. */
-export function honestyInPoorLayouts(scenes, seed) {
+export function honestyInPoorLayouts(scenes, seed, make = poorScene) {
   const random = new Random(seed);
   const rows = [];
   for (let scene = 0; scene < scenes; scene++) {
-    const { request, truth } = poorScene(random);
+    const { request, truth } = make(random);
     localize(request).targets.forEach((target, index) => {
       if (!target.mean) return;
       const solutions = [target, ...target.alternatives];

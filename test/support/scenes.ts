@@ -156,3 +156,10 @@ export function poorScene(random) {
     receiverSigma: pick([0, 0, 0.3, 1]),
   });
 }
+
+/** Receivers and targets anywhere in a square of 100 m; unless changed, five receivers known to 10 m, and noise of 0.1 m. */
+export function roughScene(random, targetCount, { receiverCount = 5, ...changes } = {}) {
+  const point = () => times(2, () => random.between(0, 100));
+  const layout = { receivers: times(receiverCount, point), targets: times(targetCount, point) };
+  return draw(random, { ...layout, noise: 0.1, receiverSigma: 10, ...changes });
+}

@@ -7,7 +7,7 @@ import type { Covariances, Positions } from '../estimate.ts';
 import { findMovedSensors, isNoiseUnderstated } from './alarms.ts';
 import { ALTERNATIVE_PROBABILITY, CLEAR_SEPARATION, type Diagnosis, isAmbiguous } from './diagnosis.ts';
 import { isPoorFit } from './fit.ts';
-import type { Mode } from './modes.ts';
+import type { Place } from './modes.ts';
 
 /** A target has the first of these that applies. */
 export const STATUSES = ['underdetermined', 'poor_fit', 'ambiguous', 'weak_geometry', 'ok'] as const;
@@ -19,7 +19,7 @@ export interface Conclusion {
   readonly statuses: Status[];
   /** For each target, the share of the solution in `means`. */
   readonly probability: Float64Array;
-  readonly alternatives: ReadonlyMap<number, readonly Mode[]>;
+  readonly alternatives: ReadonlyMap<number, readonly Place[]>;
   /** Over all located targets and the sensors' priors. */
   readonly chiSquare: number;
   readonly degreesOfFreedom: number;
@@ -37,7 +37,7 @@ export function conclude(tree: ClusterTree, diagnosis: Diagnosis): Conclusion {
   const means = copyOf(estimate.targets);
   const covariances = copyOf(marginals.targets);
   const probability = floats(members.length);
-  const alternatives = new Map<number, Mode[]>();
+  const alternatives = new Map<number, Place[]>();
   const statuses = new Array<Status>(members.length);
   const isMisfit = integers(members.length);
   const outside: number[] = [];

@@ -8,7 +8,8 @@ import type { Start } from '../start/start.ts';
 import { quietenCrowds } from './crowding.ts';
 import { Membership } from './membership.ts';
 import type { Mode } from './modes.ts';
-import { keepOnShow, type Review, Reviewer } from './review.ts';
+import { keepOnShow } from './places.ts';
+import { type Review, Reviewer } from './review.ts';
 import { RigidGroups } from './rigid-groups.ts';
 import { type Screening, screenMember } from './screen.ts';
 

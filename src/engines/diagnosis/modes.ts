@@ -25,13 +25,16 @@ const WALL_CHI_SQUARE = 200;
 /** Probabilities closer than this are a tie, as mirror images are but for the descent's tolerance. */
 const TIE = 1e-3;
 
-export interface Mode {
+export interface Place {
   readonly mean: Float64Array;
   readonly covariance: Float64Array;
+  probability: number;
+}
+
+export interface Mode extends Place {
   readonly chiSquare: number;
   /** The covariance was measured along a valley, since the linear one would mislead. */
   readonly isWeak: boolean;
-  probability: number;
 }
 
 interface Described {

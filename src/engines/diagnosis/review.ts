@@ -4,12 +4,12 @@ import { BY_RECEIVER, BY_TRANSMITTER, VALUE } from '../../model/ranges/range-mod
 import type { ClusterTree } from '../cluster/tree.ts';
 import { Minima } from '../target/minima.ts';
 import { type Mode, weighModes } from './modes.ts';
+import { keepOnShow } from './places.ts';
 import type { RigidMotion } from './rigid-motion.ts';
 import { Viewpoint } from './viewpoint.ts';
 
 /** In standard deviations. */
 const TOLERANCE = 1e-3;
-const LUCKY_RIVAL_PROBABILITY = 0.02;
 /** Solutions may be exact mirror images unless the sensors' stated positions refute that at this level. */
 const MIRROR_P_VALUE = 1e-3;
 /** Of a range's variance: for a link whose sensors are exact. */
@@ -82,11 +82,4 @@ export class Reviewer {
     }
     return sums;
   }
-}
-
-/** Gives a rival that seems ruled out only by luck enough of the best one's probability to be an alternative. */
-export function keepOnShow(best: Mode, rival: Mode): void {
-  const owed = Math.max(0, LUCKY_RIVAL_PROBABILITY - rival.probability);
-  best.probability -= owed;
-  rival.probability += owed;
 }

@@ -13,7 +13,8 @@ export class RigidGroups {
   private readonly parent: Int32Array;
   /** Counted from 1; 0 for none. */
   private readonly groupOfRoot: Int32Array;
-  private readonly motions: RigidMotion[];
+  /** One for each group. */
+  readonly motions: RigidMotion[];
 
   constructor(problem: Problem, means: Positions) {
     const { dim, cluster, links, targets, sensors } = problem;

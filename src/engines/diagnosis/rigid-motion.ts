@@ -21,6 +21,7 @@ const sag = new Float64Array(6);
 const moves = new Float64Array(18);
 
 export class RigidMotion {
+  readonly sensors: readonly number[];
   /** Independent motions of one standard deviation each, six numbers apiece. */
   private readonly motions = floats(36);
   private count = 0;
@@ -30,6 +31,7 @@ export class RigidMotion {
 
   constructor(problem: Problem, means: Positions, group: RigidGroup) {
     this.problem = problem;
+    this.sensors = group.sensors;
     const information = resistanceOf(problem, means, group, this.centre);
     if (this.findMotions(information, 0) && this.turnVariance < MAX_TURN_VARIANCE) return;
     this.findMotions(information, 1 / MAX_TURN_VARIANCE);

@@ -1,11 +1,12 @@
 // The plain problem takes one judgement of the ranges as certain. This puts the others back: one that
 // moves a target a little widens its covariance, and one that puts it elsewhere is an alternative.
-import { copy, copyOf } from '../../math/arrays.ts';
+import { copyOf } from '../../math/arrays.ts';
 import { Axes } from '../../math/axes.ts';
-import { addOuter, type Dimension } from '../../math/sym3.ts';
+import type { Dimension } from '../../math/sym3.ts';
 import { degreesOfFreedom } from '../../model/problem.ts';
 import { ALTERNATIVE_PROBABILITY } from '../diagnosis/diagnosis.ts';
-import type { Mode } from '../diagnosis/modes.ts';
+import type { Place } from '../diagnosis/modes.ts';
+import { absorb, leadWith, placesOf } from '../diagnosis/places.ts';
 import type { Solution, SolveHooks } from '../solution.ts';
 import { haveSameLinks, type Hypothesis } from './judge.ts';
 import type { Sieve } from './sieve.ts';
@@ -18,28 +19,18 @@ const NOTABLE_BLUR = 3;
 export function hasRivals(sieve: Sieve, target: number): boolean {
   const hypotheses = sieve.hypotheses.get(target) ?? [];
   if (hypotheses.length < 2) return false;
-  const own = { ...hypotheses[0], covariance: copyOf(hypotheses[0].covariance), isWeak: false };
+  const own = { ...hypotheses[0], covariance: copyOf(hypotheses[0].covariance) };
   const [, rival] = gather(sieve.problem.dim, [own], hypotheses);
   return rival !== undefined && rival.probability > ALTERNATIVE_PROBABILITY;
 }
 
 export function addDoubts(sieve: Sieve, solution: Solution, { observe }: SolveHooks): Solution {
   const { problem, noiseScale, errorSharing } = sieve;
-  const { means, covariances, statuses, probability } = solution;
+  const { means, covariances, statuses } = solution;
   const alternatives = new Map(solution.alternatives);
   let isMoved = false;
   for (const [target, hypotheses] of sieve.hypotheses) {
-    const own: Mode = {
-      mean: copyOf(means.targets, 3 * target, 3),
-      covariance: copyOf(covariances.targets, 6 * target, 6),
-      chiSquare: hypotheses[0].chiSquare,
-      isWeak: false,
-      probability: probability[target],
-    };
-    const known = [own, ...(alternatives.get(target) ?? [])].map((mode) => ({
-      ...mode,
-      covariance: copyOf(mode.covariance),
-    }));
+    const known = placesOf(solution, target);
     const modes = gather(problem.dim, known, hypotheses);
     const [best, ...others] = modes.toSorted((a, b) => b.probability - a.probability);
     // The plain solve's own alternatives stand, however small their share now is.
@@ -47,9 +38,7 @@ export function addDoubts(sieve: Sieve, solution: Solution, { observe }: SolveHo
       (mode) => mode.probability > ALTERNATIVE_PROBABILITY || known.includes(mode),
     );
     isMoved ||= best !== modes[0];
-    copy(best.mean, 0, means.targets, 3 * target, 3);
-    copy(best.covariance, 0, covariances.targets, 6 * target, 6);
-    probability[target] = best.probability;
+    leadWith(best, solution, target);
     if (rivals.length > 0) alternatives.set(target, rivals);
 
     // With nothing left to check the rest by, or most ranges gone, all that is known is that they disagree.
@@ -78,33 +67,22 @@ export function addDoubts(sieve: Sieve, solution: Solution, { observe }: SolveHo
  * `known` are the solutions under the first hypothesis' judgement, and are overwritten. Returns them with
  * every other judgement's merged in or added: the first still first, the rest by probability.
  */
-function gather(dim: Dimension, known: Mode[], hypotheses: readonly Hypothesis[]): Mode[] {
+function gather(dim: Dimension, known: Place[], hypotheses: readonly Hypothesis[]): Place[] {
   const others = hypotheses.filter(({ outliers }) => !haveSameLinks(outliers, hypotheses[0].outliers));
   const shares = known.map(({ probability }) => probability);
   const total = shares.reduce((sum, share) => sum + share);
   const places = known.map((mode) => ({ mode, axes: new Axes(mode.covariance, dim) }));
   const own = Math.max(0, 1 - others.reduce((sum, { probability }) => sum + probability, 0));
   for (const mode of known) mode.probability *= own / total;
-  for (const { mean, covariance, chiSquare, probability } of others) {
+  for (const other of others) {
+    const { mean, covariance, probability } = other;
     const near = places.find(({ axes, mode }) => axes.squaredSigmas(mode.mean, mean, 0) < ELSEWHERE)?.mode;
-    if (!near) {
+    if (near) absorb(near, other);
+    else
       places.push({
-        mode: { mean, covariance: copyOf(covariance), chiSquare, isWeak: false, probability },
+        mode: { mean, covariance: copyOf(covariance), probability },
         axes: new Axes(covariance, dim),
       });
-      continue;
-    }
-    // The second moment about the mean that is reported.
-    const part = probability / (near.probability += probability) || 0;
-    for (let i = 0; i < 6; i++) near.covariance[i] += part * (covariance[i] - near.covariance[i]);
-    addOuter(
-      near.covariance,
-      0,
-      part,
-      mean[0] - near.mean[0],
-      mean[1] - near.mean[1],
-      mean[2] - near.mean[2],
-    );
   }
   // The plain solve searched for its solutions with more care, so among them its odds stand.
   const amongKnown = known.reduce((sum, { probability }) => sum + probability, 0);
