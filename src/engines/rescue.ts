@@ -57,10 +57,7 @@ export function rescue(tree: ClusterTree, start: Start, conclusion: Conclusion):
 function drawEstimate({ problem, rows }: ClusterTree, random: Random): Estimate {
   const { cluster, sensors } = problem;
   const whitened = floats(cluster.size).map(() => random.normal());
-  const offsets = whitened.slice();
-  new ClusterPrior(problem).colour(offsets);
-  const position = sensors.position.slice();
-  cluster.coordinate.forEach((at, column) => (position[at] += offsets[column]));
+  const position = new ClusterPrior(problem).place(whitened);
   const drawn = { ...problem, sensors: { ...sensors, position } };
   return {
     targets: findStart(drawn, new LinkRows(drawn, rows.checkpoint), false).mean,

@@ -36,25 +36,63 @@ describe.each(MISLED)('a scene that starts the wrong way round (%i)', (seed) => 
     expect(targets).toMatchObject(history.at(-1).targets);
     expect(targets).toEqual(localize(request).targets);
   });
+});
 
-  it('is turned round beside another site', () => {
-    const far = square(1);
-    const renamed = (nodes) => nodes.map((node) => ({ ...node, id: `far ${node.id}` }));
-    const { targets } = localize({
-      ...request,
-      receivers: [...renamed(far.request.receivers), ...request.receivers],
-      targets: [...request.targets, ...renamed(far.request.targets)],
-      measurements: [
-        ...request.measurements,
-        ...far.request.measurements.map(({ target, receiver, range }) => ({
-          target: `far ${target}`,
-          receiver: `far ${receiver}`,
-          range,
-        })),
-      ],
-    });
-    expect(markLost(targets, [...truth.targets, ...far.truth.targets])).not.toContain(1);
+it('turns round every site that needs it, and no other', () => {
+  const sites = times(40, (site) => square(site % 2 ? MISLED[0] : 1));
+  const gather = (list, rename) =>
+    sites.flatMap(({ request }, site) =>
+      request[list].map((item) => ({ ...item, ...rename(item, (id) => `${site} ${id}`) })),
+    );
+  const renameNode = ({ id }, own) => ({ id: own(id) });
+  const result = localize({
+    ...sites[0].request,
+    receivers: gather('receivers', renameNode),
+    targets: gather('targets', renameNode),
+    measurements: gather('measurements', ({ target, receiver }, own) => ({
+      target: own(target),
+      receiver: own(receiver),
+    })),
   });
+  expect(new Set(statusesOf(result))).toEqual(new Set(['ok']));
+  expect(
+    markLost(
+      result.targets,
+      sites.flatMap(({ truth }) => truth.targets),
+    ),
+  ).not.toContain(1);
+});
+
+/** Four receivers within `widthMetres` of the x axis, and targets on both sides. */
+function row(seed, targetCount, widthMetres, changes) {
+  const random = new Random(seed);
+  return draw(random, {
+    receivers: times(4, (index) => [20 + 22 * index, random.between(-widthMetres, widthMetres)]),
+    targets: times(targetCount, () => [random.between(0, 120), random.between(-60, 60)]),
+    ...changes,
+  });
+}
+
+it.each([317, 1221])(
+  'keeps a solution whose image fits better only if the targets need not agree (%i)',
+  (seed) => {
+    const { request, truth } = row(seed, 2, 2, { noise: 0.02, receiverSigma: 1 });
+    const result = localize(request);
+    expect(statusesOf(result)).toEqual(['ok', 'ok']);
+    expect(result.summary.fit.chiSquare).toBeCloseTo(
+      new DenseProblem(request, truth).optimise().chiSquare(),
+      2,
+    );
+  },
+);
+
+it.each([25, 70])('leads with the hinted side where the two fit alike (%i)', (seed) => {
+  const { request, truth } = row(seed, 6, 6, { noise: 0.1, receiverSigma: 3 });
+  for (const { position } of request.receivers) position[1] = 0;
+  request.targets.forEach((target, i) => (target.position = truth.targets[i]));
+  const { targets } = localize(request);
+  expect(targets[0]).toMatchObject({ status: 'ambiguous', probability: expect.closeTo(0.5, 3) });
+  expect(targets.map(({ mean }) => Math.sign(mean[1]))).toEqual(truth.targets.map(([, y]) => Math.sign(y)));
 });
 
 it('leaves a coordinate that is known exactly where it is, either way round', () => {
@@ -119,6 +157,22 @@ describe.each(UNDECIDED)('a scene that fits both ways round (%i)', (seed) => {
     });
     expect(statusesOf(localize({ ...request, targets }))).not.toContain('ambiguous');
   });
+});
+
+it('takes the side that a region holds, be it the better fit or the worse', () => {
+  const { request } = square(UNDECIDED[1]);
+  const open = localize(request).targets;
+  for (const places of [open, open.map(({ alternatives }) => alternatives[0])]) {
+    const points = places.map(({ mean }) => mean);
+    const corner = (pick, marginMetres) =>
+      times(2, (axis) => pick(...points.map((point) => point[axis])) + marginMetres);
+    const { targets } = localize({
+      ...request,
+      region: { min: corner(Math.min, -1), max: corner(Math.max, 1) },
+    });
+    expect(targets.flatMap(({ alternatives }) => alternatives)).toEqual([]);
+    expect(markLost(targets, points)).not.toContain(1);
+  }
 });
 
 it('seldom calls a target `ok` on the wrong side, where the receivers stand in a strip', () => {

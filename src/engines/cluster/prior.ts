@@ -1,4 +1,4 @@
-import { floats, integers } from '../../math/arrays.ts';
+import { copyOf, floats, integers } from '../../math/arrays.ts';
 import { mirrorLower } from '../../math/cholesky.ts';
 import { pivotedRoot } from '../../math/pivoted-root.ts';
 import { PACKED } from '../../math/sym3.ts';
@@ -19,12 +19,14 @@ interface Block {
 export class ClusterPrior {
   readonly scale: Float64Array;
   private readonly blocks: Block[] = [];
+  private readonly problem: Problem;
   private readonly size: number;
   readonly turn: CarriedTurn | undefined;
 
   constructor(problem: Problem) {
     const { dim, sensors, cluster } = problem;
     const { covariance, joint } = sensors;
+    this.problem = problem;
     this.size = cluster.size;
     this.scale = floats(cluster.size);
     if (joint)
@@ -60,6 +62,16 @@ export class ClusterPrior {
   colour(vector: Float64Array): void {
     for (let i = 0; i < this.size; i++) vector[i] *= this.scale[i];
     this.multiplyBlocks(vector, 1, false);
+  }
+
+  /** The sensors' state at η. */
+  place(whitened: Float64Array): Float64Array {
+    const { sensors, cluster } = this.problem;
+    const offsets = copyOf(whitened);
+    this.colour(offsets);
+    const state = copyOf(sensors.position);
+    cluster.coordinate.forEach((at, column) => (state[at] += offsets[column]));
+    return state;
   }
 
   /** v ← L⁺v: from metres to η. */

@@ -146,11 +146,14 @@ function coverValley(
 }
 
 /** Of equally probable solutions, the one nearest the hint leads; without a hint, the highest. */
-function breakTies({ problem, target }: Objective, modes: Mode[]): Mode[] {
+export function breakTies<Kind extends Place>(
+  { problem, target }: Pick<Objective, 'problem' | 'target'>,
+  modes: Kind[],
+): Kind[] {
   const tied = modes.filter(({ probability }) => probability > modes[0].probability * (1 - TIE));
   if (tied.length < 2) return modes;
   const { given, position } = problem.targets;
-  const rank = ({ mean }: Mode): number =>
+  const rank = ({ mean }: Place): number =>
     given[target] === HINT
       ? distance(mean, 0, position, 3 * target)
       : -(mean[2] + 1e-2 * mean[1] + 1e-4 * mean[0]);

@@ -1,63 +1,73 @@
-// A solution is weighed against the mirror image of each of its sites. The best fit leads, and where another is
-// nearly as good, its targets' places become alternatives.
+// Each site is weighed against its mirror image. The better fit leads, and where the other is nearly as good,
+// its targets' places become alternatives.
 import { addOuter, type Dimension } from '../../math/sym3.ts';
+import type { ClusterTree } from '../cluster/tree.ts';
 import { ALTERNATIVE_PROBABILITY } from '../diagnosis/diagnosis.ts';
-import type { Place } from '../diagnosis/modes.ts';
+import { breakTies, type Place } from '../diagnosis/modes.ts';
 import { absorb, keepOnShow, leadWith, placesOf } from '../diagnosis/places.ts';
-import { type Positions, squaredSigmas } from '../estimate.ts';
-import { gaussian } from '../gaussian.ts';
-import { findMirrorImage, type MirrorImage, SAME_PLACE } from './image.ts';
+import { cloneEstimate, type Positions, squaredSigmas } from '../estimate.ts';
 import type { Optimum } from '../optimum.ts';
+import { settleTree } from '../settle.ts';
 import type { Solution } from '../solution.ts';
+import { findMirrorImage, MOST_RISE } from './image.ts';
+import { costOf, countOutside, isElsewhere, SAME_PLACE, type Site, takeSite } from './site.ts';
 
-/** In units of work. One site is weighed whatever it costs. */
-const WORK_FOR_IMAGES = 5e8;
 /** An image that wins is reflected in turn, since what it beat may not have been the best of that side. */
-const MAX_FLIPS = 3;
+const MAX_FLIPS = 2;
+/** In χ²: fits closer than this differ only by the engine's tolerance. */
+const TIE = 0.01;
 
-interface Rival {
-  readonly loser: Solution;
+interface Odds {
+  readonly site: Site;
+  /** Of its image. */
   readonly probability: number;
-  readonly image: MirrorImage;
 }
 
 export function weighMirrorImages(
   optimum: Optimum,
   solveFrom: (means: Positions, earlier: Optimum) => Optimum,
+  flips = 0,
 ): Optimum {
-  const { groups } = optimum.diagnosis;
-  if (!groups) return optimum;
-  const rivals: Rival[] = [];
-  let best = optimum;
-  let work = 0;
-  for (const site of groups.motions) {
-    let rival: Rival | undefined;
-    for (let flip = 0; flip < MAX_FLIPS && (flip > 0 || work < WORK_FOR_IMAGES); flip++) {
-      const image = findMirrorImage(best.solution, groups, site);
-      if (!image) break;
-      work += gaussian.work(best.solution.tree.problem, gaussian.defaults());
-      const other = solveFrom(image.means, best);
-      if (other.solution.outside.length > best.solution.outside.length) break;
-      // A reflection keeps volumes, so the fits alone give the odds.
-      const rise = other.solution.chiSquare - best.solution.chiSquare;
-      const isBetter = rise < 0 && other.solution.termination === 'tolerance';
-      const probability = 1 / (1 + Math.exp(Math.abs(rise) / 2));
-      rival = { loser: (isBetter ? best : other).solution, probability, image };
-      if (!isBetter) break;
-      best = other;
-    }
-    if (rival && rival.probability > ALTERNATIVE_PROBABILITY) rivals.push(rival);
-  }
-  return rivals.length === 0 ? best : { ...best, solution: rivals.reduce(addRival, best.solution) };
+  const { solution, diagnosis } = optimum;
+  const image = diagnosis.groups && findMirrorImage(solution, diagnosis.groups);
+  if (!image) return optimum;
+  // With the same members, or the side on which fewer targets had to agree would fit better.
+  const settled = settleTree(solution.tree.problem, image.estimate, solution.tree);
+  const rivals = image.sites
+    .map((site) => ({ site, probability: probabilityOf(settled, solution, site) }))
+    .filter(({ probability }) => probability > ALTERNATIVE_PROBABILITY);
+  if (rivals.length === 0) return optimum;
+
+  const winners = flips < MAX_FLIPS ? rivals.filter(({ probability }) => probability > 0.5) : [];
+  const means = cloneEstimate(solution.tree.estimate);
+  for (const { site } of winners.length > 0 ? winners : rivals) takeSite(site, settled.estimate, means);
+  const other = solveFrom(means, optimum);
+  if (winners.length > 0) return weighMirrorImages(other, solveFrom, flips + 1);
+  return {
+    ...optimum,
+    solution: rivals.reduce((sum, odds) => addRival(sum, other.solution, odds), solution),
+  };
+}
+
+/** A reflection keeps volumes, so the fits alone give the odds. */
+function probabilityOf(image: ClusterTree, solution: Solution, site: Site): number {
+  if (!isElsewhere(solution, site, image.estimate)) return 0;
+  const outside = countOutside(solution, site, image.estimate) - countOutside(solution, site, solution.means);
+  const rise = costOf(image, site) - costOf(solution.tree, site);
+  if (outside > 0 || (outside < 0 && rise < MOST_RISE)) return outside < 0 ? 1 : 0;
+  return Math.abs(rise) < TIE ? 0.5 : 1 / (1 + Math.exp(rise / 2));
 }
 
 /** It overwrites the solution's arrays, unless the rival has come back to the same places. */
-function addRival(solution: Solution, { loser, probability, image }: Rival): Solution {
+function addRival(solution: Solution, loser: Solution, { site, probability }: Odds): Solution {
   const { means, covariances, statuses } = solution;
-  const { dim } = solution.tree.problem;
-  const merged = image.targets.map((target) => {
+  const { problem } = solution.tree;
+  const merged = site.targets.map((target) => {
     const own = placesOf(solution, target);
-    const places = merge(dim, own, placesOf(loser, target), probability);
+    const places = breakTies(
+      { problem, target },
+      merge(problem.dim, own, placesOf(loser, target), probability),
+    );
     return { target, places, hasNews: places.some((place) => !own.includes(place)) };
   });
   if (!merged.some(({ hasNews }) => hasNews)) return solution;
@@ -70,13 +80,13 @@ function addRival(solution: Solution, { loser, probability, image }: Rival): Sol
     if (statuses[target] !== 'poor_fit') statuses[target] = 'ambiguous';
   }
   // A sensor has no alternatives, so its covariance takes in the other place.
-  for (const sensor of image.sensors) {
+  for (const sensor of site.sensors) {
     const [x, y, z] = [0, 1, 2].map(
       (i) => loser.means.sensors[3 * sensor + i] - means.sensors[3 * sensor + i],
     );
     addOuter(covariances.sensors, 6 * sensor, probability, x, y, z);
   }
-  return { ...solution, alternatives, doubtful: [...new Set([...solution.doubtful, ...image.targets])] };
+  return { ...solution, alternatives, doubtful: [...new Set([...solution.doubtful, ...site.targets])] };
 }
 
 /** Most probable first. All of `own` stay on show. */
