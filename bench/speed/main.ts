@@ -93,6 +93,7 @@ function printGrowth(scenes) {
     return {
       ms: short(ms),
       'µs a range': short((1000 * ms) / scene.ranges),
+      'the same by the mean': short((1000 * typical(({ meanMs }) => meanMs)) / scene.ranges),
       'without result objects': short(
         (1000 * typical(({ withoutResultMs }) => median(withoutResultMs))) / scene.ranges,
       ),
@@ -101,11 +102,11 @@ function printGrowth(scenes) {
     };
   });
   if (scenes.length < GROWTH.length) return;
-  for (const field of ['µs a range', 'bytes held a range']) {
+  for (const field of ['µs a range', 'the same by the mean', 'bytes held a range']) {
     const values = Object.values(rows).map((row) => row[field]);
     const growth = Math.max(...values) / values[0];
     console.log(
-      `${field} grow ${short(growth)} times. At most ${MOST_GROWTH}: ${growth <= MOST_GROWTH ? 'met' : 'MISSED'}`,
+      `${field}: ${short(growth)} times the smallest scene's. At most ${MOST_GROWTH}: ${growth <= MOST_GROWTH ? 'met' : 'MISSED'}`,
     );
   }
 }
@@ -160,5 +161,5 @@ if (!peer && chosen(AGAINST_CERES).length > 0)
   console.log('Ceres could not be built (it needs g++ and libceres-dev), so these are our times alone.');
 const compared = printTable(AGAINST_CERES, (scene) => compare(scene, peer));
 if (flags.chart && peer) writeChart(compared);
-printTable(ALONE, (scene) => ({ ms: short(median(measure(scene).timesMs)) }));
+printTable(ALONE, (scene) => ({ ms: short(median(times(ROUNDS, () => median(measure(scene).timesMs)))) }));
 printGrowth(chosen(GROWTH));

@@ -10,7 +10,9 @@ import { recycling } from '../../dist/math/allocation.js';
 
 const WARM_UP_MS = 1500;
 const MEASURE_MS = 1000;
-const LEAST_CALLS = 3;
+const isGrowth = process.argv.includes('--growth');
+/** Code that runs once a call is compiled by about the sixth, however long each takes. */
+const LEAST_CALLS = isGrowth ? 9 : 3;
 
 const requests = await json(process.stdin);
 
@@ -24,9 +26,11 @@ function time(run, forMs) {
       run(request);
       samples.push(performance.now() - began);
     }
-    return samples.sort((a, b) => a - b)[samples.length >> 1];
+    return samples;
   });
 }
+
+const median = (samples) => samples.toSorted((a, b) => a - b)[samples.length >> 1];
 
 function liveBytes() {
   globalThis.gc();
@@ -50,10 +54,11 @@ function heldBytes(request) {
 }
 
 time(localize, WARM_UP_MS);
-const timesMs = time(localize, MEASURE_MS);
+const samplesMs = time(localize, MEASURE_MS);
 const peakBytes = 1024 * process.resourceUsage().maxRSS;
-const growth = process.argv.includes('--growth') && {
-  withoutResultMs: time((request) => recycling(() => solveAlone(request)), MEASURE_MS),
+const growth = isGrowth && {
+  meanMs: samplesMs.flat().reduce((sum, ms) => sum + ms) / samplesMs.flat().length,
+  withoutResultMs: time((request) => recycling(() => solveAlone(request)), MEASURE_MS).map(median),
   heldBytes: heldBytes(requests[0]),
 };
-console.log(JSON.stringify({ timesMs, peakBytes, ...growth }));
+console.log(JSON.stringify({ timesMs: samplesMs.map(median), peakBytes, ...growth }));

@@ -54,7 +54,8 @@ function probabilityOf(image: ClusterTree, solution: Solution, site: Site): numb
   if (!isElsewhere(solution, site, image.estimate)) return 0;
   const outside = countOutside(solution, site, image.estimate) - countOutside(solution, site, solution.means);
   const rise = costOf(image, site) - costOf(solution.tree, site);
-  if (outside > 0 || (outside < 0 && rise < MOST_RISE)) return outside < 0 ? 1 : 0;
+  if (outside > 0) return 0;
+  if (outside < 0 && rise < MOST_RISE) return 1;
   return Math.abs(rise) < TIE ? 0.5 : 1 / (1 + Math.exp(rise / 2));
 }
 
@@ -101,7 +102,8 @@ function merge(dim: Dimension, own: Place[], others: Place[], othersShare: numbe
     if (near) absorb(near, other);
     else if (other.probability > ALTERNATIVE_PROBABILITY) places.push(other);
   }
-  for (const place of own.slice(1))
-    if (place.probability <= ALTERNATIVE_PROBABILITY) keepOnShow(own[0], place);
-  return places.sort((a, b) => b.probability - a.probability);
+  const inOrder = () => places.sort((a, b) => b.probability - a.probability);
+  const [best, ...rest] = inOrder();
+  for (const place of rest) if (place.probability <= ALTERNATIVE_PROBABILITY) keepOnShow(best, place);
+  return inOrder();
 }
