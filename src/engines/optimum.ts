@@ -8,8 +8,8 @@ import { Diagnosis } from './diagnosis/diagnosis.ts';
 import type { Belief, EngineOptions } from './engine.ts';
 import type { Positions } from './estimate.ts';
 import { gaussian } from './gaussian.ts';
-import { rescue } from './rescue.ts';
 import { weighMirrorImages } from './mirror/weigh.ts';
+import { rescue } from './rescue.ts';
 import type { Snapshot, Solution, SolveHooks, Termination } from './solution.ts';
 import { findStart, type Start } from './start/start.ts';
 

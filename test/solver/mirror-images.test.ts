@@ -30,6 +30,12 @@ describe.each(MISLED)('a scene that starts the wrong way round (%i)', (seed) => 
       .targets.forEach(({ mean }, i) => expect(squaredSigmas(result.targets[i], mean)).toBeLessThan(0.01));
   });
 
+  it('is turned round whichever range comes first, even one that says next to nothing', () => {
+    const vague = { ...request.measurements[0], sigma: 1e4 };
+    const { targets } = localize({ ...request, measurements: [vague, ...request.measurements] });
+    expect(markLost(targets, truth.targets)).not.toContain(1);
+  });
+
   it('streams frames in order, the last with the result', () => {
     const { history, targets, summary } = localize({ ...request, include: ['history'] });
     expect(history.map(({ iteration }) => iteration)).toEqual(times(summary.iterations + 1, (i) => i));

@@ -28,11 +28,13 @@ export interface MirrorImage {
 export function findMirrorImage(solution: Solution, groups: RigidGroups): MirrorImage | undefined {
   const { tree, means } = solution;
   const { problem } = tree;
-  const flat = groups.motions.filter(({ sensors }) => fitMirror(problem, means.sensors, sensors) < MOST_RISE);
+  const leastVariance = finestNoiseVariance(problem);
+  const fit = (sensors: readonly number[]) => fitMirror(problem, means.sensors, sensors, leastVariance);
+  const flat = groups.motions.filter(({ sensors }) => fit(sensors) < MOST_RISE);
   if (flat.length === 0) return undefined;
   const estimate = cloneEstimate(tree.estimate);
   const sites = listSites(tree, groups, flat).filter((site) => {
-    let rise = fitMirror(problem, means.sensors, site.sensors);
+    let rise = fit(site.sensors);
     reflect(means.targets, site.targets, estimate.targets);
     reflect(means.sensors, site.sensors, estimate.sensors);
     for (const target of site.members) {
@@ -48,16 +50,28 @@ export function findMirrorImage(solution: Solution, groups: RigidGroups): Mirror
   return sites.length > 0 ? { estimate: withinPriors(problem, estimate), sites } : undefined;
 }
 
+/** An exact sensor may lie this far off the mirror before its ranges show it. */
+function finestNoiseVariance({ links }: Problem): number {
+  let most = 0;
+  for (let link = 0; link < links.count; link++) if (links.weight[link] > most) most = links.weight[link];
+  return 1 / most;
+}
+
 /**
  * Reflecting the sensors s in the plane through their centre c with normal n raises their χ² against the priors p
  * by 4 nᵀCn, where C = Σ w (s − c)(p − c)ᵀ. Returns the least rise, and leaves c and n in `centre` and `eigen`.
  */
-function fitMirror({ dim, sensors, links }: Problem, means: Float64Array, site: readonly number[]): number {
+function fitMirror(
+  { dim, sensors }: Problem,
+  means: Float64Array,
+  site: readonly number[],
+  leastVariance: number,
+): number {
   const { position, covariance } = sensors;
   const weightOf = (sensor: number): number =>
     1 /
     (Math.max(covariance[6 * sensor], covariance[6 * sensor + 3], covariance[6 * sensor + 5]) +
-      1 / links.weight[0]);
+      leastVariance);
   let total = 0;
   centre.fill(0);
   scatter.fill(0);
