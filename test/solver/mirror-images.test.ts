@@ -3,10 +3,9 @@ import { describe, expect, it } from 'vitest';
 import { localize } from '../../src/index.ts';
 import { Random } from '../../src/math/random.ts';
 import { average } from '../support/experiments.ts';
-import { DenseProblem, meansOf, squaredSigmas } from '../support/reference.ts';
+import { DenseProblem, isLost, meansOf, squaredSigmas } from '../support/reference.ts';
 import { draw, roughScene, times } from '../support/scenes.ts';
 
-const isLost = (belief, point) => squaredSigmas(belief, point) > 25;
 const markLost = (targets, points) =>
   targets.map((target, i) => +[target, ...target.alternatives].every((place) => isLost(place, points[i])));
 const statusesOf = ({ targets }) => targets.map(({ status }) => status);

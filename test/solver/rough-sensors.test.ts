@@ -4,13 +4,11 @@ import { localize } from '../../src/index.ts';
 import { Random } from '../../src/math/random.ts';
 import { average } from '../support/experiments.ts';
 import { accuracyWithOutliers, spoil } from '../support/field-experiments.ts';
-import { DenseProblem, squaredSigmas } from '../support/reference.ts';
+import { DenseProblem, isLost } from '../support/reference.ts';
 import { draw, roughScene, times } from '../support/scenes.ts';
 
 const square = (random, targetCount, changes) =>
   roughScene(random, targetCount, { receiverCount: 8, receiverSigma: 0, ...changes });
-
-const isLost = (belief, point) => squaredSigmas(belief, point) > 25;
 
 it.each([
   [2, 12],

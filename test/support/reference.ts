@@ -141,5 +141,8 @@ export function squaredSigmas({ mean, covariance }, point, dim = covariance.leng
   return weighted.to1DArray().reduce((sum, value, axis) => sum + value * error[axis], 0);
 }
 
+/** Whether the point is over 5 sigma away. */
+export const isLost = (belief, point) => squaredSigmas(belief, point) > 25;
+
 /** ‖a − b‖ / ‖b‖ for two matrices. */
 export const relativeDifference = (a, b) => new Matrix(a).sub(new Matrix(b)).norm() / new Matrix(b).norm();
