@@ -11,7 +11,7 @@ const LAYERS = [
   ['server', 'viewer'],
   ['runtime'],
   ['api'],
-  ['association', 'analysis'],
+  ['association', 'tracking', 'analysis'],
   ['pipeline'],
   ['engines'],
   ['hypotheses'],
