@@ -29,6 +29,16 @@ export type {
   TargetResult,
   Warning,
 } from './api/schemas/result.ts';
+export type { Delivery, Reference, Scan, TrackNetwork, TrackRequest } from './api/schemas/track-request.ts';
+export type {
+  LinkResult,
+  NetworkStatus,
+  Report,
+  Track,
+  TrackResult,
+  TrackWarning,
+} from './api/schemas/track-result.ts';
+export type { TrackerState } from './api/schemas/tracker-state.ts';
 export type {
   DetectionModel,
   FoundTarget,
@@ -36,4 +46,6 @@ export type {
   UnlabelledResult,
 } from './api/schemas/unlabelled.ts';
 export { simulate } from './api/simulate.ts';
+export { track } from './api/track/track.ts';
+export { createTracker, type Tracker } from './api/track/tracker.ts';
 export { localizeUnlabelled } from './api/unlabelled.ts';

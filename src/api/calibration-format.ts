@@ -13,18 +13,25 @@ export function coordinatesOf(position: Position): number[] {
   return Array.isArray(position) ? position : [position.lat, position.lon, position.alt];
 }
 
-/** FNV-1a over the values, whatever the order of keys. It finds accidents; it is no signature. */
-export function checksumOf({ version, form, sensors, covariance }: Omit<Calibration, 'checksum'>): string {
+/** FNV-1a over the values. It finds accidents; it is no signature. */
+export function hashOf(values: Iterable<number | string | undefined>): string {
   let hash = 0x811c9dc5;
-  const add = (value: number | string | undefined): void => {
+  for (const value of values) {
     const text = typeof value === 'number' ? value.toPrecision(DIGITS) : (value ?? '');
     for (let i = 0; i <= text.length; i++) hash = Math.imul(hash ^ (text.charCodeAt(i) || 0), 0x01000193);
-  };
-  [version, form].forEach(add);
-  for (const { role, id, position, bias } of sensors)
-    [role, id, ...(position ? coordinatesOf(position) : []), bias].forEach(add);
-  for (const row of covariance) row.forEach(add);
+  }
   return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+/** Whatever the order of keys. */
+export function checksumOf({ version, form, sensors, covariance }: Omit<Calibration, 'checksum'>): string {
+  const entries = sensors.flatMap(({ role, id, position, bias }) => [
+    role,
+    id,
+    ...(position ? coordinatesOf(position) : []),
+    bias,
+  ]);
+  return hashOf([version, form, ...entries, ...covariance.flat()]);
 }
 
 /** Turns the three rows and columns from `first` on into the scene's axes, or `back` into those at `position`. */

@@ -1,11 +1,11 @@
 import { MEASUREMENT_MODELS, RANGE_KINDS } from '../../model/measurements/index.ts';
 import { blankMeasurements, type Measurements } from '../../model/problem.ts';
 import { type Faults, quote } from '../errors.ts';
-import { MAX_METRES, MIN_SIGMA_METRES } from '../schemas/common.ts';
 import { type AnyRequest, type Measurement, SPEED_OF_LIGHT_METRES_PER_SECOND } from '../schemas/request.ts';
 import type { Ids } from './ids.ts';
 import { checkMeta } from './meta.ts';
 import { type Misses, withoutMisses } from './misses.ts';
+import { type RangeFault, rangeMetresOf, sigmaMetresOf } from './range.ts';
 
 export interface NodeIndex {
   readonly receivers: Ids;
@@ -39,10 +39,12 @@ export function readMeasurements(
     (field === 'receiver' ? nodes.receivers : nodes.transmitters).nodeOf(id) ??
     fault(index, field, `is ${quote(id)}, which is not the id of any of \`${field}s\``);
 
+  let current = 0;
+  const faultHere: RangeFault = (field, detail) => fault(current, field, detail);
   let lastTarget: Measurement['target'] | undefined;
   let targetNode = 0;
   for (let index = 0; index < count; index++) {
-    const { target, receiver, transmitter, range, toa, sigma, toaSigma, kind, meta } = measurements[index];
+    const { target, receiver, transmitter, kind, meta } = measurements[index];
     // Measurements usually come a target at a time.
     if (target !== lastTarget) {
       const id = String((lastTarget = target));
@@ -62,37 +64,9 @@ export function readMeasurements(
       ? (sender ?? fault(index, 'transmitter', lackOfSender()))
       : out.receiver[index];
 
-    if (toa === undefined) {
-      out.rangeMetres[index] =
-        range ?? fault(index, 'range', 'is required, or else `toa`; for a missed range, send null');
-    } else {
-      out.rangeMetres[index] = toa * propagationSpeed;
-      if (range !== undefined) fault(index, 'toa', 'cannot be given together with `range`');
-      else if (Math.abs(out.rangeMetres[index]) > MAX_METRES) {
-        fault(
-          index,
-          'toa',
-          `makes a range beyond ${MAX_METRES} m; it is a travel time in seconds, not a timestamp and not in nanoseconds`,
-        );
-      }
-    }
-
-    if (toaSigma === undefined) {
-      out.sigmaMetres[index] =
-        sigma ??
-        rangeSigma ??
-        fault(
-          index,
-          'sigma',
-          "is required, or else `toaSigma` or the request's `rangeSigma`; `toaSigma` is in seconds, and the others in metres",
-        );
-    } else {
-      const sigmaMetres = (out.sigmaMetres[index] = toaSigma * propagationSpeed);
-      if (sigma !== undefined) fault(index, 'toaSigma', 'cannot be given together with `sigma`');
-      else if (sigmaMetres < MIN_SIGMA_METRES || sigmaMetres > MAX_METRES) {
-        fault(index, 'toaSigma', `must make a noise between ${MIN_SIGMA_METRES} and ${MAX_METRES} m`);
-      }
-    }
+    current = index;
+    out.rangeMetres[index] = rangeMetresOf(measurements[index], propagationSpeed, faultHere);
+    out.sigmaMetres[index] = sigmaMetresOf(measurements[index], rangeSigma, propagationSpeed, faultHere);
   }
   return withoutMisses(out, misses);
 }

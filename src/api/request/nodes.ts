@@ -36,44 +36,56 @@ export function readNodes(
   first: number,
   faults: Faults,
 ): Ids {
-  const { dim, form } = frame;
   const ids = new Ids(first, nodes.length);
   for (let index = 0; index < nodes.length; index++) {
-    const { id, position, sigma, covariance, meta } = nodes[index];
-    const node = first + index;
+    const { id } = nodes[index];
     const name = typeof id === 'string' ? id : String(id);
     if (!ids.add(name))
       faults.add(
         `/${list}/${index}/id`,
         `repeats ${quote(name)}, the id of /${list}/${ids.list.indexOf(name)}`,
       );
-    if (meta !== undefined) checkMeta(meta, `/${list}/${index}/meta`, faults);
-
-    if (position === undefined) {
-      if (sigma !== undefined || covariance)
-        faults.add(`/${list}/${index}/position`, 'is required for a prior');
-    } else if (formOf(position) !== form) {
-      faults.add(`/${list}/${index}/position`, FORM_NEEDS[form]);
-    } else {
-      frame.toScene(position, out.position, 3 * node);
-    }
-
-    if (covariance) {
-      const fault =
-        sigma === undefined ? findCovarianceFault(covariance, dim) : 'cannot be given together with `sigma`';
-      if (fault) faults.add(`/${list}/${index}/covariance`, fault);
-      else packCovariance(covariance, out.covariance, 6 * node);
-    } else if (Array.isArray(sigma) && sigma.length !== dim) {
-      faults.add(`/${list}/${index}/sigma`, `must be one number, or ${dim}: one per axis`);
-    } else if (sigma !== undefined) {
-      for (let axis = 0; axis < dim; axis++) {
-        out.covariance[6 * node + PACKED[4 * axis]] = (Array.isArray(sigma) ? sigma[axis] : sigma) ** 2;
-      }
-    }
-    const axes = position && !Array.isArray(position) && (covariance ?? sigma) && frame.axesAt(position);
-    if (axes) rotateAxes(axes, true, out.covariance, 6 * node);
+    readNode(nodes[index], frame, out, first + index, faults, list, index);
   }
   return ids;
+}
+
+/** Writes one position and prior as node `node`. It is item `index` of `list` in the request. */
+export function readNode(
+  { position, sigma, covariance, meta }: AnyTarget,
+  frame: Frame,
+  out: NodeArrays,
+  node: number,
+  faults: Faults,
+  list: string,
+  index: number,
+): void {
+  const { dim, form } = frame;
+  if (meta !== undefined) checkMeta(meta, `/${list}/${index}/meta`, faults);
+
+  if (position === undefined) {
+    if (sigma !== undefined || covariance)
+      faults.add(`/${list}/${index}/position`, 'is required for a prior');
+  } else if (formOf(position) !== form) {
+    faults.add(`/${list}/${index}/position`, FORM_NEEDS[form]);
+  } else {
+    frame.toScene(position, out.position, 3 * node);
+  }
+
+  if (covariance) {
+    const fault =
+      sigma === undefined ? findCovarianceFault(covariance, dim) : 'cannot be given together with `sigma`';
+    if (fault) faults.add(`/${list}/${index}/covariance`, fault);
+    else packCovariance(covariance, out.covariance, 6 * node);
+  } else if (Array.isArray(sigma) && sigma.length !== dim) {
+    faults.add(`/${list}/${index}/sigma`, `must be one number, or ${dim}: one per axis`);
+  } else if (sigma !== undefined) {
+    for (let axis = 0; axis < dim; axis++) {
+      out.covariance[6 * node + PACKED[4 * axis]] = (Array.isArray(sigma) ? sigma[axis] : sigma) ** 2;
+    }
+  }
+  const axes = position && !Array.isArray(position) && (covariance ?? sigma) && frame.axesAt(position);
+  if (axes) rotateAxes(axes, true, out.covariance, 6 * node);
 }
 
 function findCovarianceFault(rows: number[][], dim: Dimension): string | undefined {

@@ -124,13 +124,13 @@ export function lengthOf(list: unknown): number {
   return Array.isArray(list) ? list.length : 0;
 }
 
-function defaultTransmitters({ form, dim }: Frame): AnySensor[] {
+export function defaultTransmitters({ form, dim }: Frame): AnySensor[] {
   return form === 'geodetic'
     ? []
     : [{ id: DEFAULT_TRANSMITTER_ID, position: dim === 2 ? [0, 0] : [0, 0, 0] }];
 }
 
-function blankSensors(count: number): Sensors {
+export function blankSensors(count: number): Sensors {
   return {
     count,
     position: floats(4 * count),

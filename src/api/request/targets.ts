@@ -53,7 +53,11 @@ function readAltitudes(
   return { meanMetres, sigmaMetres };
 }
 
-export function readRegion({ region }: AnyRequest, frame: Frame, faults: Faults): Region | undefined {
+export function readRegion(
+  { region }: Pick<AnyRequest, 'region'>,
+  frame: Frame,
+  faults: Faults,
+): Region | undefined {
   if (!region) return undefined;
   const isGeodetic = frame.form === 'geodetic';
   const [low, high] = (['min', 'max'] as const).map((side) => {

@@ -65,7 +65,7 @@ export function sensorBelief(
   );
 }
 
-function beliefAt(frame: Frame, mean: Position, covariances: Float64Array, at: number): Belief {
+export function beliefAt(frame: Frame, mean: Position, covariances: Float64Array, at: number): Belief {
   const axes = frame.axesAt(mean);
   if (!axes) return { mean, covariance: unpack(covariances, at, frame.dim) };
   const turned = copyOf(covariances, at, 6);

@@ -3,7 +3,7 @@ import type { FactorGraph } from '../../graph/factor-graph.ts';
 import { floats } from '../../math/arrays.ts';
 import { PACKED, trace } from '../../math/sym3.ts';
 import type { Position } from '../../model/frame.ts';
-import { biasAt } from '../../model/problem.ts';
+import { biasAt, type Cluster, type Problem } from '../../model/problem.ts';
 import type { Limits } from '../limits.ts';
 import type { Scene } from '../request/read.ts';
 import { type CalibratedSensor, type Calibration, CALIBRATION_VERSION } from '../schemas/calibration.ts';
@@ -12,10 +12,33 @@ import { checksumOf, rounded, turnRows } from '../calibration-format.ts';
 /** Sensors that have left are kept for their return, but only this many, so that the object cannot grow for ever. */
 const MAX_ABSENT_SENSORS = 32;
 
+/** The sensors' posterior, from a solve or from a tracker. */
+export interface SensorPosterior extends Pick<Problem, 'frame' | 'sensors'> {
+  readonly cluster: Pick<Cluster, 'size' | 'sensorColumn' | 'biasColumn'>;
+  /** The sensors' state, and the cluster's covariance. */
+  readonly state: Float64Array;
+  readonly joint: Float64Array;
+}
+
+type Names = Pick<Scene, 'sensors' | 'calibrated'> & {
+  readonly request: Pick<Scene['request'], 'receivers'>;
+};
+
 export function writeCalibration(scene: Scene, graph: FactorGraph, limits: Limits): Calibration {
-  const { frame, sensors: priors, cluster, dim } = graph.problem;
-  const state = graph.estimate.sensors;
-  const joint = graph.marginals().cluster;
+  const { frame, sensors, cluster } = graph.problem;
+  const posterior = {
+    frame,
+    sensors,
+    cluster,
+    state: graph.estimate.sensors,
+    joint: graph.marginals().cluster,
+  };
+  return calibrationOf(scene, posterior, limits);
+}
+
+export function calibrationOf(scene: Names, posterior: SensorPosterior, limits: Limits): Calibration {
+  const { frame, sensors: priors, cluster, state, joint } = posterior;
+  const { dim } = frame;
   const sensors: CalibratedSensor[] = [];
   /** Each row's sensor, its axis there (`dim` for the offset), and its column of the cluster if it has one. */
   const rows: { sensor: number; axis: number; column: number }[] = [];
@@ -62,7 +85,7 @@ export function writeCalibration(scene: Scene, graph: FactorGraph, limits: Limit
   return { ...content, checksum: checksumOf(content) };
 }
 
-function nameOf({ sensors, request, calibrated }: Scene, sensor: number): CalibratedSensor {
+function nameOf({ sensors, request, calibrated }: Names, sensor: number): CalibratedSensor {
   const absent = sensor >= sensors.length ? calibrated?.entries.get(sensor) : undefined;
   return absent
     ? { role: absent.role, id: absent.id }

@@ -1,0 +1,145 @@
+// From a request's network to the tracker's.
+import { PACKED, trace } from '../../math/sym3.ts';
+import { type Frame, frameAbout, formOf, type Position } from '../../model/frame.ts';
+import { biasAt, type Sensors } from '../../model/problem.ts';
+import type { ClusterPrior, Network, NetworkSensor } from '../../tracking/model/network.ts';
+import { DEFAULT_MOTION, type Motion, MOTION_PRESETS } from '../../tracking/motion.ts';
+import { Faults } from '../errors.ts';
+import { enforce, type Limits } from '../limits.ts';
+import { applyCalibration, type Calibrated } from '../request/calibration.ts';
+import { Ids } from '../request/ids.ts';
+import { checkMeta } from '../request/meta.ts';
+import { readNodes } from '../request/nodes.ts';
+import { blankSensors, defaultTransmitters } from '../request/read.ts';
+import { readRegion } from '../request/targets.ts';
+import type { AnySensor } from '../schemas/request.ts';
+import type { AnyNetwork } from '../schemas/track-request.ts';
+import { DETECTION_DEFAULTS } from '../schemas/unlabelled.ts';
+import { LinkTable } from './links.ts';
+
+/** A checked network, and what it takes to read its scans and to write its results. */
+export interface TrackScene {
+  readonly request: AnyNetwork;
+  readonly network: Network;
+  /** Where the frame is centred. A `state` keeps it, so that its tracks stay in place when sensors come and go. */
+  readonly origin: Position;
+  /** Receivers, then transmitters. */
+  readonly sensors: readonly AnySensor[];
+  readonly priors: Sensors;
+  readonly calibrated: Calibrated | undefined;
+  readonly links: LinkTable;
+}
+
+export function readNetwork(
+  request: AnyNetwork,
+  storedOrigin: Position | undefined,
+  limits: Limits,
+): TrackScene {
+  const faults = new Faults();
+  const { receivers, calibration, calibrationDrift, altitude } = request;
+  const origin = storedOrigin ?? frameAbout(receivers).fromScene(new Float64Array(3), 0);
+  const form = formOf(receivers[0].position);
+  if (formOf(origin) !== form)
+    faults.add('/state', `is of a ${formOf(origin)} network, but this request's positions are ${form}`);
+  faults.throwIfAny();
+  const frame = frameAbout([{ position: origin }]);
+  const transmitters = request.transmitters ?? defaultTransmitters(frame);
+  const stated = blankSensors(receivers.length + transmitters.length);
+  const ids: Record<'receivers' | 'transmitters', Ids> = {
+    receivers: readNodes(receivers, 'receivers', frame, stated, 0, faults),
+    transmitters: readNodes(transmitters, 'transmitters', frame, stated, receivers.length, faults),
+  };
+  receivers.forEach(({ biasSigma = 0 }, index) => (stated.biasVariance[index] = biasSigma * biasSigma));
+  const region = readRegion(request, frame, faults);
+  if (request.meta !== undefined) checkMeta(request.meta, '/meta', faults);
+  if (altitude && frame.dim === 2) faults.add('/altitude', 'has no meaning, as the positions are 2-D');
+  if (Array.isArray(calibrationDrift?.sigma) && calibrationDrift.sigma.length !== frame.dim)
+    faults.add('/calibrationDrift/sigma', `must be one number, or ${frame.dim}: one per axis`);
+  faults.throwIfAny();
+  const links = new LinkTable(request, ids, limits);
+
+  const calibrated =
+    calibration && applyCalibration(calibration, calibrationDrift, frame, stated, ids, limits);
+  const priors = calibrated?.sensors ?? stated;
+  const all: AnySensor[] = receivers.concat(transmitters);
+  const keys: string[] = [];
+  const columnFor = (isUnknown: boolean, ...names: string[]) =>
+    isUnknown ? keys.push(...names) - names.length : -1;
+  const sensors = Array.from({ length: priors.count }, (_, sensor): NetworkSensor => {
+    const absent = sensor < all.length ? undefined : calibrated?.entries.get(sensor);
+    const role = absent?.role ?? (sensor < receivers.length ? 'receiver' : 'transmitter');
+    const key = JSON.stringify([role, String((absent ?? all[sensor]).id)]);
+    const axes = ['x', 'y', 'z'].slice(0, frame.dim).map((axis) => key + axis);
+    return {
+      key,
+      position: priors.position.slice(3 * sensor, 3 * sensor + 3),
+      biasMetres: priors.position[biasAt(priors, sensor)],
+      column: columnFor(trace(priors.covariance, 6 * sensor) > 0, ...axes),
+      biasColumn: columnFor(priors.biasVariance[sensor] > 0, `${key}bias`),
+    };
+  });
+  const linkVariances = new Map<number, number>();
+  const linkColumn = (sigma: number | undefined, name: string) => {
+    const column = columnFor(Boolean(sigma), name);
+    if (sigma) linkVariances.set(column, sigma * sigma);
+    return column;
+  };
+  const placed = links.entries.map(({ link, stated: own }) => ({
+    ...link,
+    biasColumn: linkColumn(own.biasSigma, `${link.key}bias`),
+    clockColumn: linkColumn(own.timeSigma, `${link.key}clock`),
+  }));
+  enforce(limits, 'trackerUnknowns', keys.length, '/receivers');
+
+  const network: Network = {
+    frame,
+    sensors,
+    links: placed,
+    prior: priorOf(keys, frame, priors, sensors, linkVariances),
+    motion: readMotion(request),
+    region,
+    altitude,
+    calibrateFromReferences: request.calibrateFromReferences ?? false,
+    leastExistence: request.detection?.minExistence ?? DETECTION_DEFAULTS.minExistence,
+    mostTracks: limits.tracks,
+  };
+  return { request, network, origin, sensors: all, priors, calibrated, links };
+}
+
+function readMotion({ motion = DEFAULT_MOTION }: AnyNetwork): Motion {
+  if (typeof motion === 'string') return MOTION_PRESETS[motion];
+  const figures = Object.entries(MOTION_PRESETS[motion.preset ?? DEFAULT_MOTION]) as [keyof Motion, number][];
+  return Object.fromEntries(figures.map(([name, value]) => [name, motion[name] ?? value])) as Record<
+    keyof Motion,
+    number
+  >;
+}
+
+function priorOf(
+  keys: readonly string[],
+  { dim }: Frame,
+  priors: Sensors,
+  sensors: readonly NetworkSensor[],
+  linkVariances: ReadonlyMap<number, number>,
+): ClusterPrior {
+  const size = keys.length;
+  const covariance = new Float64Array(size * size);
+  const columnAt = new Map<number, number>();
+  sensors.forEach(({ column, biasColumn }, sensor) => {
+    for (let i = 0; i < dim && column >= 0; i++) {
+      columnAt.set(3 * sensor + i, column + i);
+      for (let j = 0; j < dim; j++)
+        covariance[(column + i) * size + column + j] = priors.covariance[6 * sensor + PACKED[3 * i + j]];
+    }
+    if (biasColumn < 0) return;
+    columnAt.set(biasAt(priors, sensor), biasColumn);
+    covariance[biasColumn * (size + 1)] = priors.biasVariance[sensor];
+  });
+  for (const [column, variance] of linkVariances) covariance[column * (size + 1)] = variance;
+  const columns = Array.from(priors.joint?.coordinate ?? [], (at) => columnAt.get(at));
+  priors.joint?.covariance.forEach((value, at) => {
+    const [row, column] = [columns[Math.floor(at / columns.length)], columns[at % columns.length]];
+    if (row !== undefined && column !== undefined) covariance[row * size + column] = value;
+  });
+  return { keys, covariance };
+}

@@ -1,0 +1,106 @@
+// Which tracks a report holds, and under what ids. Once reported, a track is in every report until it ends or leaves
+// the region, and its id is never seen again after that.
+import { heardShare } from './links/link-record.ts';
+import { SingerStep } from './model/singer.ts';
+import { EXISTENCE } from './model/thresholds.ts';
+import type { TrackStatus } from './status.ts';
+import type { Context } from './tracks/context.ts';
+import { type Estimate, estimateOf } from './tracks/estimate.ts';
+import { existenceOf, type Hypothesis, logWeightOf, type Track } from './tracks/track.ts';
+
+/** A link hears a track until its silence is this improbable, or has lasted this many scans. */
+const [SILENCE_PROBABILITY, LEAST_SILENT_SCANS, MOST_SILENT_SCANS] = [0.02, 2, 10];
+/** A track enters the region when this share of it is inside, and leaves when less than this is. */
+const [ENTERING_SHARE, LEAVING_SHARE] = [0.05, 1e-4];
+const GENERATED_ID = /^u([1-9]\d{0,14})$/;
+
+export interface ReportedTrack extends Estimate {
+  readonly id: string;
+  readonly existence: number;
+  readonly status: TrackStatus;
+  readonly since: number;
+  readonly lastHeard: number;
+  readonly links: number;
+  readonly reference: string | undefined;
+}
+
+export class Reporter {
+  /** The number in the last id that was given. */
+  lastNumber = 0;
+
+  constructor(private readonly context: Context) {}
+
+  /** Keeps generated ids clear of a label that looks like one. */
+  reserve(label: string): void {
+    const number = Number(GENERATED_ID.exec(label)?.[1] ?? 0);
+    if (number === 0) return;
+    this.lastNumber = Math.max(this.lastNumber, number);
+    for (const track of this.context.tracks)
+      if (track.id === label && track.label === undefined) track.id = undefined;
+  }
+
+  /** `time` is no earlier than the last scan. */
+  report(time: number): ReportedTrack[] {
+    const { context } = this;
+    const { motion, leastExistence } = context.network;
+    if (context.tracks.length === 0) return [];
+    const step = new SingerStep(motion.manoeuvreSeconds).set(time - context.time);
+    const windows = this.hearingSeconds();
+    return context.tracks.flatMap((track) => {
+      const [best] = track.hypotheses;
+      const existence = existenceOf(track);
+      const isDue =
+        (track.id !== undefined || existence >= leastExistence) &&
+        time - best.lastHeard <= motion.coastSeconds;
+      const estimate = isDue ? estimateOf(context, best, step) : undefined;
+      if (
+        !estimate ||
+        this.shareInside(estimate) < (track.id === undefined ? ENTERING_SHARE : LEAVING_SHARE)
+      ) {
+        track.id = undefined;
+        return [];
+      }
+      track.id = track.label ?? track.id ?? `u${++this.lastNumber}`;
+      const links = best.contacts.filter(({ heardAt }, link) => time - heardAt <= windows[link]).length;
+      const { id, since, reference } = track;
+      const status = this.statusOf(track, links);
+      return [
+        {
+          ...estimate,
+          id,
+          existence,
+          status,
+          since,
+          lastHeard: best.lastHeard,
+          links,
+          reference: reference?.id,
+        },
+      ];
+    });
+  }
+
+  private statusOf({ hypotheses: [best, ...rivals] }: Track, links: number): TrackStatus {
+    const isClose = (rival: Hypothesis) =>
+      logWeightOf(best) - logWeightOf(rival) < EXISTENCE.ambiguousEvidence;
+    if (links === 0) return 'coasting';
+    if (rivals.some(isClose)) return 'ambiguous';
+    return links < this.context.volume.linksNeeded ? 'weak_geometry' : 'ok';
+  }
+
+  /** For each link, how long after a detection it still counts as hearing. */
+  private hearingSeconds(): number[] {
+    const { listeners, network } = this.context;
+    return listeners.map(({ record, link }) => {
+      const scans = Math.log(SILENCE_PROBABILITY) / Math.log1p(-(heardShare(record) || link.probability));
+      const interval = record.intervalSeconds || network.motion.manoeuvreSeconds;
+      return interval * (0.5 + Math.max(LEAST_SILENT_SCANS, Math.min(MOST_SILENT_SCANS, scans)));
+    });
+  }
+
+  private shareInside({ position, covariance: c }: Estimate): number {
+    const { region } = this.context.network;
+    if (!region || region.contains(position, 0)) return 1;
+    // The height is inside by construction, but for rounding.
+    return region.shareInside(position, 0, Float64Array.of(c[0], c[1], c[2], c[4], c[5], c[8] + 1), 0);
+  }
+}

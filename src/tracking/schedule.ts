@@ -1,0 +1,153 @@
+// Puts scans, references and reports in order of time. Only what is earlier than the horizon, which is `maxDelay`
+// behind the newest scan, is released; so the order is the same however a run is cut into deliveries.
+import type { Reference, Scan } from './model/network.ts';
+
+/** In a silence with no track left, more empty reports than this are left out. */
+const MOST_EMPTY_REPORTS = 3600;
+/** A scan this many times `coastSeconds` ahead would end every track, so it waits until others bear it out. */
+const LEAP_COASTS = 4;
+const LEAP_REPORTS = 100;
+/** It is borne out by this many scans in a row, if several links sent them; and by this many in any case. */
+const [CONFIRMING_SCANS, MOST_DOUBTED_SCANS] = [3, 20];
+
+export interface Timing {
+  readonly reportEvery: number;
+  readonly maxDelay: number;
+  readonly coastSeconds: number;
+  readonly linkCount: number;
+}
+
+export type Event =
+  | { readonly type: 'scan'; readonly scan: Scan }
+  | { readonly type: 'reference'; readonly reference: Reference }
+  | { readonly type: 'report'; readonly time: number };
+
+/** Scans of one fault. */
+export class Tally {
+  count = 0;
+  worstSeconds = 0;
+  /** The newest time when one last came. */
+  seenAt = -Infinity;
+  readonly links = new Set<number>();
+
+  add(link: number, seconds: number, newest: number): void {
+    this.count++;
+    this.worstSeconds = Math.max(this.worstSeconds, seconds);
+    this.seenAt = newest;
+    this.links.add(link);
+  }
+}
+
+const byTime = (a: { time: number }, b: { time: number }) => a.time - b.time;
+export const inScanOrder = (a: Scan, b: Scan): number => a.time - b.time || a.link - b.link;
+
+export class Schedule {
+  /** The next to be released is last. */
+  scans: Scan[] = [];
+  references: Reference[] = [];
+  /** Far ahead of the rest, and not yet borne out. */
+  doubted: Scan[] = [];
+  newest = -Infinity;
+  horizon = -Infinity;
+  releasedUntil = -Infinity;
+  reportedUntil = -Infinity;
+  /** Those dropped for being behind the horizon or far ahead, and those that ended a long silence. */
+  readonly late = new Tally();
+  readonly ahead = new Tally();
+  readonly resumed = new Tally();
+
+  constructor(private readonly timing: Timing) {}
+
+  /** `scans` are in order. If they are a whole run, nothing else can come to refute a leap. */
+  add(scans: readonly Scan[], references: readonly Reference[], isWholeRun: boolean): void {
+    const queue = this.scans.reverse();
+    for (const scan of scans) {
+      if (scan.time < this.horizon) this.late.add(scan.link, this.newest - scan.time, this.newest);
+      else if (this.newest > -Infinity && scan.time - this.newest > this.leapSeconds) this.doubt(scan, queue);
+      else {
+        for (const { link, time } of this.doubted.splice(0))
+          this.ahead.add(link, time - this.newest, this.newest);
+        this.accept(scan, queue);
+      }
+    }
+    if (isWholeRun) this.acceptDoubted(queue);
+    this.scans = queue.sort(inScanOrder).reverse();
+    if (references.length > 0)
+      this.references = this.references.reverse().concat(references).sort(byTime).reverse();
+    this.horizon = Math.max(this.horizon, this.newest - this.timing.maxDelay);
+  }
+
+  /** At most this many reports would fall due if these scans, in order, were added. */
+  mostReports(scans: readonly Scan[]): number {
+    const { reportEvery, coastSeconds } = this.timing;
+    let [count, last] = [0, this.newest];
+    for (const { time } of scans) {
+      if (last > -Infinity && time > last)
+        count += Math.min((time - last) / reportEvery, coastSeconds / reportEvery + MOST_EMPTY_REPORTS);
+      last = Math.max(last, time);
+    }
+    return count;
+  }
+
+  /** The next thing to do, if it is due. */
+  next(): Event | undefined {
+    const scan = this.scans.at(-1);
+    if (!scan) return undefined;
+    const reportTime = this.nextReportTime(scan.time);
+    const reference = this.references.at(-1);
+    if (reference && reference.time < Math.min(scan.time, this.horizon) && reference.time <= reportTime) {
+      this.references.pop();
+      return { type: 'reference', reference };
+    }
+    if (reportTime < Math.min(scan.time, this.horizon))
+      return { type: 'report', time: (this.reportedUntil = reportTime) };
+    return scan.time < this.horizon ? this.release() : undefined;
+  }
+
+  /** Gives out the next scan, due or not. */
+  release(): Extract<Event, { type: 'scan' }> | undefined {
+    const scan = this.scans.pop();
+    if (!scan) return undefined;
+    const silence = scan.time - this.releasedUntil;
+    if (this.releasedUntil > -Infinity && silence > this.leapSeconds)
+      this.resumed.add(scan.link, silence, this.newest);
+    this.releasedUntil = scan.time;
+    return { type: 'scan', scan };
+  }
+
+  private get leapSeconds(): number {
+    return Math.max(LEAP_COASTS * this.timing.coastSeconds, LEAP_REPORTS * this.timing.reportEvery);
+  }
+
+  private accept(scan: Scan, queue: Scan[]): void {
+    queue.push(scan);
+    this.newest = Math.max(this.newest, scan.time);
+  }
+
+  private doubt(scan: Scan, queue: Scan[]): void {
+    const { doubted } = this;
+    doubted.push(scan);
+    const isShared = this.timing.linkCount === 1 || doubted.some(({ link }) => link !== scan.link);
+    if (doubted.length >= (isShared ? CONFIRMING_SCANS : MOST_DOUBTED_SCANS)) this.acceptDoubted(queue);
+  }
+
+  private acceptDoubted(queue: Scan[]): void {
+    for (const scan of this.doubted.splice(0)) this.accept(scan, queue);
+  }
+
+  /** The first multiple of `reportEvery` that has had no report, and that no released scan is later than. */
+  private nextReportTime(nextScanTime: number): number {
+    const { reportEvery, coastSeconds } = this.timing;
+    // Rounded, so that three times 0.1 is 0.3.
+    const timeOf = (multiple: number) => Number((multiple * reportEvery).toPrecision(15)) + 0;
+    const firstFrom = (time: number) => {
+      let multiple = Math.floor(time / reportEvery);
+      while (timeOf(multiple) < time || timeOf(multiple) <= this.reportedUntil) multiple++;
+      return timeOf(multiple);
+    };
+    if (this.releasedUntil === -Infinity) return firstFrom(nextScanTime);
+    const time = firstFrom(Math.max(this.releasedUntil, this.reportedUntil));
+    const isEmpty = time - this.releasedUntil > coastSeconds + reportEvery;
+    return isEmpty && nextScanTime - time > MOST_EMPTY_REPORTS * reportEvery ? firstFrom(nextScanTime) : time;
+  }
+}

@@ -1,0 +1,110 @@
+// The tracker's main loop. Scans come in order of time; `schedule.ts` sees to that.
+import { startTracks } from './birth/births.ts';
+import { Calibrator } from './calibration/calibrator.ts';
+import { keepDetection } from './calibration/looks.ts';
+import { predict } from './filter/filter.ts';
+import type { Explanation } from './links/listener.ts';
+import type { Network, Scan } from './model/network.ts';
+import { SingerStep } from './model/singer.ts';
+import { EXISTENCE, MODES } from './model/thresholds.ts';
+import { ReferenceMatcher } from './references.ts';
+import { Reporter } from './reporter.ts';
+import { Context } from './tracks/context.ts';
+import { weighTracks } from './tracks/existence.ts';
+import { Follower } from './tracks/follow.ts';
+import { existenceOf, type Track } from './tracks/track.ts';
+import { endTracks, pruneAllHypotheses } from './tracks/upkeep.ts';
+
+/** What became of one scan. */
+export interface Hearing {
+  readonly explanation: Explanation;
+  /** The place of the detection that each track's best hypothesis took, if it took one. */
+  readonly taken: ReadonlyMap<Track, number>;
+}
+
+export class Tracker {
+  readonly context: Context;
+  readonly calibrator: Calibrator;
+  readonly references: ReferenceMatcher;
+  readonly reporter: Reporter;
+  lastSerial = 0;
+  /** When there were last more tracks than the limit. */
+  crowdedAt = -Infinity;
+  private readonly follower: Follower;
+  private readonly step: SingerStep;
+
+  constructor(network: Network) {
+    this.context = new Context(network);
+    this.calibrator = new Calibrator(this.context);
+    this.references = new ReferenceMatcher(this.context);
+    this.reporter = new Reporter(this.context);
+    this.follower = new Follower(this.context);
+    this.step = new SingerStep(network.motion.manoeuvreSeconds);
+  }
+
+  hear(scan: Scan): Hearing {
+    const { context } = this;
+    this.predictTracks(scan.time);
+    const explanation = this.updateTracklets(scan);
+    const taken = this.updateTracks(explanation);
+    pruneAllHypotheses(context);
+    weighTracks(context);
+    startTracks(context);
+    if (endTracks(context).isCrowded) this.crowdedAt = scan.time;
+    this.calibrator.refineIfDue();
+    this.references.forgetStale();
+    return { explanation, taken };
+  }
+
+  private predictTracks(time: number): void {
+    const { context } = this;
+    const { vertical, network } = context;
+    const { motion } = network;
+    const seconds = time - context.time;
+    context.time = time;
+    context.tracks = context.tracks.filter(
+      ({ hypotheses }) => time - hypotheses[0].lastHeard <= motion.coastSeconds,
+    );
+    if (context.tracks.length === 0 || seconds === 0) return;
+    const step = this.step.set(seconds);
+    const survival = Math.exp(-seconds / (EXISTENCE.lifeManoeuvres * motion.manoeuvreSeconds));
+    for (const { hypotheses } of context.tracks) {
+      for (const hypothesis of hypotheses) {
+        predict(hypothesis.filter, step, motion);
+        hypothesis.alive *= survival;
+        const unanchored = time - hypothesis.anchoredAt;
+        if (!vertical || unanchored < MODES.heightStepManoeuvres * motion.manoeuvreSeconds) continue;
+        hypothesis.evidence += vertical.holdToPriors(hypothesis.filter, unanchored);
+        hypothesis.heightEvidence = vertical.reanchor(hypothesis.filter);
+        hypothesis.anchoredAt = time;
+      }
+    }
+  }
+
+  private updateTracklets(scan: Scan): Explanation {
+    const { listeners, claims } = this.context;
+    for (const { label } of scan.detections) if (label !== undefined) this.reporter.reserve(label);
+    return listeners[scan.link].hear(scan, claims, () => ++this.lastSerial);
+  }
+
+  private updateTracks(explanation: Explanation): Map<Track, number> {
+    const { tracks, cluster } = this.context;
+    const { time, link, detections } = explanation.scan;
+    const taken = new Map<Track, number>();
+    for (const track of tracks) {
+      const isSure = existenceOf(track) > EXISTENCE.sure;
+      track.hypotheses.forEach((hypothesis, rank) => {
+        const place = this.follower.follow(hypothesis, track.label, explanation, isSure && rank === 0);
+        if (place < 0) return;
+        if (cluster.size > 0) keepDetection(hypothesis, time, link, detections[place], this.follower.point);
+        if (rank === 0) taken.set(track, place);
+      });
+    }
+    for (const [track, place] of taken) {
+      const { label } = detections[place];
+      const isNew = label !== undefined && track.label === undefined && existenceOf(track) > EXISTENCE.sure;
+      if (isNew && !tracks.some((other) => other.label === label)) track.label = label;
+    }
+    return taken;
+  }
+}

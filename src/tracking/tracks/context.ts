@@ -1,0 +1,32 @@
+import { Updater } from '../filter/update.ts';
+import { Vertical } from '../filter/vertical.ts';
+import { Listener } from '../links/listener.ts';
+import { Cluster } from '../model/cluster.ts';
+import type { Network } from '../model/network.ts';
+import { Volume } from '../model/volume.ts';
+import type { Track } from './track.ts';
+
+/** What the steps of one tracker share. */
+export class Context {
+  readonly cluster: Cluster;
+  readonly volume: Volume;
+  readonly updater: Updater;
+  /** Undefined in 2-D. */
+  readonly vertical: Vertical | undefined;
+  readonly listeners: readonly Listener[];
+  /** Of the last scan, to which every filter has been predicted. */
+  time = -Infinity;
+  /** The oldest first. */
+  tracks: Track[] = [];
+  /** By a tracklet's serial, the probability that some track holds it. */
+  claims = new Map<number, number>();
+
+  constructor(readonly network: Network) {
+    this.cluster = new Cluster(network);
+    this.volume = new Volume(network);
+    this.updater = new Updater(this.cluster.size);
+    this.vertical =
+      network.frame.dim === 3 ? new Vertical(network, this.cluster, this.volume, this.updater) : undefined;
+    this.listeners = network.links.map((link) => new Listener(link, network.motion));
+  }
+}

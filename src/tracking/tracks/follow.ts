@@ -1,0 +1,163 @@
+// A hypothesis's step through one scan. It takes the detection that fits it best, and its evidence grows by
+//   [1 − Pd + Σ Pd·N(d) / b(d)] / f,
+// where b(d) is the density of all else that might have given detection d, and f is the factor by which the tracklet
+// that it holds, standing alone, would have explained the scan. So a ghost gains nothing from following a real echo.
+import { linearisationPoint } from '../filter/filter.ts';
+import { hitProbability, noteLook } from '../links/link-record.ts';
+import type { Explanation } from '../links/listener.ts';
+import { labelsAgree } from '../links/tracklet.ts';
+import { Echo, STATE_SIZE } from '../model/echo.ts';
+import { audibility, density, gateMetres, isRateInGate, WILD_VARIANCE } from '../model/likelihood.ts';
+import { type Detection, firstFrom, hasRate } from '../model/network.ts';
+import { NOISE, TRACKLETS } from '../model/thresholds.ts';
+import type { Context } from './context.ts';
+import type { Contact, Hypothesis } from './track.ts';
+
+/** A detection that is less likely than this to be the target's is left alone. */
+const LEAST_WEIGHT = 0.05;
+/** A label makes a detection this many times as likely to be its target's as an unlabelled one in the same place. */
+const LABEL_ODDS = 100;
+/** An outlier counts in a link's noise as no more than this many standard deviations. */
+const MOST_COUNTED_SIGMAS = 4;
+
+export class Follower {
+  /** Where the last hypothesis was linearised. */
+  readonly point = new Float64Array(STATE_SIZE);
+  private readonly echo = new Echo();
+  /** Σ Pd·N/b, if the hypothesis still holds its tracklet, and if that has passed to another target. */
+  private holding = 0;
+  private released = 0;
+  /** The best detection, its term of the sum, and the share of that which is not wild. */
+  private best = -1;
+  private bestTerm = 0;
+  private plainShare = 0;
+
+  constructor(private readonly context: Context) {}
+
+  /** Returns the place of the detection that it heard, or −1. A sure hypothesis also teaches the link. */
+  follow(
+    hypothesis: Hypothesis,
+    label: string | undefined,
+    explanation: Explanation,
+    isSure: boolean,
+  ): number {
+    const { cluster, updater, listeners } = this.context;
+    const { scan, factors, takers } = explanation;
+    const { filter } = hypothesis;
+    const link = cluster.links[scan.link];
+    const { record } = listeners[scan.link];
+    const contact = hypothesis.contacts[scan.link];
+    updater.predictEcho(filter, this.echo.at(link, linearisationPoint(filter, this.point)), this.point, link);
+    const [cruise, manoeuvre] = updater.predictions;
+    const audible =
+      (1 - filter.manoeuvring) * audibility(link, cruise) + filter.manoeuvring * audibility(link, manoeuvre);
+    const chance = audible * hitProbability(record, link, contact.misses);
+    const factor = factors.get(contact.tracklet);
+    if (factor === undefined) release(contact);
+    this.weighDetections(hypothesis, label, explanation, chance);
+
+    const swap = factor === undefined ? 0 : TRACKLETS.swapProbability;
+    const kept = ((1 - swap) * (1 - chance + this.holding)) / (factor ?? 1);
+    const swapped = swap * (1 - chance + this.released);
+    const ifAlive = hypothesis.alive * (kept + swapped);
+    const ifGone = (1 - hypothesis.alive) * ((1 - swap) / Math.max(factor ?? 1, 1) + swap);
+    hypothesis.evidence += Math.log(ifAlive + ifGone);
+    hypothesis.alive = ifAlive / (ifAlive + ifGone);
+    if (swapped > kept) {
+      release(contact);
+      this.weighDetections(hypothesis, label, explanation, chance);
+    }
+
+    const weight = this.bestTerm / (1 - chance + this.holding);
+    const isHeard = weight > 0.5;
+    if (isSure) noteLook(record, contact.misses, audible, this.holding / (1 - chance + this.holding));
+    if (weight > LEAST_WEIGHT)
+      this.update(hypothesis, scan.link, scan.detections[this.best], weight, isSure && isHeard);
+    if (!isHeard) {
+      if (audible > 0.5) contact.misses++;
+      return -1;
+    }
+    const taker = takers[this.best];
+    if (taker.serial !== contact.tracklet && (contact.tracklet === 0 || taker.existence > 0.5)) {
+      release(contact);
+      contact.tracklet = taker.serial;
+    }
+    contact.stake += Math.max(0, Math.log((kept + swapped) / (1 - chance)));
+    contact.misses = 0;
+    contact.heardAt = hypothesis.lastHeard = scan.time;
+    return this.best;
+  }
+
+  private weighDetections(
+    hypothesis: Hypothesis,
+    label: string | undefined,
+    explanation: Explanation,
+    chance: number,
+  ): void {
+    const { scan, clutter, takers, odds, noiseVariance } = explanation;
+    const { detections } = scan;
+    const { manoeuvring } = hypothesis.filter;
+    const held = hypothesis.contacts[scan.link].tracklet;
+    const [cruise, manoeuvre] = this.context.updater.predictions;
+    const gate = gateMetres(manoeuvre, noiseVariance) + Math.abs(manoeuvre.range - cruise.range);
+    this.holding = this.released = this.bestTerm = 0;
+    this.best = -1;
+    for (let at = firstFrom(detections, cruise.range - gate); at < detections.length; at++) {
+      const detection = detections[at];
+      if (detection.range > cruise.range + gate) break;
+      if (!isRateInGate(manoeuvre, detection) || !labelsAgree(label, detection.label)) continue;
+      const plain =
+        (1 - NOISE.wildShare) *
+        ((1 - manoeuvring) * density(cruise, detection, 1) + manoeuvring * density(manoeuvre, detection, 1));
+      const all =
+        plain + NOISE.wildShare * density(manoeuvring > 0.5 ? manoeuvre : cruise, detection, WILD_VARIANCE);
+      const isNamed = label !== undefined && detection.label === label;
+      const alone = ((isNamed ? LABEL_ODDS : 1) * chance * all) / clutter[at];
+      const contested = alone / (1 + odds[at]);
+      const term = isNamed || takers[at].serial === held ? alone : contested;
+      this.holding += term;
+      this.released += contested;
+      if (term <= this.bestTerm) continue;
+      this.best = at;
+      this.bestTerm = term;
+      this.plainShare = plain / all;
+    }
+  }
+
+  private update(
+    { filter }: Hypothesis,
+    linkIndex: number,
+    detection: Detection,
+    weight: number,
+    teaches: boolean,
+  ): void {
+    const { updater, cluster, listeners } = this.context;
+    const { record } = listeners[linkIndex];
+    // The precision that the noise is expected to have, wild or not.
+    const widening = 1 / (this.plainShare + (1 - this.plainShare) / WILD_VARIANCE);
+    for (let part = 0; part < (hasRate(detection) ? 2 : 1); part++) {
+      const row = part === 0 ? this.echo.range : this.echo.rate;
+      const measured = part === 0 ? detection.range : detection.rate;
+      const variance = part === 0 ? detection.rangeVariance : detection.rateVariance;
+      updater.observe(
+        filter,
+        row,
+        this.point,
+        cluster.links[linkIndex],
+        measured,
+        widening * variance,
+        weight,
+      );
+      if (!teaches || part > 0) continue;
+      record.innovations++;
+      record.innovationSum += Math.min(
+        MOST_COUNTED_SIGMAS,
+        Math.abs(updater.innovationSigmas) * Math.sqrt(widening),
+      );
+    }
+  }
+}
+
+function release(contact: Contact): void {
+  contact.tracklet = contact.stake = 0;
+}

@@ -1,0 +1,68 @@
+// A track is one or more hypotheses of where one target is. Hypotheses of different tracks compete for tracklets.
+import type { Filter } from '../filter/filter.ts';
+
+/** What a hypothesis has of one link. */
+export interface Contact {
+  /** The serial of the tracklet that it holds, or zero. */
+  tracklet: number;
+  /** The evidence that it would lose with that tracklet. */
+  stake: number;
+  /** In a row, while it was audible. */
+  misses: number;
+  heardAt: number;
+}
+
+export interface Hypothesis {
+  readonly filter: Filter;
+  /** ln of the odds that its tracklets are one target's, against their standing alone. */
+  evidence: number;
+  /** The part of that which comes from the floor and the ceiling. It is replaced, not added up. */
+  heightEvidence: number;
+  /** The probability that the target has not left, if it was real. */
+  alive: number;
+  lastHeard: number;
+  /** When its height was last linearised. */
+  anchoredAt: number;
+  readonly contacts: Contact[];
+  /** Its detections since its last segment closed, for the calibration: see `calibration/segment.ts`. */
+  looks: number[];
+}
+
+export interface Track {
+  /** From its first report on. */
+  id: string | undefined;
+  label: string | undefined;
+  since: number;
+  /** The best first. */
+  hypotheses: Hypothesis[];
+  /** The probability that it is real, given its rivals. */
+  belief: number;
+  reference: { id: string; time: number; squaredSigmas: number } | undefined;
+}
+
+export function newContact(): Contact {
+  return { tracklet: 0, stake: 0, misses: 0, heardAt: -Infinity };
+}
+
+export function logWeightOf({ evidence, heightEvidence, alive }: Hypothesis): number {
+  return evidence + heightEvidence + Math.log(alive);
+}
+
+export function existenceOf({ label, belief, hypotheses }: Track): number {
+  return label === undefined ? belief * hypotheses[0].alive : 1;
+}
+
+export function heldCount({ contacts }: Hypothesis): number {
+  let count = 0;
+  for (const { tracklet } of contacts) if (tracklet > 0) count++;
+  return count;
+}
+
+export function sharedCount(a: Hypothesis, b: Hypothesis): number {
+  let count = 0;
+  for (let link = 0; link < a.contacts.length; link++) {
+    const { tracklet } = a.contacts[link];
+    if (tracklet > 0 && tracklet === b.contacts[link].tracklet) count++;
+  }
+  return count;
+}

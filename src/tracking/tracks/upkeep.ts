@@ -1,0 +1,105 @@
+// How tracks gain and lose hypotheses, and how they end.
+import { factorCholesky, solveLower } from '../../math/cholesky.ts';
+import { covarianceOf, type Filter, linearisationPoint, meanOf } from '../filter/filter.ts';
+import { labelsAgree } from '../links/tracklet.ts';
+import { STATE_SIZE } from '../model/echo.ts';
+import { EXISTENCE } from '../model/thresholds.ts';
+import type { Context } from './context.ts';
+import { existenceOf, heldCount, type Hypothesis, logWeightOf, sharedCount, type Track } from './track.ts';
+
+/** Position and velocity. */
+const COMPARED = 6;
+/** Squared standard deviations within which a new hypothesis continues a track that has lost its links. */
+const CONTINUING_GATE = 25;
+/** Hypotheses this many standard deviations apart on one axis need no closer look. */
+const FAR_SIGMAS = 6;
+
+/** The squared distance between two filters, in the standard deviations of both together. */
+function squaredSigmasBetween(a: Filter, b: Filter): number {
+  const sumAt = (i: number, j: number) =>
+    covarianceOf(a, i, j, a.clusterCovariance) + covarianceOf(b, i, j, b.clusterCovariance);
+  if ((meanOf(a, 0) - meanOf(b, 0)) ** 2 > FAR_SIGMAS ** 2 * sumAt(0, 0)) return Infinity;
+  const gap = Float64Array.from({ length: COMPARED }, (_, i) => meanOf(a, i) - meanOf(b, i));
+  gap[2] = a.anchorZ - b.anchorZ;
+  const sum = new Float64Array(COMPARED * COMPARED);
+  for (let i = 0; i < COMPARED; i++) for (let j = 0; j <= i; j++) sum[i * COMPARED + j] = sumAt(i, j);
+  if (!factorCholesky(sum, COMPARED)) return Infinity;
+  solveLower(sum, COMPARED, gap);
+  return gap.reduce((total, value) => total + value * value, 0);
+}
+
+/** Gives a new hypothesis to the track whose target it is, or to a new one. */
+export function admit(context: Context, hypothesis: Hypothesis, label: string | undefined): void {
+  const { tracks, volume, time } = context;
+  const isLost = (best: Hypothesis) => heldCount(best) < volume.linksNeeded;
+  const continues = (best: Hypothesis) =>
+    isLost(best) && squaredSigmasBetween(best.filter, hypothesis.filter) < CONTINUING_GATE;
+  const open = tracks.filter((track) => labelsAgree(track.label, label));
+  const home =
+    open.find((track) => label !== undefined && track.label === label) ??
+    open.find(({ hypotheses: [best] }) => sharedCount(best, hypothesis) >= volume.linksNeeded) ??
+    open.find(({ id, hypotheses: [best] }) => id !== undefined && continues(best));
+  if (!home) {
+    tracks.push({
+      id: undefined,
+      label,
+      since: time,
+      hypotheses: [hypothesis],
+      belief: 0,
+      reference: undefined,
+    });
+    return;
+  }
+  home.label ??= label;
+  const [best] = home.hypotheses;
+  // It takes over the past of a track that it continues.
+  if (isLost(best))
+    hypothesis.evidence = Math.max(hypothesis.evidence, logWeightOf(best) + 1 - hypothesis.heightEvidence);
+  home.hypotheses.push(hypothesis);
+  pruneHypotheses(context, home);
+}
+
+/** Puts the best first, and drops those that are far behind it or the same as a better one. */
+function pruneHypotheses({ volume }: Context, track: Track): void {
+  if (track.hypotheses.length > 1) {
+    const ranked = track.hypotheses.sort((a, b) => logWeightOf(b) - logWeightOf(a));
+    const least = logWeightOf(ranked[0]) - EXISTENCE.rivalEvidence;
+    track.hypotheses = [];
+    for (const rival of ranked) {
+      const isSame = ({ filter }: Hypothesis) =>
+        squaredSigmasBetween(filter, rival.filter) < EXISTENCE.sameGate;
+      if (!(logWeightOf(rival) < least) && !track.hypotheses.some(isSame)) track.hypotheses.push(rival);
+    }
+  }
+  const [best] = track.hypotheses;
+  const most = EXISTENCE.evidencePerTracklet * Math.max(heldCount(best), volume.linksNeeded);
+  const excess =
+    best.evidence - Math.max(track.label === undefined ? -Infinity : 0, Math.min(most, best.evidence));
+  for (const hypothesis of track.hypotheses) hypothesis.evidence -= excess;
+}
+
+export function pruneAllHypotheses(context: Context): void {
+  for (const track of context.tracks) pruneHypotheses(context, track);
+}
+
+/** Ends the tracks that are improbable, unheard for too long, or outside the volume; and the least likely, if there are too many. */
+export function endTracks(context: Context): { isCrowded: boolean } {
+  const { network, volume, time } = context;
+  const point = new Float64Array(STATE_SIZE);
+  const goesOn = (track: Track) => {
+    const [{ lastHeard, filter, evidence }] = track.hypotheses;
+    return (
+      existenceOf(track) > EXISTENCE.least &&
+      Number.isFinite(evidence) &&
+      time - lastHeard <= network.motion.coastSeconds &&
+      volume.covers(linearisationPoint(filter, point))
+    );
+  };
+  context.tracks = context.tracks.filter(goesOn);
+  if (context.tracks.length <= network.mostTracks) return { isCrowded: false };
+  const kept = new Set(
+    context.tracks.toSorted((a, b) => existenceOf(b) - existenceOf(a)).slice(0, network.mostTracks),
+  );
+  context.tracks = context.tracks.filter((track) => kept.has(track));
+  return { isCrowded: true };
+}
