@@ -6,8 +6,9 @@ import { type Information, noInformation } from '../model/cluster.ts';
 import { EXISTENCE, SMOOTHING } from '../model/thresholds.ts';
 import type { Context } from '../tracks/context.ts';
 import { existenceOf, type Hypothesis } from '../tracks/track.ts';
+import { HeightMap } from './height-map.ts';
 import { linksOf, REFERENCE_LINK, secondsOf } from './looks.ts';
-import { type Clearance, Segment } from './segment.ts';
+import { Segment } from './segment.ts';
 
 interface Stretch {
   readonly hypothesis: Hypothesis;
@@ -72,20 +73,13 @@ export class Calibrator {
       .slice(0, SMOOTHING.mostOpenSegments)
       .map((stretch) => ({
         ...stretch,
-        segment: new Segment(this.context, stretch.hypothesis.looks, this.clearanceOf(stretch.hypothesis)),
+        segment: new Segment(this.context, stretch.hypothesis.looks, this.heightMapOf(stretch.hypothesis)),
       }));
   }
 
-  /** A height whose square is known to ±σ is linearised no nearer than √σ to the sensors' plane. */
-  private clearanceOf({ filter }: Hypothesis): Clearance {
+  private heightMapOf({ filter }: Hypothesis): HeightMap {
     const curvature = this.context.vertical?.heightOf(filter, filter.clusterCovariance).curvature ?? 0;
-    if (curvature === 0) return { low: -Infinity, high: Infinity };
-    const fromPlane = 1 / Math.abs(curvature);
-    const sigma = Math.sqrt(covarianceOf(filter, 2, 2, filter.clusterCovariance));
-    const room = Math.max(0, fromPlane - Math.sqrt(2 * fromPlane * sigma));
-    return curvature > 0
-      ? { low: filter.anchorZ - room, high: Infinity }
-      : { low: -Infinity, high: filter.anchorZ + room };
+    return new HeightMap(filter.anchorZ, curvature, Math.sqrt(covarianceOf(filter, 2, 2, filter.clusterCovariance)));
   }
 
   private solve(chosen: Stretch[]): void {
