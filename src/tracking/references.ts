@@ -1,13 +1,14 @@
 // Matches what targets say of themselves to the tracks.
 import { factorCholesky, solveLower } from '../math/cholesky.ts';
+import { PACKED } from '../math/sym3.ts';
 import { keepReference } from './calibration/looks.ts';
 import { covarianceOf, meanOf } from './filter/filter.ts';
 import { VELOCITY } from './model/echo.ts';
 import type { Reference } from './model/network.ts';
-import { SingerStep } from './model/singer.ts';
+
 import { REFERENCES } from './model/thresholds.ts';
 import type { Context } from './tracks/context.ts';
-import { estimateOf } from './tracks/estimate.ts';
+import { Estimator } from './tracks/estimate.ts';
 import { existenceOf, type Track } from './tracks/track.ts';
 
 /** A reference that is said to be exact is given this share of the track's variance, so that its weight is finite. */
@@ -17,7 +18,11 @@ export class ReferenceMatcher {
   /** By id, the time of the last one used. A repeat of it is not used again. */
   latest = new Map<string, number>();
 
-  constructor(private readonly context: Context) {}
+  private readonly estimator: Estimator;
+
+  constructor(private readonly context: Context) {
+    this.estimator = new Estimator(context);
+  }
 
   match(reference: Reference): void {
     const { tracks, time, network } = this.context;
@@ -65,8 +70,9 @@ export class ReferenceMatcher {
     const roughVariance = covarianceOf(filter, 0, 0, cluster.covariance) + reference.covariance[0] + drift;
     if (roughGap * roughGap > 4 * REFERENCES.gate * roughVariance) return Infinity;
 
-    const now = estimateOf(this.context, hypothesis, new SingerStep(motion.manoeuvreSeconds).set(0));
-    const weigh = (gap: Float64Array, covariance: Float64Array, added: number) => {
+    const now = this.estimator.estimate(hypothesis, time);
+    const weigh = (gap: Float64Array, packed: Float64Array, added: number) => {
+      const covariance = Float64Array.from(PACKED, (at) => packed[at]);
       for (let axis = 0; axis < 3; axis++) covariance[4 * axis] += added + (axis < frame.dim ? 0 : 1);
       if (!factorCholesky(covariance, 3)) return Infinity;
       solveLower(covariance, 3, gap);

@@ -1,11 +1,11 @@
 // Which tracks a report holds, and under what ids. Once reported, a track is in every report until it ends or leaves
 // the region, and its id is never seen again after that.
 import { heardShare } from './links/link-record.ts';
-import { SingerStep } from './model/singer.ts';
+
 import { EXISTENCE } from './model/thresholds.ts';
 import type { TrackStatus } from './status.ts';
 import type { Context } from './tracks/context.ts';
-import { type Estimate, estimateOf } from './tracks/estimate.ts';
+import { type Estimate, Estimator } from './tracks/estimate.ts';
 import { existenceOf, type Hypothesis, logWeightOf, type Track } from './tracks/track.ts';
 
 /** A link hears a track until its silence is this improbable, or has lasted this many scans. */
@@ -14,7 +14,9 @@ const [SILENCE_PROBABILITY, LEAST_SILENT_SCANS, MOST_SILENT_SCANS] = [0.02, 2, 1
 const [ENTERING_SHARE, LEAVING_SHARE] = [0.05, 1e-4];
 const GENERATED_ID = /^u([1-9]\d{0,14})$/;
 
-export interface ReportedTrack extends Estimate {
+export interface ReportedTrack {
+  /** It holds only until the next track is reported. */
+  readonly estimate: Estimate;
   readonly id: string;
   readonly existence: number;
   readonly status: TrackStatus;
@@ -28,7 +30,11 @@ export class Reporter {
   /** The number in the last id that was given. */
   lastNumber = 0;
 
-  constructor(private readonly context: Context) {}
+  private readonly estimator: Estimator;
+
+  constructor(private readonly context: Context) {
+    this.estimator = new Estimator(context);
+  }
 
   /** Keeps generated ids clear of a label that looks like one. */
   reserve(label: string): void {
@@ -40,43 +46,38 @@ export class Reporter {
   }
 
   /** `time` is no earlier than the last scan. */
-  report(time: number): ReportedTrack[] {
-    const { context } = this;
-    const { motion, leastExistence } = context.network;
-    if (context.tracks.length === 0) return [];
-    const step = new SingerStep(motion.manoeuvreSeconds).set(time - context.time);
-    const windows = this.hearingSeconds();
-    return context.tracks.flatMap((track) => {
-      const [best] = track.hypotheses;
+  report(time: number, onTrack: (track: ReportedTrack) => void): void {
+    const { tracks, network } = this.context;
+    const windows = tracks.length > 0 ? this.hearingSeconds() : [];
+    for (const track of tracks) {
+      const best = track.hypotheses[0];
+      const { lastHeard, contacts } = best;
       const existence = existenceOf(track);
       const isDue =
-        (track.id !== undefined || existence >= leastExistence) &&
-        time - best.lastHeard <= motion.coastSeconds;
-      const estimate = isDue ? estimateOf(context, best, step) : undefined;
+        (track.id !== undefined || existence >= network.leastExistence) &&
+        time - lastHeard <= network.motion.coastSeconds;
+      const estimate = isDue ? this.estimator.estimate(best, time) : undefined;
       if (
         !estimate ||
         this.shareInside(estimate) < (track.id === undefined ? ENTERING_SHARE : LEAVING_SHARE)
       ) {
         track.id = undefined;
-        return [];
+        continue;
       }
-      track.id = track.label ?? track.id ?? `u${++this.lastNumber}`;
-      const links = best.contacts.filter(({ heardAt }, link) => time - heardAt <= windows[link]).length;
-      const { id, since, reference } = track;
+      const id = (track.id = track.label ?? track.id ?? `u${++this.lastNumber}`);
+      const links = contacts.filter(({ heardAt }, link) => time - heardAt <= windows[link]).length;
       const status = this.statusOf(track, links);
-      return [
-        {
-          ...estimate,
-          id,
-          existence,
-          status,
-          since,
-          lastHeard: best.lastHeard,
-          links,
-          reference: reference?.id,
-        },
-      ];
-    });
+      onTrack({
+        estimate,
+        id,
+        existence,
+        status,
+        since: track.since,
+        lastHeard,
+        links,
+        reference: track.reference?.id,
+      });
+    }
   }
 
   private statusOf({ hypotheses: [best, ...rivals] }: Track, links: number): TrackStatus {
@@ -97,10 +98,8 @@ export class Reporter {
     });
   }
 
-  private shareInside({ position, covariance: c }: Estimate): number {
+  private shareInside({ position, covariance }: Estimate): number {
     const { region } = this.context.network;
-    if (!region || region.contains(position, 0)) return 1;
-    // The height is inside by construction, but for rounding.
-    return region.shareInside(position, 0, Float64Array.of(c[0], c[1], c[2], c[4], c[5], c[8] + 1), 0);
+    return !region || region.contains(position, 0) ? 1 : region.shareInside(position, 0, covariance, 0);
   }
 }

@@ -3,6 +3,7 @@ import { startTracks } from './birth/births.ts';
 import { Calibrator } from './calibration/calibrator.ts';
 import { keepDetection } from './calibration/looks.ts';
 import { predict } from './filter/filter.ts';
+import { isActive } from './links/link-record.ts';
 import type { Explanation } from './links/listener.ts';
 import type { Network, Scan } from './model/network.ts';
 import { SingerStep } from './model/singer.ts';
@@ -28,6 +29,7 @@ export class Tracker {
   readonly references: ReferenceMatcher;
   readonly reporter: Reporter;
   lastSerial = 0;
+  scansInRound = 0;
   /** When there were last more tracks than the limit. */
   crowdedAt = -Infinity;
   private readonly follower: Follower;
@@ -48,12 +50,25 @@ export class Tracker {
     const explanation = this.updateTracklets(scan);
     const taken = this.updateTracks(explanation);
     pruneAllHypotheses(context);
-    weighTracks(context);
-    startTracks(context);
+    const endsRound = this.countRound();
+    if (endsRound) weighTracks(context);
+    startTracks(context, endsRound);
     if (endTracks(context).isCrowded) this.crowdedAt = scan.time;
     this.calibrator.refineIfDue();
     this.references.forgetStale();
     return { explanation, taken };
+  }
+
+  /** Whether as many scans have come since the last round ended as there are links that send. */
+  private countRound(): boolean {
+    const { listeners, time, network } = this.context;
+    const sending = listeners.reduce(
+      (count, { record }) => count + +isActive(record, time, network.motion),
+      0,
+    );
+    if (++this.scansInRound < sending) return false;
+    this.scansInRound = 0;
+    return true;
   }
 
   private predictTracks(time: number): void {

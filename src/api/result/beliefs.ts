@@ -66,11 +66,20 @@ export function sensorBelief(
 }
 
 export function beliefAt(frame: Frame, mean: Position, covariances: Float64Array, at: number): Belief {
-  const axes = frame.axesAt(mean);
-  if (!axes) return { mean, covariance: unpack(covariances, at, frame.dim) };
-  const turned = copyOf(covariances, at, 6);
+  return { mean, covariance: covarianceIn(frame.axesAt(mean), covariances, at, frame.dim) };
+}
+
+/** A packed covariance as rows, along `axes` if they are not the scene's own. */
+export function covarianceIn(
+  axes: Float64Array | undefined,
+  packed: Float64Array,
+  at: number,
+  dim: Dimension,
+): number[][] {
+  if (!axes) return unpack(packed, at, dim);
+  const turned = copyOf(packed, at, 6);
   rotateAxes(axes, false, turned, 0);
-  return { mean, covariance: unpack(turned, 0, 3) };
+  return unpack(turned, 0, 3);
 }
 
 /** Adds a node's particles to its belief, if it has any and the request asks for them. */

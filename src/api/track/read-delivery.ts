@@ -1,5 +1,5 @@
 // From a request's scans and references to the tracker's.
-import { PACKED } from '../../math/sym3.ts';
+
 import type { Detection, Reference, Scan } from '../../tracking/model/network.ts';
 import { inScanOrder } from '../../tracking/schedule.ts';
 import { Faults } from '../errors.ts';
@@ -167,7 +167,7 @@ function readReference(
     time: readTime(given.time, request.reportEvery ?? TRACK_DEFAULTS.reportEvery, `${pointer}/time`, faults),
     id: String(given.id),
     position: node.position.slice(),
-    covariance: Float64Array.from(PACKED, (at) => node.covariance[at]),
+    covariance: node.covariance.slice(),
     velocity: velocity && Float64Array.from([0, 1, 2], (axis) => inScene(velocity, axis)),
   };
 }

@@ -1,4 +1,5 @@
 // One tracker behind the API: checked input goes in, and reports in the request's terms come out.
+import { withArena } from '../../math/arena.ts';
 import type { Position } from '../../model/frame.ts';
 import type { Associations } from '../../tracking/associations.ts';
 import type { Scan } from '../../tracking/model/network.ts';
@@ -96,7 +97,10 @@ export class Session {
       if (event.type === 'scan') this.hear(event.scan);
       else if (event.type === 'reference') tracker.references.match(event.reference);
       else {
-        const tracks = tracker.reporter.report(event.time).map((track) => writeTrack(scene, track));
+        const tracks: Report<Position>['tracks'] = [];
+        tracker.reporter.report(event.time, (track) =>
+          withArena(() => tracks.push(writeTrack(scene, track))),
+        );
         this.associations?.noteIds(tracker.context.tracks);
         onReport({ time: event.time, tracks });
       }

@@ -8,25 +8,21 @@ import type { Cluster } from '../../tracking/model/cluster.ts';
 import type { ReportedTrack } from '../../tracking/reporter.ts';
 import type { Context } from '../../tracking/tracks/context.ts';
 import type { Limits } from '../limits.ts';
-import { beliefAt, ellipseOf } from '../result/beliefs.ts';
+import { beliefAt, covarianceIn, ellipseOf } from '../result/beliefs.ts';
 import { calibrationOf } from '../result/calibration.ts';
 import type { Calibration } from '../schemas/calibration.ts';
 import { withMeta } from '../schemas/common.ts';
 import type { LinkResult, NetworkStatus, Track } from '../schemas/track-result.ts';
 import type { TrackScene } from './read-network.ts';
 
-const packOf = (c: Float64Array) => Float64Array.of(c[0], c[1], c[2], c[4], c[5], c[8]);
 const orNull = (value: number) => (Number.isFinite(value) ? value : null);
 
 export function writeTrack({ network: { frame } }: TrackScene, track: ReportedTrack): Track<Position> {
-  const { id, existence, status, since, lastHeard, links, reference, velocity: v } = track;
-  const { mean, covariance } = beliefAt(
-    frame,
-    frame.fromScene(track.position, 0),
-    packOf(track.covariance),
-    0,
-  );
+  const { id, existence, status, since, lastHeard, links, reference, estimate } = track;
+  const v = estimate.velocity;
+  const mean = frame.fromScene(estimate.position, 0);
   const axes = frame.axesAt(mean);
+  const covariance = covarianceIn(axes, estimate.covariance, 0, frame.dim);
   const along = (axis: number) =>
     (axes ? axes[3 * axis] * v[0] + axes[3 * axis + 1] * v[1] + axes[3 * axis + 2] * v[2] : v[axis]) + 0;
   const written: Track<Position> = {
@@ -37,7 +33,7 @@ export function writeTrack({ network: { frame } }: TrackScene, track: ReportedTr
     covariance,
     ellipse: ellipseOf(covariance),
     velocity: frame.dim === 2 ? [along(0), along(1)] : [along(0), along(1), along(2)],
-    velocityCovariance: beliefAt(frame, mean, packOf(track.velocityCovariance), 0).covariance,
+    velocityCovariance: covarianceIn(axes, estimate.velocityCovariance, 0, frame.dim),
     since,
     lastHeard,
     links,

@@ -38,13 +38,13 @@ export function forEachInGate(
   const { range, rate, rangeVariance: ownRange, rateVariance: ownRate, covariance: ownBoth } = predicted;
   const reach = Math.sqrt(gate * (ownRange + sightings.widestOn(link)));
   for (let at = firstFrom(list, range - reach); at < list.length && list[at].range < range + reach; at++) {
-    const { mean, covariance } = list[at];
-    const rangeVariance = ownRange + covariance[0];
-    const slope = (ownBoth + covariance[1]) / rangeVariance;
-    const rateVariance = ownRate + covariance[4] - slope * slope * rangeVariance;
+    const { now } = list[at];
+    const rangeVariance = ownRange + now.rangeVariance;
+    const slope = (ownBoth + now.covariance) / rangeVariance;
+    const rateVariance = ownRate + now.rateVariance - slope * slope * rangeVariance;
     const square =
-      (mean[0] - range) ** 2 / rangeVariance +
-      (mean[1] - rate - slope * (mean[0] - range)) ** 2 / rateVariance;
+      (now.range - range) ** 2 / rangeVariance +
+      (now.rate - rate - slope * (now.range - range)) ** 2 / rateVariance;
     if (square < gate) visit(list[at], logNormal(rangeVariance, square) + logNormal(rateVariance));
   }
 }

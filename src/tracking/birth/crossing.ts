@@ -30,8 +30,8 @@ export class Crossing {
     const a = this.echoes[0].range.byState;
     const b = this.echoes[1].range.byState;
     // Each rate counts against the prior on speed, so that a vague one, or a grazing crossing, asks for none.
-    const aa = a[0] * a[0] + a[1] * a[1] + first.covariance[4] / speed ** 2;
-    const bb = b[0] * b[0] + b[1] * b[1] + second.covariance[4] / speed ** 2;
+    const aa = a[0] * a[0] + a[1] * a[1] + first.now.rateVariance / speed ** 2;
+    const bb = b[0] * b[0] + b[1] * b[1] + second.now.rateVariance / speed ** 2;
     const ab = a[0] * b[0] + a[1] * b[1];
     const alongFirst = (bb * rates[0] - ab * rates[1]) / (aa * bb - ab * ab);
     const alongSecond = (aa * rates[1] - ab * rates[0]) / (aa * bb - ab * ab);
@@ -90,13 +90,13 @@ export class Crossing {
   private linearise(first: Sighting, second: Sighting): void {
     const { cluster } = this.context;
     for (let i = 0; i < 2; i++) {
-      const { link: index, mean, covariance } = i === 0 ? first : second;
+      const { link: index, now } = i === 0 ? first : second;
       const link = cluster.links[index];
       const { range, rate } = this.echoes[i].at(link, this.point);
-      this.rangeGaps[i] = mean[0] - range.value;
-      this.rates[i] = mean[1];
-      this.rangeVariances[i] = covariance[0] + range.clusterVariance(link, cluster);
-      this.rateVariances[i] = covariance[4] + rate.clusterVariance(link, cluster);
+      this.rangeGaps[i] = now.range - range.value;
+      this.rates[i] = now.rate;
+      this.rangeVariances[i] = now.rangeVariance + range.clusterVariance(link, cluster);
+      this.rateVariances[i] = now.rateVariance + rate.clusterVariance(link, cluster);
     }
     const a = this.echoes[0].range.byState;
     const b = this.echoes[1].range.byState;

@@ -124,15 +124,15 @@ export class Fitter {
     // A Gaussian of this variance has the even spread's density at its centre.
     else this.addPrior(2, 0, vertical ? prior.heightSpan ** 2 / (2 * Math.PI) : 1);
 
-    for (const { link: index, mean, covariance, logBackground } of members) {
+    for (const { link: index, now, logBackground } of members) {
       const link = cluster.links[index];
       const { range, rate } = this.echo.at(link, point);
-      const rangeVariance = covariance[0] + range.clusterVariance(link, cluster);
-      const slope = covariance[1] / rangeVariance;
-      const rateVariance = covariance[4] + rate.clusterVariance(link, cluster) - slope * covariance[1];
+      const rangeVariance = now.rangeVariance + range.clusterVariance(link, cluster);
+      const slope = now.covariance / rangeVariance;
+      const rateVariance = now.rateVariance + rate.clusterVariance(link, cluster) - slope * now.covariance;
       for (let i = 0; i < SIZE; i++) row[i] = rate.byState[i] - slope * range.byState[i];
-      this.addRow(range.byState, mean[0] - range.value, rangeVariance);
-      this.addRow(row, mean[1] - rate.value - slope * (mean[0] - range.value), rateVariance);
+      this.addRow(range.byState, now.range - range.value, rangeVariance);
+      this.addRow(row, now.rate - rate.value - slope * (now.range - range.value), rateVariance);
       this.logDensity -= logBackground;
     }
   }

@@ -42,7 +42,7 @@ export class SeedSearch {
     const link = context.cluster.links[seed.link];
     this.crossing = new Crossing(context);
     this.completer = new Completer(context, sightings, fitter);
-    this.spheroid = new Spheroid(link, seed.range, Math.sqrt(seed.covariance[0]));
+    this.spheroid = new Spheroid(link, seed.range, Math.sqrt(seed.now.rangeVariance));
     this.slabs = this.cutSlabs();
     const farthest = rangeSpan(context.listeners[seed.link].record, link) - link.offsetMetres;
     const reach = Math.max(farthest / gainOf(link), this.spheroid.semiMajor);
@@ -115,7 +115,7 @@ export class SeedSearch {
         const [a, b] = [near + edges[index] * (far - near), near + edge * (far - near)];
         return { low: Math.min(a, b), high: Math.max(a, b) };
       });
-    if (high - low < Math.sqrt(this.seed.covariance[0])) return [{ low, high }];
+    if (high - low < Math.sqrt(this.seed.now.rangeVariance)) return [{ low, high }];
     const share = (centre[2] - low) / (high - low);
     if (share < LEAST_SIDE_SHARE) return between(low, high);
     if (share > 1 - LEAST_SIDE_SHARE) return between(high, low);

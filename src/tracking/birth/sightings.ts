@@ -2,7 +2,8 @@
 import { logNormal } from '../../math/kalman.ts';
 import { rangeSpan, silenceProbability } from '../links/link-record.ts';
 import type { Listener } from '../links/listener.ts';
-import { advanceTracklet, type Tracklet } from '../links/tracklet.ts';
+import { advanceFilter, type RangeFilter } from '../links/range-filter.ts';
+import type { Tracklet } from '../links/tracklet.ts';
 import { SingerStep } from '../model/singer.ts';
 import { BIRTH, LEARNING } from '../model/thresholds.ts';
 import type { Context } from '../tracks/context.ts';
@@ -16,15 +17,15 @@ export interface Sighting {
   readonly tracklet: Tracklet;
   readonly link: number;
   readonly range: number;
-  /** Range, rate and the rate's rate. */
-  readonly mean: Float64Array;
-  readonly covariance: Float64Array;
+  readonly now: RangeFilter;
   /** ln of the density, in range and rate, of what else it could be: a lone tracklet, or clutter. */
   readonly logBackground: number;
 }
 
 export class Sightings {
   private readonly lists: (Sighting[] | undefined)[] = [];
+
+  private readonly widest: (number | undefined)[] = [];
 
   constructor(private readonly context: Context) {}
 
@@ -35,11 +36,10 @@ export class Sightings {
   /** The largest variance of a range on the link. */
   widestOn(link: number): number {
     return (this.widest[link] ??= this.on(link).reduce(
-      (most, { covariance }) => Math.max(most, covariance[0]),
+      (most, { now }) => Math.max(most, now.rangeVariance),
       0,
     ));
   }
-  private readonly widest: (number | undefined)[] = [];
 
   claimOf({ tracklet }: Sighting): number {
     return this.context.claims.get(tracklet.serial) ?? 0;
@@ -68,21 +68,19 @@ export class Sightings {
     const seconds = time - listener.record.lastTime;
     if (seconds > network.motion.coastSeconds) return [];
     const step = new SingerStep(network.motion.manoeuvreSeconds).set(seconds);
-    const logLone = logLoneDensity(listener);
-    const { rateVariance } = listener.prior;
+    const logLone = logLoneDensity(listener) + logNormal(listener.prior.rateVariance);
+    const { rateVariance, accelerationVariance } = listener.prior;
     const sightings: Sighting[] = [];
     for (const tracklet of listener.tracklets) {
       if (tracklet.existence < LEAST_EXISTENCE) continue;
-      const now = { mean: tracklet.mean.slice(), covariance: tracklet.covariance.slice() };
-      advanceTracklet(now, step, listener.prior);
+      const now = advanceFilter(tracklet.filter, step, accelerationVariance, { ...tracklet.filter });
       const logBackground =
-        logLone + logNormal(rateVariance, now.mean[1] ** 2 / rateVariance) - Math.log(tracklet.existence);
+        logLone - (now.rate * now.rate) / (2 * rateVariance) - Math.log(tracklet.existence);
       sightings.push({
         tracklet,
         link,
-        range: now.mean[0],
-        mean: now.mean,
-        covariance: now.covariance,
+        range: now.range,
+        now,
         logBackground,
       });
     }

@@ -7,12 +7,12 @@ import { Echo, Row } from '../model/echo.ts';
 import type { Context } from '../tracks/context.ts';
 import { type Hypothesis, newContact } from '../tracks/track.ts';
 import type { Candidate } from './candidates.ts';
-import type { Sighting, Sightings } from './sightings.ts';
+import type { Sighting } from './sightings.ts';
 
 /** The position's prior has this many times the fit's variance: wide, but not so wide that rounding swamps the update. */
 const PRIOR_WIDENING = 1e4;
 
-export function startHypothesis(context: Context, sightings: Sightings, candidate: Candidate): Hypothesis {
+export function startHypothesis(context: Context, candidate: Candidate): Hypothesis {
   const { network, cluster, volume, vertical, listeners, time } = context;
   const { point, covariance, members, prior } = candidate;
   const levelVariance = Math.min(prior.levelVariance, PRIOR_WIDENING * (covariance[0] + covariance[7]));
@@ -24,16 +24,13 @@ export function startHypothesis(context: Context, sightings: Sightings, candidat
   filter.anchorZ = point[2];
 
   let evidence = prior.logDensity - 2 * logNormal(levelVariance) + candidate.logSilence;
-  const contacts = network.links.map((_, link) => ({
-    ...newContact(),
-    misses: 0 * sightings.scansSince(link, candidate.since),
-  }));
+  const contacts = network.links.map(newContact);
   const echo = new Echo();
   for (const sighting of members) {
-    const { tracklet, link: index, mean, logBackground } = sighting;
+    const { tracklet, link: index, now, logBackground } = sighting;
     const link = cluster.links[index];
     const { accelerationVariance } = listeners[index].prior;
-    let gain = -logBackground - logNormal(accelerationVariance, mean[2] ** 2 / accelerationVariance);
+    let gain = -logBackground - logNormal(accelerationVariance, now.acceleration ** 2 / accelerationVariance);
     for (const { row, measured, variance } of independentRows(sighting, echo.at(link, point)))
       gain += context.updater.observe(filter, row, point, link, measured, variance);
     evidence += gain;
@@ -50,6 +47,7 @@ export function startHypothesis(context: Context, sightings: Sightings, candidat
   return {
     filter,
     evidence,
+    checkedEvidence: evidence,
     heightEvidence: vertical?.reanchor(filter) ?? 0,
     alive: 1,
     lastHeard: Math.max(...members.map(({ tracklet }) => tracklet.lastHeard)),
@@ -60,8 +58,19 @@ export function startHypothesis(context: Context, sightings: Sightings, candidat
 }
 
 /** With the tracklet's covariance LLᵀ, each row less its regression on the earlier ones. */
-function independentRows({ mean, covariance }: Sighting, echo: Echo) {
-  const root = covariance.slice();
+function independentRows({ now }: Sighting, echo: Echo) {
+  const mean = [now.range, now.rate, now.acceleration];
+  const root = Float64Array.of(
+    now.rangeVariance,
+    0,
+    0,
+    now.covariance,
+    now.rateVariance,
+    0,
+    now.withRange,
+    now.withRate,
+    now.accelerationVariance,
+  );
   if (!factorCholesky(root, 3)) return [];
   const rows: { row: Row; measured: number; variance: number }[] = [];
   [echo.range, echo.rate, echo.acceleration].forEach((whole, i) => {

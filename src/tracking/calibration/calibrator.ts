@@ -79,7 +79,11 @@ export class Calibrator {
 
   private heightMapOf({ filter }: Hypothesis): HeightMap {
     const curvature = this.context.vertical?.heightOf(filter, filter.clusterCovariance).curvature ?? 0;
-    return new HeightMap(filter.anchorZ, curvature, Math.sqrt(covarianceOf(filter, 2, 2, filter.clusterCovariance)));
+    return new HeightMap(
+      filter.anchorZ,
+      curvature,
+      Math.sqrt(covarianceOf(filter, 2, 2, filter.clusterCovariance)),
+    );
   }
 
   private solve(chosen: Stretch[]): void {

@@ -21,7 +21,8 @@ export class HeightMap {
   toTrue(linear: Float64Array, point: Float64Array): void {
     const { anchorZ, curvature, leastSlope } = this;
     const squaredSlope = 1 + 2 * curvature * (linear[2] - anchorZ);
-    if (squaredSlope < leastSlope * leastSlope) linear[2] = anchorZ + (leastSlope * leastSlope - 1) / (2 * curvature);
+    if (squaredSlope < leastSlope * leastSlope)
+      linear[2] = anchorZ + (leastSlope * leastSlope - 1) / (2 * curvature);
     this.slope = Math.sqrt(Math.max(squaredSlope, leastSlope * leastSlope));
     point.set(linear);
     point[2] = anchorZ + (2 * (linear[2] - anchorZ)) / (1 + this.slope);

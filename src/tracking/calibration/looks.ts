@@ -33,7 +33,7 @@ export function keepReference(
   { time, position, covariance }: Reference,
   leastVariance: number,
 ): void {
-  const [level, vertical] = [Math.max(covariance[0], covariance[4]), covariance[8]];
+  const [level, vertical] = [Math.max(covariance[0], covariance[3]), covariance[5]];
   if (looks.length === 0 || time < looks[LOOK.time]) return;
   looks.push(
     time,

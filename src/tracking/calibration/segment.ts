@@ -44,7 +44,8 @@ export class Segment {
     this.coupling = Array.from({ length: context.cluster.size }, () => new Float64Array(this.spline.size));
     this.information = noInformation(context.cluster.size);
     this.referenceCount = 0;
-    for (let at = 0; at < looks.length; at += LOOK.size) if (looks[at + LOOK.link] === REFERENCE_LINK) this.referenceCount++;
+    for (let at = 0; at < looks.length; at += LOOK.size)
+      if (looks[at + LOOK.link] === REFERENCE_LINK) this.referenceCount++;
   }
 
   /** Renews `information`; false if the spline is not fixed. The first time, the filter's path stands in for the spline. */
@@ -62,7 +63,8 @@ export class Segment {
     for (const column of [right, ...coupling]) solveLower(normal, size, column);
     coupling.forEach((column, i) => {
       vector[i] -= dot(column, 0, right, 0, size);
-      for (let j = 0; j <= i; j++) matrix[j * columns + i] = matrix[i * columns + j] -= dot(column, 0, coupling[j], 0, size);
+      for (let j = 0; j <= i; j++)
+        matrix[j * columns + i] = matrix[i * columns + j] -= dot(column, 0, coupling[j], 0, size);
     });
     return true;
   }
@@ -92,7 +94,8 @@ export class Segment {
         plain.byState.fill(0)[axis] = 1;
         plain.value = point[axis];
         // A target's errors about itself last, so all that it says in one segment counts as once.
-        const variance = this.referenceCount * looks[at + (axis < 2 ? LOOK.rangeVariance : LOOK.rateVariance)];
+        const variance =
+          this.referenceCount * looks[at + (axis < 2 ? LOOK.rangeVariance : LOOK.rateVariance)];
         this.addMeasurement(plain, undefined, looks[at + LOOK.state + axis], variance);
       }
       return;
@@ -101,10 +104,16 @@ export class Segment {
     const link = this.context.cluster.links[looks[at + LOOK.link]];
     const { range, rate } = this.echo.at(link, point);
     this.addMeasurement(range, link, looks[at + LOOK.range], looks[at + LOOK.rangeVariance]);
-    if (looks[at + LOOK.rateVariance] < Infinity) this.addMeasurement(rate, link, looks[at + LOOK.rate], looks[at + LOOK.rateVariance]);
+    if (looks[at + LOOK.rateVariance] < Infinity)
+      this.addMeasurement(rate, link, looks[at + LOOK.rate], looks[at + LOOK.rateVariance]);
   }
 
-  private addMeasurement({ value, byState, bySlot }: Row, link: PlacedLink | undefined, measured: number, variance: number): void {
+  private addMeasurement(
+    { value, byState, bySlot }: Row,
+    link: PlacedLink | undefined,
+    measured: number,
+    variance: number,
+  ): void {
     const { spline, linear } = this;
     const { matrix, vector } = this.information;
     this.heights.chain(byState);
@@ -122,7 +131,8 @@ export class Segment {
       vector[columns[i]] += weighted * residual;
       addScaled(weighted, spline.band, 0, this.coupling[columns[i]], spline.first, BAND);
       for (let j = 0; j < columns.length; j++)
-        if (columns[j] <= columns[i]) matrix[columns[i] * vector.length + columns[j]] += weighted * bySlot[slots[j]];
+        if (columns[j] <= columns[i])
+          matrix[columns[i] * vector.length + columns[j]] += weighted * bySlot[slots[j]];
     }
   }
 
@@ -144,7 +154,12 @@ export class Segment {
       }
       addPrior(VELOCITY + 2, 0, (LOOSENING * motion.climbRate) ** 2);
       if (!vertical) addPrior(2, 0, 1);
-      if (altitude) addPrior(2, volume.groundZ(this.isFitted ? state : this.point) + altitude.mean, volume.altitudeVariance);
+      if (altitude)
+        addPrior(
+          2,
+          volume.groundZ(this.isFitted ? state : this.point) + altitude.mean,
+          volume.altitudeVariance,
+        );
     }
   }
 }

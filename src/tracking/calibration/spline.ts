@@ -55,7 +55,8 @@ export class Spline {
     for (let order = 0; order < 3; order++) {
       for (let axis = 0; axis < 3; axis++) {
         let sum = 0;
-        for (let knot = 0; knot < 4; knot++) sum += basis[4 * order + knot] * control[first + 3 * knot + axis];
+        for (let knot = 0; knot < 4; knot++)
+          sum += basis[4 * order + knot] * control[first + 3 * knot + axis];
         state[3 * order + axis] = sum;
       }
     }

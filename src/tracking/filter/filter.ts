@@ -25,11 +25,6 @@ export interface Filter {
   readonly clusterCovariance: Float64Array;
 }
 
-export interface Gaussian {
-  readonly mean: Float64Array;
-  readonly covariance: Float64Array;
-}
-
 /** A target near `position`, of which nothing else is known but how such targets move. */
 export function priorFilter(
   position: Float64Array,
@@ -58,13 +53,13 @@ export function priorFilter(
   return filter;
 }
 
-export function copyFilter(filter: Filter): Filter {
-  return {
-    ...filter,
-    means: filter.means.slice(),
-    covariances: filter.covariances.slice(),
-    sensitivity: filter.sensitivity.slice(),
-  };
+/** All but the second stage. */
+export function copyFilter(from: Filter, to: Filter): void {
+  to.means.set(from.means);
+  to.covariances.set(from.covariances);
+  to.sensitivity.set(from.sensitivity);
+  to.manoeuvring = from.manoeuvring;
+  to.anchorZ = from.anchorZ;
 }
 
 function accelerationVariance(motion: Motion, mode: number, axis: number): number {
@@ -74,7 +69,7 @@ function accelerationVariance(motion: Motion, mode: number, axis: number): numbe
 
 export function predict(filter: Filter, step: SingerStep, motion: Motion): void {
   const { means, covariances, sensitivity, clusterShift } = filter;
-  mixModes(filter, step.seconds / motion.manoeuvreSeconds);
+  mixModes(filter, step.seconds / motion.manoeuvreSeconds, motion.acceleration ** 2);
   const zBefore = meanOf(filter, 2);
   for (let mode = 0; mode < 2; mode++) {
     const at = mode * COVARIANCE_SIZE;
@@ -92,7 +87,7 @@ export function predict(filter: Filter, step: SingerStep, motion: Motion): void 
 }
 
 /** Each mode becomes the Gaussian with the moments of all that may have switched into it. */
-function mixModes(filter: Filter, manoeuvres: number): void {
+function mixModes(filter: Filter, manoeuvres: number, accelerationVariance: number): void {
   const { means, covariances, manoeuvring } = filter;
   const forgotten = -Math.expm1(-manoeuvres * (1 / MODES.turnManoeuvres + 1 / MODES.cruiseManoeuvres));
   const starting = (1 - manoeuvring) * forgotten * MANOEUVRING_SHARE;
@@ -115,6 +110,10 @@ function mixModes(filter: Filter, manoeuvres: number): void {
     means[i] += intoCruise * gap;
     means[STATE_SIZE + i] -= intoManoeuvre * gap;
   }
+  // A manoeuvre begins with a step in the acceleration.
+  for (let axis = 0; axis < 2; axis++)
+    covariances[COVARIANCE_SIZE + (ACCELERATION + axis) * (STATE_SIZE + 1)] +=
+      intoManoeuvre * MODES.jump * accelerationVariance;
 }
 
 /** One coordinate's mean over the modes. */

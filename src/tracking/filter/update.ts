@@ -50,18 +50,23 @@ class Projection {
       multiply(filter.clusterCovariance, byCluster, this.clusterCross);
       this.clusterVariance = Math.max(0, dot(byCluster, 0, this.clusterCross, 0, size));
     }
-    for (let mode = 0; mode < 2; mode++) {
-      let mean = shifted;
-      let variance = 0;
-      for (let i = 0; i < STATE_SIZE; i++) {
-        const entry = dot(covariances, mode * COVARIANCE_SIZE + i * STATE_SIZE, byState, 0, STATE_SIZE);
-        cross[mode * STATE_SIZE + i] = entry;
-        variance += byState[i] * entry;
-        mean += byState[i] * (means[mode * STATE_SIZE + i] - point[i]);
+    cross.fill(0);
+    let cruise = shifted;
+    let manoeuvre = shifted;
+    for (let j = 0; j < STATE_SIZE; j++) {
+      const factor = byState[j];
+      if (factor === 0) continue;
+      cruise += factor * (means[j] - point[j]);
+      manoeuvre += factor * (means[STATE_SIZE + j] - point[j]);
+      for (let i = 0, at = j * STATE_SIZE; i < STATE_SIZE; i++, at++) {
+        cross[i] += factor * covariances[at];
+        cross[STATE_SIZE + i] += factor * covariances[COVARIANCE_SIZE + at];
       }
-      this.means[mode] = mean;
-      this.variances[mode] = Math.max(0, variance);
     }
+    this.means[0] = cruise;
+    this.means[1] = manoeuvre;
+    this.variances[0] = Math.max(0, dot(cross, 0, byState, 0, STATE_SIZE));
+    this.variances[1] = Math.max(0, dot(cross, STATE_SIZE, byState, 0, STATE_SIZE));
     return this;
   }
 }

@@ -1,13 +1,6 @@
 // One link's tracklets, and their association with a scan: integrated probabilistic data association (Mušicki, Evans
 // and Stanković, 1994) for each one's existence, with the likeliest pairs taken first.
-import {
-  audibility,
-  blankPrediction,
-  density,
-  gateMetres,
-  isRateInGate,
-  WILD_VARIANCE,
-} from '../model/likelihood.ts';
+import { audibility, density, gateMetres, isRateInGate, WILD_VARIANCE } from '../model/likelihood.ts';
 import { type Detection, firstFrom, gainOf, hasRate, type Link, type Scan } from '../model/network.ts';
 import { SingerStep } from '../model/singer.ts';
 import { EXISTENCE, NOISE, TRACKLETS } from '../model/thresholds.ts';
@@ -21,15 +14,8 @@ import {
   noteScan,
   rateSigmaOf,
 } from './link-record.ts';
-import {
-  advanceTracklet,
-  labelsAgree,
-  predictionOf,
-  startTracklet,
-  type Tracklet,
-  type TrackletPrior,
-  updateTracklet,
-} from './tracklet.ts';
+import { advanceFilter } from './range-filter.ts';
+import { labelsAgree, startTracklet, type Tracklet, type TrackletPrior, updateTracklet } from './tracklet.ts';
 
 /** A pair whose odds are below this is not worth taking. */
 const LEAST_ODDS = 0.01;
@@ -59,7 +45,6 @@ export class Listener {
   tracklets: Tracklet[] = [];
   readonly prior: TrackletPrior;
   private readonly step: SingerStep;
-  private readonly predicted = blankPrediction();
 
   constructor(
     readonly link: Link,
@@ -84,7 +69,7 @@ export class Listener {
 
     const clutter = detections.map((detection) => clutterDensity(record, link, this.motion, detection));
     const noiseVariance = detections.reduce((most, { rangeVariance }) => Math.max(most, rangeVariance), 0);
-    const audible = tracklets.map((tracklet) => audibility(link, predictionOf(tracklet, this.predicted)));
+    const audible = tracklets.map((tracklet) => audibility(link, tracklet.filter));
     const chances = tracklets.map(
       ({ misses }, index) => audible[index] * hitProbability(record, link, misses),
     );
@@ -126,7 +111,7 @@ export class Listener {
     const survival = Math.exp(-step.seconds / (EXISTENCE.lifeManoeuvres * this.motion.manoeuvreSeconds));
     if (step.seconds > this.motion.coastSeconds) this.tracklets = [];
     for (const tracklet of this.tracklets) {
-      advanceTracklet(tracklet, step, this.prior);
+      advanceFilter(tracklet.filter, step, this.prior.accelerationVariance, tracklet.filter);
       tracklet.existence *= survival;
     }
   }
@@ -140,7 +125,7 @@ export class Listener {
   ): Pair[] {
     const pairs: Pair[] = [];
     this.tracklets.forEach((own, tracklet) => {
-      const predicted = predictionOf(own, this.predicted);
+      const predicted = own.filter;
       const gate = gateMetres(predicted, noiseVariance);
       const heard = own.existence * chances[tracklet];
       for (let at = firstFrom(detections, predicted.range - gate); at < detections.length; at++) {

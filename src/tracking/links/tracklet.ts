@@ -1,17 +1,17 @@
-// One object as one link sees it: a Kalman filter in range, rate and the rate's rate. Clutter and tones do not move as
-// their rates say, so they make no lasting tracklet.
-import { type Prediction, WILD_VARIANCE } from '../model/likelihood.ts';
+// One object as one link sees it. Clutter and tones do not move as their rates say, so they make no lasting tracklet.
+import { WILD_VARIANCE } from '../model/likelihood.ts';
 import { type Detection, hasRate } from '../model/network.ts';
-import type { SingerStep } from '../model/singer.ts';
+
 import { NOISE, TRACKLETS } from '../model/thresholds.ts';
+
+import { observeRange, observeRate, type RangeFilter, startFilter } from './range-filter.ts';
 
 export interface Tracklet {
   /** Above zero, and never used again. */
   readonly serial: number;
   label: string | undefined;
-  /** As of its link's last scan. The covariance is 3 × 3. */
-  readonly mean: Float64Array;
-  readonly covariance: Float64Array;
+  /** As of its link's last scan. */
+  readonly filter: RangeFilter;
   existence: number;
   isEstablished: boolean;
   readonly since: number;
@@ -40,8 +40,7 @@ export function startTracklet(
   return {
     serial,
     label,
-    mean: Float64Array.of(range, rate, 0),
-    covariance: Float64Array.of(rangeVariance, 0, 0, 0, rateVariance, 0, 0, 0, prior.accelerationVariance),
+    filter: startFilter(range, rangeVariance, rate, rateVariance, prior.accelerationVariance),
     existence: label === undefined ? TRACKLETS.firstExistence : 1 - NOISE.wildShare,
     isEstablished: label !== undefined,
     since: time,
@@ -52,44 +51,10 @@ export function startTracklet(
   };
 }
 
-export function advanceTracklet(
-  { mean, covariance }: Pick<Tracklet, 'mean' | 'covariance'>,
-  step: SingerStep,
-  { accelerationVariance }: TrackletPrior,
-): void {
-  step.advance(mean, 0, 1);
-  step.propagate(covariance, 0, 1);
-  for (let i = 0; i < 9; i++) covariance[i] += accelerationVariance * step.noise[i];
-}
-
-export function predictionOf({ mean, covariance }: Tracklet, out: Prediction): Prediction {
-  out.range = mean[0];
-  out.rate = mean[1];
-  out.rangeVariance = covariance[0];
-  out.covariance = covariance[1];
-  out.rateVariance = covariance[4];
-  return out;
-}
-
-export function updateTracklet(tracklet: Tracklet, detection: Detection, isWild: boolean): void {
+export function updateTracklet({ filter }: Tracklet, detection: Detection, isWild: boolean): void {
   const widening = isWild ? WILD_VARIANCE : 1;
-  observe(tracklet, 0, detection.range, widening * detection.rangeVariance);
-  if (hasRate(detection)) observe(tracklet, 1, detection.rate, widening * detection.rateVariance);
-}
-
-function observe(
-  { mean, covariance }: Tracklet,
-  index: number,
-  measured: number,
-  noiseVariance: number,
-): void {
-  const cross = [covariance[index], covariance[3 + index], covariance[6 + index]];
-  const inverse = 1 / (cross[index] + noiseVariance);
-  const step = inverse * (measured - mean[index]);
-  for (let i = 0; i < 3; i++) {
-    mean[i] += step * cross[i];
-    for (let j = 0; j < 3; j++) covariance[3 * i + j] -= inverse * (cross[i] * cross[j]);
-  }
+  observeRange(filter, detection.range, widening * detection.rangeVariance);
+  if (hasRate(detection)) observeRate(filter, detection.rate, widening * detection.rateVariance);
 }
 
 /** Two labels that differ cannot be one target's. */

@@ -72,7 +72,7 @@ export interface Reference {
   readonly time: number;
   readonly id: string;
   readonly position: Float64Array;
-  /** Of the position, 3 × 3. */
+  /** Of the position, packed. */
   readonly covariance: Float64Array;
   readonly velocity: Float64Array | undefined;
 }

@@ -12,6 +12,7 @@ export const NOISE = {
 export const MODES = {
   /** The cruise mode's acceleration, as a share of the manoeuvre mode's. */
   cruiseShare: 0.12,
+  jump: 1,
   /** How long a target stays in each mode, on average. */
   cruiseManoeuvres: 4,
   turnManoeuvres: 1.5,

@@ -34,6 +34,7 @@ export function restore(snapshot: Snapshot, tracker: Tracker, schedule: Schedule
       ({ record: listener.record, tracklets: listener.tracklets } = snapshot.links[oldLinks[link]]);
   });
   tracker.lastSerial = snapshot.lastSerial;
+  tracker.scansInRound = snapshot.scansInRound;
   tracker.reporter.lastNumber = snapshot.lastNumber;
   tracker.references.latest = new Map(snapshot.referenceTimes);
   const carryFilter = restoreCalibration(snapshot, tracker, moved.length > 0);

@@ -12,6 +12,7 @@ export interface Snapshot {
   readonly time: number;
   readonly lastSerial: number;
   readonly lastNumber: number;
+  readonly scansInRound: number;
   readonly links: { key: string; record: LinkRecord; tracklets: Tracklet[] }[];
   readonly tracks: Track[];
   readonly claims: [number, number][];
@@ -39,7 +40,7 @@ export interface Snapshot {
 
 /** Shares the tracker's own arrays, so it must be written out before the tracker goes on. */
 export function takeSnapshot(
-  { context, calibrator, references, reporter, lastSerial }: Tracker,
+  { context, calibrator, references, reporter, lastSerial, scansInRound }: Tracker,
   schedule: Schedule,
 ): Snapshot {
   const { network, cluster, listeners, time, tracks, claims } = context;
@@ -49,6 +50,7 @@ export function takeSnapshot(
     time,
     lastSerial,
     lastNumber: reporter.lastNumber,
+    scansInRound,
     links: listeners.map(({ link, record, tracklets }) => ({ key: link.key, record, tracklets })),
     tracks,
     claims: [...claims],

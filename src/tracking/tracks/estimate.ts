@@ -1,11 +1,20 @@
 // Where a track is at one time, for the cluster as the whole network knows it.
-import { copyFilter, covarianceOf, followCluster, meanOf, predict } from '../filter/filter.ts';
+import { PACKED } from '../../math/sym3.ts';
+import {
+  copyFilter,
+  covarianceOf,
+  type Filter,
+  followCluster,
+  meanOf,
+  predict,
+  priorFilter,
+} from '../filter/filter.ts';
 import { VELOCITY } from '../model/echo.ts';
-import type { SingerStep } from '../model/singer.ts';
+import { SingerStep } from '../model/singer.ts';
 import type { Context } from './context.ts';
 import type { Hypothesis } from './track.ts';
 
-/** Covariances are 3 × 3. */
+/** Covariances are packed. */
 export interface Estimate {
   readonly position: Float64Array;
   readonly covariance: Float64Array;
@@ -13,40 +22,62 @@ export interface Estimate {
   readonly velocityCovariance: Float64Array;
 }
 
-/** `step` leads from the context's time to the one wanted. */
-export function estimateOf(
-  { cluster, network, vertical }: Context,
-  hypothesis: Hypothesis,
-  step: SingerStep,
-): Estimate {
-  const filter = copyFilter(hypothesis.filter);
-  followCluster(filter, filter.clusterShift, -1);
-  predict(filter, step, network.motion);
-  const between = (i: number, j: number) => covarianceOf(filter, i, j, cluster.covariance);
-  const linearVariance = between(2, 2);
-  const height = vertical?.heightOf(filter, cluster.covariance);
-  // Each coordinate follows z by its regression on it, and z has the moments that the floor and the ceiling leave it.
-  const shift = height ? height.linearMean - meanOf(filter, 2) : 0;
-  const lost = height ? linearVariance - height.linearVariance : 0;
-  const part = (first: number) => {
-    const mean = new Float64Array(3);
-    const covariance = new Float64Array(9);
-    const slopes = mean.map((_, axis) => between(first + axis, 2) / linearVariance);
+/** It holds the last estimate that it made. */
+export class Estimator implements Estimate {
+  readonly position = new Float64Array(3);
+  readonly covariance = new Float64Array(6);
+  readonly velocity = new Float64Array(3);
+  readonly velocityCovariance = new Float64Array(6);
+  private readonly filter: Filter;
+  private readonly step: SingerStep;
+  private readonly slopes = new Float64Array(3);
+
+  constructor(private readonly context: Context) {
+    const { network, cluster } = context;
+    this.filter = priorFilter(this.position, [0, 0, 0], network.motion, cluster);
+    this.step = new SingerStep(network.motion.manoeuvreSeconds);
+  }
+
+  /** `time` is no earlier than the last scan. */
+  estimate(hypothesis: Hypothesis, time: number): Estimate {
+    const { context, filter, step, position, covariance } = this;
+    const { cluster, network, vertical } = context;
+    copyFilter(hypothesis.filter, filter);
+    followCluster(filter, hypothesis.filter.clusterShift, -1);
+    if (step.seconds !== time - context.time) step.set(time - context.time);
+    predict(filter, step, network.motion);
+    const linearVariance = covarianceOf(filter, 2, 2, cluster.covariance);
+    const height = vertical?.heightOf(filter, cluster.covariance);
+    const shift = height ? height.linearMean - meanOf(filter, 2) : 0;
+    const lost = height ? linearVariance - height.linearVariance : 0;
+    this.writePart(0, linearVariance, shift, lost, position, covariance);
+    this.writePart(VELOCITY, linearVariance, shift, lost, this.velocity, this.velocityCovariance);
+    if (!height) return this;
+    const stretch = covariance[5] > 0 ? Math.sqrt(height.variance / covariance[5]) : 0;
+    position[2] = height.mean;
+    covariance[2] *= stretch;
+    covariance[4] *= stretch;
+    covariance[5] = height.variance;
+    return this;
+  }
+
+  /** The floor and the ceiling move z by `shift` and take `lost` from its variance. Each coordinate follows by its regression on z. */
+  private writePart(
+    first: number,
+    zVariance: number,
+    shift: number,
+    lost: number,
+    mean: Float64Array,
+    packed: Float64Array,
+  ): void {
+    const { filter, slopes } = this;
+    const known = this.context.cluster.covariance;
     for (let i = 0; i < 3; i++) {
+      slopes[i] = covarianceOf(filter, first + i, 2, known) / zVariance;
       mean[i] = meanOf(filter, first + i) + slopes[i] * shift;
       for (let j = 0; j <= i; j++)
-        covariance[3 * i + j] = covariance[3 * j + i] =
-          between(first + i, first + j) - slopes[i] * slopes[j] * lost;
+        packed[PACKED[3 * i + j]] =
+          covarianceOf(filter, first + i, first + j, known) - slopes[i] * slopes[j] * lost;
     }
-    return [mean, covariance];
-  };
-  const [position, covariance] = part(0);
-  const [velocity, velocityCovariance] = part(VELOCITY);
-  if (height) {
-    const stretch = Math.sqrt(height.variance / covariance[8]) || 0;
-    position[2] = height.mean;
-    for (let axis = 0; axis < 2; axis++) covariance[3 * axis + 2] = covariance[6 + axis] *= stretch;
-    covariance[8] = height.variance;
   }
-  return { position, covariance, velocity, velocityCovariance };
 }

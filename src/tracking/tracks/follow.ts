@@ -60,7 +60,7 @@ export class Follower {
     const kept = ((1 - swap) * (1 - chance + this.holding)) / (factor ?? 1);
     const swapped = swap * (1 - chance + this.released);
     const ifAlive = hypothesis.alive * (kept + swapped);
-    const ifGone = (1 - hypothesis.alive) * ((1 - swap) / Math.max(factor ?? 1, 1) + swap);
+    const ifGone = (1 - hypothesis.alive) * ((1 - swap) / (factor ?? 1) + swap);
     hypothesis.evidence += Math.log(ifAlive + ifGone);
     hypothesis.alive = ifAlive / (ifAlive + ifGone);
     if (swapped > kept) {

@@ -18,6 +18,8 @@ export interface Hypothesis {
   evidence: number;
   /** The part of that which comes from the floor and the ceiling. It is replaced, not added up. */
   heightEvidence: number;
+  /** `evidence` as it was when it last held enough tracklets to check one another. It cannot grow until it does again. */
+  checkedEvidence: number;
   /** The probability that the target has not left, if it was real. */
   alive: number;
   lastHeard: number;

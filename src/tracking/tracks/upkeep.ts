@@ -2,7 +2,7 @@
 import { factorCholesky, solveLower } from '../../math/cholesky.ts';
 import { covarianceOf, type Filter, linearisationPoint, meanOf } from '../filter/filter.ts';
 import { labelsAgree } from '../links/tracklet.ts';
-import { STATE_SIZE } from '../model/echo.ts';
+import { STATE_SIZE, VELOCITY } from '../model/echo.ts';
 import { EXISTENCE } from '../model/thresholds.ts';
 import type { Context } from './context.ts';
 import { existenceOf, heldCount, type Hypothesis, logWeightOf, sharedCount, type Track } from './track.ts';
@@ -11,13 +11,17 @@ import { existenceOf, heldCount, type Hypothesis, logWeightOf, sharedCount, type
 const COMPARED = 6;
 /** Squared standard deviations within which a new hypothesis continues a track that has lost its links. */
 const CONTINUING_GATE = 25;
+/** Such a track may have missed a manoeuvre of this share of the usual length. */
+const SLIP_MANOEUVRES = 0.25;
 /** Hypotheses this many standard deviations apart on one axis need no closer look. */
 const FAR_SIGMAS = 6;
 
-/** The squared distance between two filters, in the standard deviations of both together. */
-function squaredSigmasBetween(a: Filter, b: Filter): number {
+/** The squared distance between two filters, in the standard deviations of both together, and of a slack in position and in velocity. */
+function squaredSigmasBetween(a: Filter, b: Filter, slack = [0, 0]): number {
   const sumAt = (i: number, j: number) =>
-    covarianceOf(a, i, j, a.clusterCovariance) + covarianceOf(b, i, j, b.clusterCovariance);
+    covarianceOf(a, i, j, a.clusterCovariance) +
+    covarianceOf(b, i, j, b.clusterCovariance) +
+    (i === j ? slack[i < VELOCITY ? 0 : 1] ** 2 : 0);
   if ((meanOf(a, 0) - meanOf(b, 0)) ** 2 > FAR_SIGMAS ** 2 * sumAt(0, 0)) return Infinity;
   const gap = Float64Array.from({ length: COMPARED }, (_, i) => meanOf(a, i) - meanOf(b, i));
   gap[2] = a.anchorZ - b.anchorZ;
@@ -31,9 +35,12 @@ function squaredSigmasBetween(a: Filter, b: Filter): number {
 /** Gives a new hypothesis to the track whose target it is, or to a new one. */
 export function admit(context: Context, hypothesis: Hypothesis, label: string | undefined): void {
   const { tracks, volume, time } = context;
+  const { acceleration, manoeuvreSeconds } = context.network.motion;
+  const slipSeconds = SLIP_MANOEUVRES * manoeuvreSeconds;
+  const slack = [acceleration * slipSeconds ** 2, acceleration * slipSeconds];
   const isLost = (best: Hypothesis) => heldCount(best) < volume.linksNeeded;
   const continues = (best: Hypothesis) =>
-    isLost(best) && squaredSigmasBetween(best.filter, hypothesis.filter) < CONTINUING_GATE;
+    isLost(best) && squaredSigmasBetween(best.filter, hypothesis.filter, slack) < CONTINUING_GATE;
   const open = tracks.filter((track) => labelsAgree(track.label, label));
   const home =
     open.find((track) => label !== undefined && track.label === label) ??
@@ -72,10 +79,12 @@ function pruneHypotheses({ volume }: Context, track: Track): void {
     }
   }
   const [best] = track.hypotheses;
-  const most = EXISTENCE.evidencePerTracklet * Math.max(heldCount(best), volume.linksNeeded);
+  const held = heldCount(best);
+  const most = held < volume.linksNeeded ? best.checkedEvidence : EXISTENCE.evidencePerTracklet * held;
   const excess =
     best.evidence - Math.max(track.label === undefined ? -Infinity : 0, Math.min(most, best.evidence));
   for (const hypothesis of track.hypotheses) hypothesis.evidence -= excess;
+  if (held >= volume.linksNeeded) best.checkedEvidence = best.evidence;
 }
 
 export function pruneAllHypotheses(context: Context): void {
