@@ -9,12 +9,15 @@ import { average, quantile } from '../test/support/experiments.ts';
 import { squaredMahalanobis } from '../test/support/reference.ts';
 import { apart, times } from '../test/support/scenes.ts';
 import { readFlights } from './field-files.ts';
+import { greatestEpochRate, trackFlight } from './lund-tracking.ts';
 
 const CHI_SQUARE_95_SPACE = 7.815;
 const [MOVED_METRES, MOVED_DRAWS] = [0.3, 8];
 const BIAS_SIGMA_METRES = 0.2;
 /** The truth is tried this many epochs early and late, in stretches of this many epochs. */
 const [MOST_LAG, STRETCH] = [5, 50];
+/** Epochs a second: the rate that the tracker is given, and others that show how much it matters. */
+const [ASSUMED_RATE, OTHER_RATES] = [10, [5, 15, 30]];
 
 const { positionals, values: flags } = parseArgs({
   options: { plot: { type: 'boolean' } },
@@ -175,5 +178,28 @@ flights.forEach((flight, i) => {
     `${(average(products) / scatters[i] ** 2).toFixed(2)} from epoch to epoch; the residuals show`,
     `${(noiseScale * flight.request.rangeSigma).toFixed(2)} m and an errorSharing of ${errorSharing.toFixed(0)}`,
   );
+});
+
+const tracked = (rate, biasSigma) =>
+  flights.map((flight) => score(trackFlight(flight, rate, biasSigma), flight.truth));
+const withCount = (rows) => ({ ...byFlight(rows), epochs: rows.flat().length });
+const singly = (model) =>
+  flights.map(({ request, truth }) => score(localize(MODELS[model](request)).targets, truth));
+console.log(
+  `Each flight as one labelled \`drone\`, with the anchors as surveyed. The files have no times, so ${ASSUMED_RATE} epochs`,
+  `a second are assumed: above ${Math.min(...flights.map(greatestEpochRate)).toFixed(0)}, the truth would fall faster than gravity.`,
+  'A track uses no later epoch, while single epochs take their offsets from the whole flight.',
+);
+console.table({
+  'single epochs': withCount(singly('plain least squares')),
+  tracked: withCount(tracked(ASSUMED_RATE)),
+  'single epochs, offsets, robust': withCount(singly('offsets, robust')),
+  'tracked, offsets': withCount(tracked(ASSUMED_RATE, BIAS_SIGMA_METRES)),
+  ...Object.fromEntries(
+    OTHER_RATES.map((rate) => [
+      `the same, ${rate} epochs a second`,
+      withCount(tracked(rate, BIAS_SIGMA_METRES)),
+    ]),
+  ),
 });
 if (flags.plot) plotFlight(flights[0]);
