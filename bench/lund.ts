@@ -1,4 +1,4 @@
-// `npm run bench:lund -- FOLDER [--plot]`: accuracy and real coverage on the Lund flights, with no start given.
+// `npm run bench:lund -- FOLDER [--plot] [--tracking-only]`: accuracy and real coverage on the Lund flights, with no start given.
 // Data: Kalle Åström, Lund University; Batstone, Oskarsson and Åström, EUSIPCO 2016.
 import { parseArgs } from 'node:util';
 import * as Plot from '@observablehq/plot';
@@ -20,7 +20,7 @@ const [MOST_LAG, STRETCH] = [5, 50];
 const [ASSUMED_RATE, OTHER_RATES] = [10, [5, 15, 30]];
 
 const { positionals, values: flags } = parseArgs({
-  options: { plot: { type: 'boolean' } },
+  options: { plot: { type: 'boolean' }, 'tracking-only': { type: 'boolean' } },
   allowPositionals: true,
 });
 if (positionals.length !== 1)
@@ -127,79 +127,86 @@ function plotFlight({ name, request, truth }) {
   );
 }
 
-const table = {};
-for (const [model, prepare] of Object.entries(MODELS)) {
-  table[`surveyed: ${model}`] = byFlight(
-    flights.map(({ request, truth }) => score(localize(prepare(request)).targets, truth)),
-  );
-}
-const solved = flights.map(({ request }) => localize(MODELS['offsets, robust'](request)));
-table['the same, truth realigned'] = byFlight(
-  flights.map(({ truth }, i) => scoreRealigned(solved[i].targets, truth)),
-);
-const scatters = flights.map((flight) =>
-  Math.sqrt(
-    average(
-      rangeErrors(flight)
-        .flat()
-        .map((error) => error ** 2),
-    ),
-  ),
-);
-table['the same, noise as measured'] = byFlight(
-  flights.map(({ request, truth }, i) =>
-    score(localize({ ...MODELS['offsets, robust'](request), rangeSigma: scatters[i] }).targets, truth),
-  ),
-);
-for (const [model, prepare] of Object.entries(MODELS)) {
-  const random = new Random(1);
-  const move = (receiver) => ({
-    ...receiver,
-    position: receiver.position.map((value) => value + MOVED_METRES * random.normal()),
-  });
-  const scoreMoved = ({ request, truth }) =>
-    score(
-      localize(prepare({ ...request, receivers: request.receivers.map(move) }, MOVED_METRES)).targets,
-      truth,
+function printSingleEpochs() {
+  const table = {};
+  for (const [model, prepare] of Object.entries(MODELS)) {
+    table[`surveyed: ${model}`] = byFlight(
+      flights.map(({ request, truth }) => score(localize(prepare(request)).targets, truth)),
     );
-  table[`moved: ${model}`] = byFlight(
-    flights.map((flight) => times(MOVED_DRAWS, () => scoreMoved(flight)).flat()),
+  }
+  const solved = flights.map(({ request }) => localize(MODELS['offsets, robust'](request)));
+  table['the same, truth realigned'] = byFlight(
+    flights.map(({ truth }, i) => scoreRealigned(solved[i].targets, truth)),
   );
+  const scatters = flights.map((flight) =>
+    Math.sqrt(
+      average(
+        rangeErrors(flight)
+          .flat()
+          .map((error) => error ** 2),
+      ),
+    ),
+  );
+  table['the same, noise as measured'] = byFlight(
+    flights.map(({ request, truth }, i) =>
+      score(localize({ ...MODELS['offsets, robust'](request), rangeSigma: scatters[i] }).targets, truth),
+    ),
+  );
+  for (const [model, prepare] of Object.entries(MODELS)) {
+    const random = new Random(1);
+    const move = (receiver) => ({
+      ...receiver,
+      position: receiver.position.map((value) => value + MOVED_METRES * random.normal()),
+    });
+    const scoreMoved = ({ request, truth }) =>
+      score(
+        localize(prepare({ ...request, receivers: request.receivers.map(move) }, MOVED_METRES)).targets,
+        truth,
+      );
+    table[`moved: ${model}`] = byFlight(
+      flights.map((flight) => times(MOVED_DRAWS, () => scoreMoved(flight)).flat()),
+    );
+  }
+  console.log('Median 3-D error, and how often a returned 95% ellipsoid holds the truth');
+  console.table(table);
+  flights.forEach((flight, i) => {
+    const products = rangeErrors(flight).flatMap((errors) =>
+      errors.slice(1).map((error, epoch) => error * errors[epoch]),
+    );
+    const { noiseScale, errorSharing } = solved[i].summary.fit;
+    console.log(
+      `flight ${flight.name}: errors at the truth scatter by ${scatters[i].toFixed(2)} m, with a correlation of`,
+      `${(average(products) / scatters[i] ** 2).toFixed(2)} from epoch to epoch; the residuals show`,
+      `${(noiseScale * flight.request.rangeSigma).toFixed(2)} m and an errorSharing of ${errorSharing.toFixed(0)}`,
+    );
+  });
 }
-console.log('Median 3-D error, and how often a returned 95% ellipsoid holds the truth');
-console.table(table);
-flights.forEach((flight, i) => {
-  const products = rangeErrors(flight).flatMap((errors) =>
-    errors.slice(1).map((error, epoch) => error * errors[epoch]),
-  );
-  const { noiseScale, errorSharing } = solved[i].summary.fit;
-  console.log(
-    `flight ${flight.name}: errors at the truth scatter by ${scatters[i].toFixed(2)} m, with a correlation of`,
-    `${(average(products) / scatters[i] ** 2).toFixed(2)} from epoch to epoch; the residuals show`,
-    `${(noiseScale * flight.request.rangeSigma).toFixed(2)} m and an errorSharing of ${errorSharing.toFixed(0)}`,
-  );
-});
 
-const tracked = (rate, biasSigma) =>
-  flights.map((flight) => score(trackFlight(flight, rate, biasSigma), flight.truth));
-const withCount = (rows) => ({ ...byFlight(rows), epochs: rows.flat().length });
-const singly = (model) =>
-  flights.map(({ request, truth }) => score(localize(MODELS[model](request)).targets, truth));
-console.log(
-  `Each flight as one labelled \`drone\`, with the anchors as surveyed. The files have no times, so ${ASSUMED_RATE} epochs`,
-  `a second are assumed: above ${Math.min(...flights.map(greatestEpochRate)).toFixed(0)}, the truth would fall faster than gravity.`,
-  'A track uses no later epoch, while single epochs take their offsets from the whole flight.',
-);
-console.table({
-  'single epochs': withCount(singly('plain least squares')),
-  tracked: withCount(tracked(ASSUMED_RATE)),
-  'single epochs, offsets, robust': withCount(singly('offsets, robust')),
-  'tracked, offsets': withCount(tracked(ASSUMED_RATE, BIAS_SIGMA_METRES)),
-  ...Object.fromEntries(
-    OTHER_RATES.map((rate) => [
-      `the same, ${rate} epochs a second`,
-      withCount(tracked(rate, BIAS_SIGMA_METRES)),
-    ]),
-  ),
-});
+function printTracking() {
+  const tracked = (rate, biasSigma) =>
+    flights.map((flight) => score(trackFlight(flight, rate, biasSigma), flight.truth));
+  const withCount = (rows) => ({ ...byFlight(rows), epochs: rows.flat().length });
+  const singly = (model) =>
+    flights.map(({ request, truth }) => score(localize(MODELS[model](request)).targets, truth));
+  console.log(
+    `Each flight as one labelled \`drone\`, with the anchors as surveyed. The files have no times, so ${ASSUMED_RATE} epochs`,
+    `a second are assumed: above ${Math.min(...flights.map(greatestEpochRate)).toFixed(0)}, the truth would fall faster than gravity.`,
+    'A track uses no later epoch, while single epochs take their offsets from the whole flight.',
+  );
+  console.table({
+    'single epochs': withCount(singly('plain least squares')),
+    tracked: withCount(tracked(ASSUMED_RATE)),
+    'single epochs, offsets, robust': withCount(singly('offsets, robust')),
+    'tracked, offsets': withCount(tracked(ASSUMED_RATE, BIAS_SIGMA_METRES)),
+    ...Object.fromEntries(
+      OTHER_RATES.map((rate) => [
+        `the same, ${rate} epochs a second`,
+        withCount(tracked(rate, BIAS_SIGMA_METRES)),
+      ]),
+    ),
+  });
+}
+
+if (!flags['tracking-only']) printSingleEpochs();
+printTracking();
 if (flags.plot) plotFlight(flights[0]);

@@ -48,7 +48,7 @@ function detectionPanel({ receiver, transmitter }) {
       { x: 'x', y: 'y', r: 1.1, fill },
     );
   return {
-    heading: `Three minutes of one link's detections, of ${truth.links.length} links`,
+    heading: `Three minutes of detections on one of ${truth.links.length} links`,
     width: PANEL_PIXELS,
     height: PANEL_PIXELS,
     marginLeft: 50,
