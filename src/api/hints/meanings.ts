@@ -1,11 +1,11 @@
 // What people mean by keys that the request does not have. Patterns match a key in lower case, without separators.
 import type { Quantity } from './units.ts';
 
-const SIGMA = '(?:sigma|std|stddev|stdev|sd)';
+export const SIGMA = '(?:sigma|std|stddev|stdev|sd)';
 const OF = '(?:range|dist|distance|toa|tof|time|pos|position|measurement|noise|receiver)?';
-const LENGTH_UNIT = '(?:[kcm]?m|ft)?';
-const TIME_UNIT = '(?:[munp]?s|sec|seconds)?';
-const whole = (pattern: string) => new RegExp(`^(?:${pattern})$`);
+export const LENGTH_UNIT = '(?:[kcm]?m|ft)?';
+export const TIME_UNIT = '(?:[munp]?s|sec|seconds)?';
+export const whole = (pattern: string) => new RegExp(`^(?:${pattern})$`);
 
 /** Names that may end in a unit. The value goes in the first of the unit's fields that the object has. */
 export const QUANTITIES: readonly { name: RegExp; fields: Partial<Record<Quantity, string[]>> }[] = [
@@ -19,6 +19,10 @@ export const QUANTITIES: readonly { name: RegExp; fields: Partial<Record<Quantit
   },
   { name: whole(SIGMA), fields: { length: ['sigma'], time: ['toaSigma'] } },
   { name: whole(`bias${SIGMA}`), fields: { length: ['biasSigma'] } },
+  { name: whole('maxrange'), fields: { length: ['maxRange'] } },
+  { name: whole(`time${SIGMA}`), fields: { time: ['timeSigma'] } },
+  { name: whole('reportevery'), fields: { time: ['reportEvery'] } },
+  { name: whole('maxdelay'), fields: { time: ['maxDelay'] } },
   { name: whole('position|pos'), fields: { length: ['position'] } },
   { name: whole('defaultalt'), fields: { length: ['defaultAlt'] } },
 ];
@@ -33,6 +37,7 @@ export const SYNONYMS: Readonly<Record<string, RegExp>> = {
   receiver: whole('receiverid|rx|rxid|sensor|sensorid'),
   transmitter: whole('transmitterid|tx|txid'),
   meta: whole('metadata'),
+  manoeuvreSeconds: whole('maneuverseconds'),
   maxIterations: whole('maxiter|iterations'),
 };
 
@@ -40,14 +45,17 @@ export const DISTANCE = whole('dist|distance');
 export const IF_DIRECT = 'if it is the distance from the receiver to the target, its `kind` is `direct`';
 
 const VARIANCE = whole(`${OF}(?:var|variance|sigma2|sigmasq|sigmasquared)(?:m2|s2)?`);
-const UNCERTAINTY = whole(
+export const UNCERTAINTY = whole(
   `${OF}(?:${SIGMA}|err|error|[hv]?acc|accuracy|uncertainty|noise|precision|cov|covariance|weight|cep|rms)` +
     '(?:[xyzenuhv]|xy|east|north|up|m|cm|mm|km|s|ms|us|ns)?',
 );
 
-const KIND = whole('(?:range|measurement)?(?:kind|type)');
+export const TIME = whole(`(?:unix|utc|gps)?(?:t|ts|time|stamp|timestamp|epoch|datetime)${TIME_UNIT}`);
+export const KIND = whole('(?:range|measurement)?(?:kind|type)');
+export const OFFSET_NAME =
+  /^(?:range|toa|clock|time)?(?:bias|offset)|^(?:antenna|cable|system|turnaround)delay/;
 const OFFSET = [
-  /^(?:range|toa|clock|time)?(?:bias|offset)|^(?:antenna|cable|system|turnaround)delay/,
+  OFFSET_NAME,
   'subtract a known offset from the ranges; an unknown one is the `biasSigma` of a receiver, its standard deviation in metres',
 ] as const;
 const SPEED = '(?:(?:sound|propagation|signal|wave)(?:speed|velocity)|speedof(?:sound|light))';
@@ -55,7 +63,9 @@ const SPEED_UNIT = '(?:(?:k?m|ft?)(?:/|p|per)?(?:s|sec))?';
 const GIVE_SPEED = "give the signal's speed as the request's `propagationSpeed`, in metres a second";
 
 /** By a field that tells the kind of object: the keys that people give it, in the order in which they are tried. */
-export const ADVICE: Readonly<Record<string, readonly (readonly [name: RegExp, advice: string])[]>> = {
+export type Advice = Readonly<Record<string, readonly (readonly [name: RegExp, advice: string])[]>>;
+
+export const ADVICE: Advice = {
   toa: [
     [
       /^(?:tdoa|dtoa|rangediff|timediff|pseudorange)/,
@@ -67,9 +77,9 @@ export const ADVICE: Readonly<Record<string, readonly (readonly [name: RegExp, a
       'give half of a round trip, as `range` in metres or `toa` in seconds, with the `kind` `direct`; halve its noise too',
     ],
     [
-      whole(`(?:unix|utc|gps)?(?:t|ts|time|stamp|timestamp|epoch|datetime)${TIME_UNIT}`),
-      'a request is of one instant, so give a moving target another `target` id at each time, and keep the time in `meta`; ' +
-        'a travel time is `toa`, in seconds',
+      TIME,
+      'this request is of one instant: to follow a moving target, send timed `scans` to POST /track, or use `echofix track`; ' +
+        'to locate it afresh, give it another `target` id at each time, and keep the time in `meta`; a travel time is `toa`, in seconds',
     ],
     [DISTANCE, `give \`range\`, in metres; ${IF_DIRECT}`],
     [

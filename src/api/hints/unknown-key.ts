@@ -2,6 +2,7 @@
 import { distance } from 'fastest-levenshtein';
 import { quote } from '../errors.ts';
 import { ADVICE, DISTANCE, IF_DIRECT, QUANTITIES, SYNONYMS } from './meanings.ts';
+import { TRACK_ADVICE } from './track-meanings.ts';
 import { describeConversion, unitNamed } from './units.ts';
 
 /** One wrong letter in a shorter name makes another word: `toa` and `aoa`, `min` and `mid`. */
@@ -10,10 +11,20 @@ const LEAST_LENGTH_FOR_TWO_EDITS = 11;
 
 /** `known` are the keys that the object may have, and `given` is the object. */
 export function adviseOnKey(key: string, known: readonly string[], given: Record<string, unknown>): string {
+  const advice = findAdvice(key, known, given);
+  // A scan's detection has no kind of its own.
+  return known.includes('doppler')
+    ? advice.replace(/(?:its|the) `kind`|`kind`/, "the request's `rangeKind`")
+    : advice;
+}
+
+function findAdvice(key: string, known: readonly string[], given: Record<string, unknown>): string {
   const name = squash(key);
   const lacking = known.filter((field) => given[field] === undefined);
   const didYouMean = (field: string | undefined) => field && `did you mean ${quote(field)}?`;
-  const advice = Object.entries(ADVICE).flatMap(([field, cases]) => (known.includes(field) ? cases : []));
+  const advice = [TRACK_ADVICE, ADVICE]
+    .flatMap((each) => Object.entries(each))
+    .flatMap(([field, cases]) => (known.includes(field) ? cases : []));
   return (
     adviseOnUnit(key, known, lacking) ??
     didYouMean(
