@@ -7,9 +7,10 @@ import { bound, simulate } from './analyses.ts';
 import { CommandError, EXIT_FAILED, EXIT_USAGE, tellOnStderr } from './exit.ts';
 import { declareSolve, type SolveFlags } from './solve/flags.ts';
 import { solve } from './solve/solve.ts';
+import { declareTrack, type TrackFlags } from './track/flags.ts';
 
 const program = new Command('echofix')
-  .description('Locate targets and refine sensors from multistatic ranges.')
+  .description('Locate and track targets, and refine sensors from multistatic ranges.')
   .version(VERSION)
   .exitOverride()
   .showHelpAfterError('Run echofix --help for the usage.')
@@ -35,6 +36,11 @@ program
 
 declareSolve(program.command('solve')).action(async (file: string | undefined, flags: SolveFlags) => {
   process.stdout.write(await solve(file, flags, tellOnStderr));
+});
+
+declareTrack(program.command('track')).action(async (file: string | undefined, flags: TrackFlags) => {
+  const { track } = await import('./track/track.ts');
+  process.stdout.write(await track(file, flags, tellOnStderr));
 });
 
 program

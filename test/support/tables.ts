@@ -1,4 +1,4 @@
-// `echofix solve` within the test's own process, on files in a scratch folder.
+// `echofix solve` and `echofix track` within the test's own process, on files in a scratch folder.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
@@ -6,6 +6,8 @@ import { Command } from 'commander';
 import { onTestFinished } from 'vitest';
 import { declareSolve } from '../../src/cli/solve/flags.ts';
 import { solve } from '../../src/cli/solve/solve.ts';
+import { declareTrack } from '../../src/cli/track/flags.ts';
+import { track } from '../../src/cli/track/track.ts';
 
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'echofix-'));
@@ -13,8 +15,11 @@ export function scratchFolder() {
   return folder;
 }
 
+export const runSolve = (...rest) => runCommand(declareSolve, solve, ...rest);
+export const runTrack = (...rest) => runCommand(declareTrack, track, ...rest);
+
 /** Writes `files` into the folder. In `words`, quotes are a shell's, and a name that ends in .csv, .json or .jsonl is a file there. */
-export async function runSolve(words, files = {}, folder = scratchFolder()) {
+async function runCommand(declare, act, words, files = {}, folder = scratchFolder()) {
   for (const [name, content] of Object.entries(files)) {
     const isText = typeof content === 'string' || content instanceof Buffer;
     writeFileSync(join(folder, name), isText ? content : JSON.stringify(content));
@@ -25,12 +30,12 @@ export async function runSolve(words, files = {}, folder = scratchFolder()) {
   const shorten = (text) => text.replaceAll(folder + sep, '');
   const told = [];
   try {
-    const command = declareSolve(new Command().exitOverride().configureOutput({ writeErr: () => undefined }));
+    const command = declare(new Command().exitOverride().configureOutput({ writeErr: () => undefined }));
     command.parse(
       args.map((word) => (/\.(csv|jsonl?)$/.test(word) ? join(folder, word) : word)),
       { from: 'user' },
     );
-    const stdout = await solve(command.args[0], command.opts(), (line) => told.push(shorten(line)));
+    const stdout = await act(command.args[0], command.opts(), (line) => told.push(shorten(line)));
     return { stdout, told };
   } catch (error) {
     return { error: shorten(error.message), exitCode: error.exitCode, told };

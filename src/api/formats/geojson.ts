@@ -27,9 +27,17 @@ export function cartesianRefusal(): ProblemError {
  */
 export function toGeoJson(result: AnyResult): GeoJsonResult {
   const { targets, receivers, transmitters, ...foreignMembers } = result;
+  const { ellipses, points } = drawSolutions(listSolutions({ targets, receivers, transmitters }));
+  return { type: 'FeatureCollection', features: [...ellipses, ...points], ...foreignMembers };
+}
+
+/** A point for each solution, and an ellipse for each that is not exact. */
+export function drawSolutions(
+  solutions: readonly NodeSolution[],
+): Record<'ellipses' | 'points', GeoJsonFeature[]> {
   const ellipses: GeoJsonFeature[] = [];
   const points: GeoJsonFeature[] = [];
-  for (const solution of listSolutions({ targets, receivers, transmitters })) {
+  for (const solution of solutions) {
     const { mean, ellipse } = solution;
     if (Array.isArray(mean)) throw cartesianRefusal();
     points.push({
@@ -44,7 +52,7 @@ export function toGeoJson(result: AnyResult): GeoJsonResult {
       properties: propertiesOf('ellipse', solution),
     });
   }
-  return { type: 'FeatureCollection', features: [...ellipses, ...points], ...foreignMembers };
+  return { ellipses, points };
 }
 
 function polygonOf(centre: Geodetic, ellipse: Ellipse): GeoJsonFeature['geometry'] {

@@ -1,13 +1,15 @@
 // The columns of a result, with one row for each solution of each node.
 import type { NodeSolution } from '../../api/formats/solutions.ts';
 import { stringifyJson } from '../../api/json.ts';
+import type { Position } from '../../api/schemas/position.ts';
 import { timingOf } from './timings.ts';
 
-export interface OutputColumn {
+export interface OutputColumn<Item> {
   readonly heading: string;
   /** Decides how a person's table rounds it. A `detail` is left out of that table. */
-  readonly kind: 'text' | 'count' | 'share' | 'metres' | 'coordinateDeg' | 'directionDeg' | 'detail';
-  readonly read: (solution: NodeSolution) => string | number | undefined;
+  readonly kind:
+    'text' | 'count' | 'share' | 'metres' | 'coordinateDeg' | 'directionDeg' | 'seconds' | 'detail';
+  readonly read: (item: Item) => string | number | undefined;
 }
 
 const CARTESIAN = { position: ['x', 'y', 'z'], sigma: ['x', 'y', 'z'] };
@@ -18,21 +20,27 @@ const AXIS_PAIRS = [
   [1, 2],
 ];
 
-const column = (heading: string, kind: OutputColumn['kind'], read: OutputColumn['read']): OutputColumn => ({
-  heading,
-  kind,
-  read,
-});
+type Belief = Pick<NodeSolution, 'mean' | 'covariance' | 'ellipse'>;
+
+export function column<Item = NodeSolution>(
+  heading: string,
+  kind: OutputColumn<Item>['kind'],
+  read: OutputColumn<Item>['read'],
+): OutputColumn<Item> {
+  return { heading, kind, read };
+}
+
+export const BIAS_COLUMNS: readonly OutputColumn<Pick<NodeSolution, 'bias'>>[] = [
+  column('bias', 'metres', ({ bias }) => bias?.mean),
+  column('bias_sigma', 'metres', ({ bias }) => bias?.sigma),
+];
 
 /** They follow from the request's form, never from how the solve went, so that files of one layout line up. */
-export function columnsFor(solutions: readonly NodeSolution[], isUnlabelled: boolean): OutputColumn[] {
+export function columnsFor(
+  solutions: readonly NodeSolution[],
+  isUnlabelled: boolean,
+): OutputColumn<NodeSolution>[] {
   const mean = solutions.find((solution) => solution.mean)?.mean;
-  const names = Array.isArray(mean) ? CARTESIAN : GEODETIC;
-  const axes = Array.isArray(mean) ? [...mean.keys()] : [0, 1, 2];
-  const biases = [
-    column('bias', 'metres', ({ bias }) => bias?.mean),
-    column('bias_sigma', 'metres', ({ bias }) => bias?.sigma),
-  ];
   const found = [
     column('existence', 'share', ({ existence }) => existence),
     column('ranges', 'count', ({ measurements }) => measurements?.length),
@@ -49,27 +57,43 @@ export function columnsFor(solutions: readonly NodeSolution[], isUnlabelled: boo
     ...(isUnlabelled ? found : []),
     column('rank', 'count', ({ rank }) => rank),
     column('probability', 'share', ({ probability }) => probability),
+    ...beliefColumns(mean),
+    ...(solutions.some(({ bias }) => bias) ? BIAS_COLUMNS : []),
+    ...(solutions.some(({ meta }) => meta !== undefined) ? metas : []),
+  ];
+}
+
+/** Those of a covariance or a velocity, for positions in the form of `form`. */
+export function axisNames(form: Position | null | undefined): string[] {
+  return Array.isArray(form) ? CARTESIAN.sigma.slice(0, form.length) : GEODETIC.sigma;
+}
+
+/** A position and its uncertainty. */
+export function beliefColumns(form: Position | null | undefined): OutputColumn<Belief>[] {
+  const names = Array.isArray(form) ? CARTESIAN : GEODETIC;
+  const axes = [...axisNames(form).keys()];
+  return [
     ...axes.map((axis) =>
-      column(names.position[axis], names === GEODETIC && axis < 2 ? 'coordinateDeg' : 'metres', ({ mean }) =>
-        Array.isArray(mean) ? mean[axis] : [mean?.lat, mean?.lon, mean?.alt][axis],
+      column<Belief>(
+        names.position[axis],
+        names === GEODETIC && axis < 2 ? 'coordinateDeg' : 'metres',
+        ({ mean }) => (Array.isArray(mean) ? mean[axis] : [mean?.lat, mean?.lon, mean?.alt][axis]),
       ),
     ),
     ...axes.map((axis) =>
-      column(`sigma_${names.sigma[axis]}`, 'metres', ({ covariance }) =>
+      column<Belief>(`sigma_${names.sigma[axis]}`, 'metres', ({ covariance }) =>
         covariance ? Math.sqrt(covariance[axis][axis]) : undefined,
       ),
     ),
     ...AXIS_PAIRS.filter(([, j]) => j < axes.length).map(([i, j]) =>
-      column(
+      column<Belief>(
         `cov_${names.sigma[i][0]}${names.sigma[j][0]}`,
         'detail',
         ({ covariance }) => covariance?.[i][j],
       ),
     ),
-    column('semi_major', 'metres', ({ ellipse }) => ellipse?.semiMajor),
-    column('semi_minor', 'metres', ({ ellipse }) => ellipse?.semiMinor),
-    column('orientation_deg', 'directionDeg', ({ ellipse }) => ellipse?.orientationDeg),
-    ...(solutions.some(({ bias }) => bias) ? biases : []),
-    ...(solutions.some(({ meta }) => meta !== undefined) ? metas : []),
+    column<Belief>('semi_major', 'metres', ({ ellipse }) => ellipse?.semiMajor),
+    column<Belief>('semi_minor', 'metres', ({ ellipse }) => ellipse?.semiMinor),
+    column<Belief>('orientation_deg', 'directionDeg', ({ ellipse }) => ellipse?.orientationDeg),
   ];
 }

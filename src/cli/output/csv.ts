@@ -5,7 +5,7 @@ import type { Position } from '../../api/schemas/position.ts';
 import type { Measurement } from '../../api/schemas/request.ts';
 import type { AnyResult } from '../../api/schemas/result.ts';
 import type { UnlabelledResult } from '../../api/schemas/unlabelled.ts';
-import { columnsFor } from './columns.ts';
+import { columnsFor, type OutputColumn } from './columns.ts';
 
 type Cell = string | number | boolean | null | undefined;
 
@@ -14,10 +14,16 @@ const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 
 export function solutionsCsv(result: AnyResult): string {
   const solutions = listSolutions(result);
-  const columns = columnsFor(solutions, 'clutter' in result);
+  return writeColumns(columnsFor(solutions, 'clutter' in result), solutions);
+}
+
+export function writeColumns<Item>(
+  columns: readonly Omit<OutputColumn<Item>, 'kind'>[],
+  items: readonly Item[],
+): string {
   return toCsv([
     columns.map(({ heading }) => heading),
-    ...solutions.map((solution) => columns.map(({ read }) => read(solution))),
+    ...items.map((item) => columns.map(({ read }) => read(item))),
   ]);
 }
 
@@ -59,7 +65,7 @@ export function residualsCsv(
   ]);
 }
 
-function toCsv(rows: Cell[][]): string {
+export function toCsv(rows: Cell[][]): string {
   return stringify(rows, {
     // Only text is escaped, so a negative number stays a number.
     cast: { string: (text) => (FORMULA.test(text) ? `'${text}` : text), boolean: String },

@@ -11,24 +11,44 @@ const TWO_CELLS_WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p
 
 export function textTable(result: AnyResult): string {
   const solutions = listSolutions(result);
-  const metres = decimalsFor(solutions);
-  const decimals = { count: 0, share: 2, directionDeg: 0, metres, coordinateDeg: metres + DEGREE_DECIMALS };
-  const layOut = ({ heading, kind, read }: OutputColumn): string[][] => {
+  const lines = alignColumns(columnsFor(solutions, 'clutter' in result), solutions, decimalsFor(solutions));
+  return [...lines, '', summarise(result), ''].join('\n');
+}
+
+/** The headings, then a line for each item. `metres` is how many decimals a length has. */
+export function alignColumns<Item>(
+  all: readonly OutputColumn<Item>[],
+  items: readonly Item[],
+  metres: number,
+): string[] {
+  const decimals = {
+    count: 0,
+    share: 2,
+    seconds: 3,
+    directionDeg: 0,
+    metres,
+    coordinateDeg: metres + DEGREE_DECIMALS,
+  };
+  const layOut = ({ heading, kind, read }: OutputColumn<Item>): string[][] => {
     if (kind === 'detail') return [];
-    const cells = [heading, ...solutions.map(read)].map((value = '') =>
+    const cells = [heading, ...items.map(read)].map((value = '') =>
       typeof value === 'number' && kind !== 'text' ? value.toFixed(decimals[kind]) : printable(String(value)),
     );
     const width = cells.reduce((most, cell) => Math.max(most, widthOf(cell)), 0);
     const padding = (cell: string) => ' '.repeat(width - widthOf(cell));
     return [cells.map((cell) => (kind === 'text' ? cell + padding(cell) : padding(cell) + cell))];
   };
-  const columns = columnsFor(solutions, 'clutter' in result).flatMap(layOut);
-  const lines = columns[0].map((_, row) => columns.map((cells) => cells[row]).join('  '));
-  return [...lines.map((line) => line.trimEnd()), '', summarise(result), ''].join('\n');
+  const columns = all.flatMap(layOut);
+  return (columns[0] ?? []).map((_, row) =>
+    columns
+      .map((cells) => cells[row])
+      .join('  ')
+      .trimEnd(),
+  );
 }
 
 /** Enough for two digits of the smallest standard deviation. */
-function decimalsFor(solutions: readonly NodeSolution[]): number {
+export function decimalsFor(solutions: readonly Pick<NodeSolution, 'covariance'>[]): number {
   const variances = solutions.flatMap(({ covariance }) => covariance?.map((row, axis) => row[axis]) ?? []);
   const least = variances.reduce((low, variance) => (variance > 0 ? Math.min(low, variance) : low), Infinity);
   return Math.min(MOST_DECIMALS, Math.max(FEWEST_DECIMALS, 1 - Math.floor(Math.log10(least) / 2)));

@@ -8,8 +8,8 @@ import { isUnlabelled, planUnlabelled, runUnlabelled, type UnlabelledJob } from 
 import { isRecord } from '../../api/validate.ts';
 import type { Tell } from '../exit.ts';
 import { addTimings } from '../output/timings.ts';
-import { blame } from './blame.ts';
-import type { Draft } from './draft.ts';
+import { blame } from '../request/blame.ts';
+import type { SolveDraft } from './draft.ts';
 import { requestAt, solveLooks } from './looks.ts';
 import { checkInstants, findInstants, splitTargets } from './timed.ts';
 
@@ -21,7 +21,12 @@ export interface Run {
   readonly run: () => AnyResult;
 }
 
-export function planRun(draft: Draft, windowSeconds: number | undefined, limits: Limits, tell: Tell): Run {
+export function planRun(
+  draft: SolveDraft,
+  windowSeconds: number | undefined,
+  limits: Limits,
+  tell: Tell,
+): Run {
   const { request, stamps, lists } = draft;
   const check = (input: unknown): Job | UnlabelledJob => {
     try {

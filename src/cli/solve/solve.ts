@@ -1,8 +1,6 @@
-import { quote } from '../../api/errors.ts';
 import { cartesianRefusal, isGeodetic } from '../../api/formats/geojson.ts';
 import { stringifyJson } from '../../api/json.ts';
-import type { AnyResult, Warning } from '../../api/schemas/result.ts';
-import { isRecord } from '../../api/validate.ts';
+import type { AnyResult } from '../../api/schemas/result.ts';
 import { withoutIdleTransmitter } from '../../model/idle-transmitter.ts';
 import { readLimits } from '../../runtime/settings.ts';
 import type { Tell } from '../exit.ts';
@@ -10,8 +8,11 @@ import { jsonText, writeOutput } from '../io.ts';
 import { residualsCsv, solutionsCsv } from '../output/csv.ts';
 import { textTable } from '../output/text-table.ts';
 import { timedGeoJson } from '../output/timings.ts';
-import { type Draft, draftRequest, itemsOf } from './draft.ts';
-import type { Format, SolveFlags } from './flags.ts';
+import { describeWarning } from '../output/warnings.ts';
+import { include } from '../request/draft.ts';
+import type { Format } from '../request/flags.ts';
+import { draftRequest } from './draft.ts';
+import type { SolveFlags } from './flags.ts';
 import { planRun } from './plan.ts';
 
 const WRITERS: Record<Format, (result: AnyResult) => string> = {
@@ -20,7 +21,6 @@ const WRITERS: Record<Format, (result: AnyResult) => string> = {
   csv: solutionsCsv,
   table: textTable,
 };
-const MOST_IDS_TOLD = 10;
 
 /** `echofix solve`. Returns what goes to standard output. */
 export async function solve(file: string | undefined, flags: SolveFlags, tell: Tell): Promise<string> {
@@ -53,19 +53,4 @@ export async function solve(file: string | undefined, flags: SolveFlags, tell: T
     );
   }
   return WRITERS[format](isTabular ? withoutIdleTransmitter(result, request) : result);
-}
-
-/** Adds extras to the request's `include`, and returns those that it lacked. */
-function include({ request }: Draft, extras: readonly string[]): string[] {
-  if (!isRecord(request) || !Array.isArray(request.include ?? [])) return [];
-  const asked = itemsOf(request, 'include');
-  const lacking = extras.filter((extra) => !asked.includes(extra));
-  if (lacking.length > 0) request.include = [...asked, ...lacking];
-  return lacking;
-}
-
-function describeWarning({ code, message, ids }: Warning): string {
-  const more = ids.length > MOST_IDS_TOLD ? ` and ${ids.length - MOST_IDS_TOLD} more` : '';
-  const concerned = ids.length > 0 ? ` (${ids.slice(0, MOST_IDS_TOLD).map(quote).join(', ')}${more})` : '';
-  return `warning: ${code}${concerned}: ${message}`;
 }

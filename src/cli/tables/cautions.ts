@@ -4,10 +4,11 @@ import { columnFlag, describeAngleParts, describeLookalike, describeStrayUnit, s
 import { type AngleAxis, findMinutesAndSeconds, HEMISPHERES, isSouthOrWest } from './angles.ts';
 import { ownerOfUnits } from './cell-units.ts';
 import { type Column, nameColumn } from './columns.ts';
+import { isRangeNoise } from './measurement-fields.ts';
 import { inAscii, isNoValue, isNumber } from './numbers.ts';
 import { nameRows } from './sheet.ts';
 import type { Table } from './table.ts';
-import { BASE_NAMES, describeUnknownUnit, isBase } from './units.ts';
+import { BASE_NAMES, BASE_SYMBOLS, describeUnknownUnit, isBase, type Quantity } from './units.ts';
 import { fieldSpelt, findStrayUnit } from './wordy.ts';
 
 type AnyTable = Table<string>;
@@ -56,27 +57,37 @@ function checkHeading(table: AnyTable, column: Column & { isGuessed?: boolean })
   return `the ${name} is read in ${taken}, as ${describeStrayUnit(table.fields, name, heading, stray)}`;
 }
 
+/** Only within one of these may a column have been meant in another's unit. */
+function familyOf(quantity: Quantity): string | undefined {
+  if (quantity === 'length' || quantity === 'time') return 'range';
+  return quantity === 'speed' || quantity === 'frequency' ? quantity : undefined;
+}
+
 /** A sigma with no unit, beside ranges in millimetres, is probably in millimetres too. */
 function checkBareUnit(table: AnyTable, column: Column): string | undefined {
   const { fields, units, numeric, rows } = table;
   const { name, places } = column;
   const base = BASE_NAMES[fields[name].quantity];
-  if (!['metres', 'seconds'].includes(base ?? '') || units.isStated(column)) return undefined;
+  const family = familyOf(fields[name].quantity);
+  const canFollow = family === 'range' || (family !== undefined && /sigma/i.test(name));
+  if (!canFollow || units.isStated(column)) return undefined;
   // A range is compared only with the other receivers' ranges.
   const isValue = name === 'range' || name === 'toa';
   const leader = numeric.find(
     (other) =>
+      familyOf(fields[other.name].quantity) === family &&
       (isValue ? other.name === name : !/sigma|cov|lat|lon/i.test(other.name)) &&
       (units.scaledUnitOf(other) ?? (other.name === 'toa' && name === 'sigma' && other.unit)),
   );
   const unit = leader && (units.scaledUnitOf(leader) ?? leader.unit);
   if (!leader || !unit || rows.every(({ cells }) => isNoValue(cells[places[0]]))) return undefined;
-  const meant = 'toaSigma' in fields && !isValue ? (unit.quantity === 'time' ? 'toaSigma' : 'sigma') : name;
+  const meant =
+    'toaSigma' in fields && isRangeNoise(name) ? (unit.quantity === 'time' ? 'toaSigma' : 'sigma') : name;
   const heading = headingOf(column);
   return (
     `column ${quote(heading)} has no unit, so it is read as ${base}, though ${quote(headingOf(leader))} is in ${unit.symbol}. ` +
     `If it is in ${unit.symbol} too, give ${columnFlag(fields, meant, heading, unit.symbol)}; ` +
-    `if not, ${columnFlag(fields, name, heading, base === 'metres' ? 'm' : 's')}`
+    `if not, ${columnFlag(fields, name, heading, BASE_SYMBOLS[fields[name].quantity])}`
   );
 }
 

@@ -17,7 +17,8 @@ export function toPicoseconds(plain: string, { times = 1, over = 1 }: Partial<Un
 }
 
 export function toSeconds(picoseconds: bigint): number {
-  return Number(picoseconds) / Number(PICOSECONDS_PER_SECOND);
+  // Rounded once, so that a whole second since 1970 stays whole.
+  return Number(`${picoseconds}e-${SECOND_DIGITS}`);
 }
 
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');

@@ -10,7 +10,7 @@ import {
 import { findMinutesAndSeconds, listHemispheres } from './angles.ts';
 import { type Fields, findField, findNearMiss, fits, isUncertainty, keyOf, splitUnit } from './headings.ts';
 import type { Unit } from './units.ts';
-import { endsInUnit, findWordy, unitOf, wordsOf } from './wordy.ts';
+import { endsInUnit, findWordy, takeUnit, unitOf, wordsOf } from './wordy.ts';
 
 /** `--column target=flight+epoch`. */
 export interface Naming {
@@ -142,7 +142,8 @@ export function assignColumns<Field extends string>(
     const lacksNoise = isUncertainty(heading) && !columns.has('sigma' as Field);
     const isSecondNoise =
       ['sigma', 'toaSigma'].includes(name) && [...columns.keys()].includes('toaSigma' as Field);
-    return !isSecondNoise && (met.length < needs.length || fields[name].isAuxiliary || lacksNoise)
+    const { isAuxiliary, isSought } = fields[name];
+    return !isSecondNoise && (met.length < needs.length || isAuxiliary || isSought || lacksNoise)
       ? name
       : undefined;
   };
@@ -175,6 +176,12 @@ export function findSlip<Field extends string>(
   const meant =
     findField(fields, heading) || (known && read.has(known)) ? undefined : findNearMiss(fields, heading);
   if (!meant || read.has(meant) || (meant !== 'sigma' && describeLookalike(heading))) return undefined;
+  // `doppler_kt` is spelt much like `doppler_std`, but its unit shows that it is something else.
+  const { unit } = takeUnit(
+    wordsOf(heading),
+    ({ quantity }) => quantity === 'speed' || quantity === 'frequency',
+  );
+  if (unit && !fits(fields[meant], unit)) return undefined;
   const isNoiseRead = meant === 'sigma' && read.has('toaSigma' as Field);
   return isNoiseRead ? undefined : adviseOn(fields, meant, heading);
 }

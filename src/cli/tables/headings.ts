@@ -14,6 +14,8 @@ export interface FieldSpec {
   readonly takesTime?: boolean;
   /** The solve can do without it, so no heading is refused for being like it. */
   readonly isAuxiliary?: boolean;
+  /** Its loose spellings count in any table, since one that is passed over would be missed. */
+  readonly isSought?: boolean;
   /** For a hint: a spelling that the other table does not have, since a flag applies to both. */
   readonly flagName?: string;
 }
@@ -28,6 +30,10 @@ const USUAL_UNITS = new Set(
 export function field(quantity: Quantity, aliases = '', looseAliases = '', fillers = ''): FieldSpec {
   const list = (names: string) => names.split(' ').filter(Boolean);
   return { quantity, aliases: list(aliases), looseAliases: list(looseAliases), fillers: list(fillers) };
+}
+
+export function sought(quantity: Quantity, aliases = '', looseAliases = '', fillers = ''): FieldSpec {
+  return { ...field(quantity, aliases, looseAliases, fillers), isSought: true };
 }
 
 export function fits({ quantity, takesTime, isAuxiliary }: FieldSpec, unit: Unit): boolean {

@@ -1,5 +1,5 @@
 // The fields of the table of ranges.
-import { field } from './headings.ts';
+import { field, type Fields, sought } from './headings.ts';
 
 const NAMED_BY = 'name number no nr index idx label mac address addr serial';
 const RANGED = 'tag anchor sensor receiver rx target slant bistatic direct rtt twr total path';
@@ -36,4 +36,33 @@ export const MEASUREMENT_FIELDS = {
   },
 };
 
-export type MeasurementField = keyof typeof MEASUREMENT_FIELDS;
+const RATED = 'bistatic radial path';
+
+/** For tracking, where an epoch is a step in time and no target. */
+export const DETECTION_FIELDS = {
+  ...MEASUREMENT_FIELDS,
+  target: sought('text', 'target_id tag tag_id', 'object object_id track track_id', NAMED_BY),
+  epoch: { ...field('text', 'frame scan step cpi', '', `${NAMED_BY} id count`), isAuxiliary: true },
+  rangeRate: {
+    ...sought('speed', '', 'rate rdot range_dot radial_velocity radial_speed bistatic_velocity', RATED),
+    flagName: 'range_rate',
+  },
+  doppler: sought('frequency', 'doppler_shift doppler_frequency', 'doppler_freq fd', RATED),
+  rangeRateSigma: {
+    ...sought('speed', 'sigma_range_rate range_rate_std rate_sigma', 'sigma_rate rdot_sigma', RATED),
+    flagName: 'range_rate_sigma',
+  },
+  dopplerSigma: {
+    ...sought('frequency', 'sigma_doppler doppler_std', 'fd_sigma'),
+    flagName: 'doppler_sigma',
+  },
+};
+
+/** What a detection may have beside its range. */
+export const RATE_FIELDS: readonly string[] = ['rangeRate', 'doppler', 'rangeRateSigma', 'dopplerSigma'];
+
+/** Either of the two sets. */
+export type RangeFields = Fields<string>;
+
+export const isRange = (name: string | undefined) => name === 'range' || name === 'toa';
+export const isRangeNoise = (name: string) => name === 'sigma' || name === 'toaSigma';

@@ -2,16 +2,16 @@
 import type { Tell } from '../exit.ts';
 import type { Column } from './columns.ts';
 import { type TableList, withoutGaps } from './lists.ts';
-import type { MeasurementField as Field } from './measurement-fields.ts';
+import { isRange, isRangeNoise, RATE_FIELDS } from './measurement-fields.ts';
 import { isNoValue } from './numbers.ts';
 import { nameRows, type Row } from './sheet.ts';
 import { withoutSummaries } from './summaries.ts';
 import type { Table } from './table.ts';
-import { type Stamp, stampReader } from './times.ts';
+import type { Stamp, StampReader } from './times.ts';
 import type { WideColumn } from './wide.ts';
 
 export interface RangeTable {
-  readonly table: Table<Field>;
+  readonly table: Table<string>;
   /** If it has a column for each receiver. */
   readonly wide: readonly WideColumn[] | undefined;
 }
@@ -21,7 +21,8 @@ export interface RangeContext {
   readonly targets: 'column' | 'detections' | 'row' | 'instant';
   readonly receivers: ReadonlySet<string>;
   readonly missing: readonly string[];
-  readonly isTimed: boolean;
+  /** If every measurement needs a time. */
+  readonly readStamp: StampReader | undefined;
   readonly hasRangeSigma: boolean;
 }
 
@@ -29,7 +30,7 @@ export interface RangeContext {
 interface Link {
   readonly receiver?: string;
   readonly transmitter?: string | undefined;
-  readonly columns: ReadonlyMap<Field, Column<Field>>;
+  readonly columns: ReadonlyMap<string, Column>;
 }
 
 export function readMeasurements(
@@ -40,8 +41,8 @@ export function readMeasurements(
   const links = listLinks(table, wide);
   const body = withoutSummaries(table, context.receivers, tell);
   const rowIds = context.targets === 'row' ? nameTargetsByRow(table, body) : undefined;
-  const time = table.columns.get('time');
-  const readStamp = time && context.isTimed ? stampReader(table, time, tell) : undefined;
+  const { readStamp } = context;
+  const rateFields = RATE_FIELDS.filter((name) => table.read.has(name));
   const isMissing = matcherOf(context.missing);
   const [items, stamps]: [Record<string, unknown>[], (Stamp | undefined)[]] = [[], []];
   const [rows, unplaced, zeroSigmas]: Row[][] = [[], [], []];
@@ -49,7 +50,7 @@ export function readMeasurements(
 
   for (const [index, row] of body.entries()) {
     for (const link of links) {
-      const read = (name: Field) => {
+      const read = (name: string) => {
         const column = link.columns.get(name);
         return column && !isMissing(row.cells[column.places[0]]) ? table.measure(row, column) : undefined;
       };
@@ -73,7 +74,7 @@ export function readMeasurements(
         continue;
       }
       if (readStamp && typeof stamp !== 'object' && rows.at(-1) !== row)
-        table.fault(row, 'time', stamp ?? 'has no time');
+        table.fault(row, readStamp.column, stamp ?? 'has no time');
 
       const noises = isMiss ? [] : (['sigma', 'toaSigma'] as const).map(read);
       if (context.hasRangeSigma && noises.some((noise) => noise?.value === 0)) zeroSigmas.push(row);
@@ -96,6 +97,7 @@ export function readMeasurements(
           sigma: isTime ? undefined : sigma?.value,
           toaSigma: (isTime ? sigma : toaSigma)?.value,
           kind: table.text(row, 'kind')?.toLowerCase(),
+          ...Object.fromEntries(rateFields.map((name) => [name, read(name)?.value])),
         }),
       );
       rows.push(row);
@@ -116,31 +118,35 @@ export function readMeasurements(
   }
   const locate: TableList['locate'] = (index, [key]) => {
     const { columns } = itemLinks[index];
-    const column = columns.get(key as Field) ?? (key === 'toaSigma' ? columns.get('sigma') : undefined);
+    const column = columns.get(key) ?? (key === 'toaSigma' ? columns.get('sigma') : undefined);
     return { place: table.locate(rows[index], column), isCell: !!column };
   };
   return { items, rows, stamps, locate };
 }
 
-function listLinks(table: Table<Field>, wide: RangeTable['wide']): Link[] {
+function listLinks(table: Table<string>, wide: RangeTable['wide']): Link[] {
   if (!wide) {
     table.require('range', 'toa');
     table.require('receiver');
     return [{ columns: table.columns }];
   }
-  const shared = [...table.columns].filter(([name]) => name !== 'range' && name !== 'toa');
+  const shared = [...table.columns].filter(([name]) => !isRange(name));
   return wide
-    .filter(({ name }) => name === 'range' || name === 'toa')
+    .filter(({ name }) => isRange(name))
     .map((value) => {
       const { receiver, transmitter } = value;
-      const noise = wide.find(
+      const beside = wide.filter(
         (column) =>
-          /sigma/i.test(column.name) &&
+          !isRange(column.name) &&
           column.receiver === receiver &&
           (column.transmitter ?? transmitter) === transmitter,
       );
-      const own = [value, ...(noise ? [noise] : [])].map((column) => [column.name, column] as const);
-      const rest = shared.filter(([name]) => !noise || !/sigma/i.test(name));
+      const noise = beside.find(({ name }) => isRangeNoise(name));
+      const rates = beside.filter(({ name }) => !isRangeNoise(name));
+      const own = [value, ...(noise ? [noise] : []), ...rates].map(
+        (column) => [column.name, column] as const,
+      );
+      const rest = shared.filter(([name]) => !noise || !isRangeNoise(name));
       return { receiver, transmitter, columns: new Map([...rest, ...own]) };
     });
 }
@@ -156,7 +162,7 @@ function matcherOf(marks: readonly string[]): (cell: string) => boolean {
 }
 
 /** By its time if each row has its own, or else by its number. */
-function nameTargetsByRow(table: Table<Field>, rows: readonly Row[]): string[] {
+function nameTargetsByRow(table: Table<string>, rows: readonly Row[]): string[] {
   const places = table.columns.get('time')?.places ?? [];
   const times = rows.map(({ cells }) => places.map((place) => cells[place]).join(' '));
   return new Set(times).size === rows.length && !times.some(isNoValue)

@@ -37,7 +37,7 @@ export function findMerging(
   if (window === undefined) return undefined;
   const advice =
     `${nameColumn(column)} holds several instants, and their ranges are solved as one, as if nothing had moved. ` +
-    `To solve each instant on its own, give --epoch-window ${window}`;
+    `To solve each instant on its own, give --epoch-window ${window}; to follow moving targets, use echofix track`;
   return { advice, window };
 }
 

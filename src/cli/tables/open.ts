@@ -3,7 +3,7 @@ import { findDateOrder, readDateTime } from './clock.ts';
 import { assignColumns, type Column, type Layout, type Naming, type Schema } from './columns.ts';
 import { findField } from './headings.ts';
 import { IdFinder } from './id-finder.ts';
-import { MEASUREMENT_FIELDS, type MeasurementField } from './measurement-fields.ts';
+import type { RangeFields } from './measurement-fields.ts';
 import type { RangeTable } from './measurements.ts';
 import { isNumber } from './numbers.ts';
 import { type SensorField, SENSORS } from './sensors.ts';
@@ -12,10 +12,7 @@ import { openSheet, type Source } from './source.ts';
 import { Table, type TableOptions } from './table.ts';
 import { findWide, type SensorIds } from './wide.ts';
 
-const RANGES: Schema<MeasurementField> = {
-  fields: MEASUREMENT_FIELDS,
-  needs: [['receiver'], ['range', 'toa']],
-};
+const RANGE_NEEDS = [['receiver'], ['range', 'toa']];
 
 export interface OpenRanges extends RangeTable {
   readonly sheet: Sheet;
@@ -29,18 +26,24 @@ export function openSensors(source: Source, options: TableOptions): Table<Sensor
 }
 
 /** Degrees need a height as well. */
-function layOutSensors(
+export function layOutPlaces(
+  schema: Schema<string>,
   headings: readonly string[],
   options: TableOptions,
   taken?: readonly number[],
-): Layout<SensorField> {
-  const layout = assignColumns(SENSORS, headings, options, taken);
+): Layout<string> {
+  const layout = assignColumns(schema, headings, options, taken);
   if (!layout.columns.has('lat')) return layout;
-  return assignColumns({ ...SENSORS, needs: [...SENSORS.needs, ['alt', 'z']] }, headings, options, taken);
+  return assignColumns({ ...schema, needs: [...schema.needs, ['alt', 'z']] }, headings, options, taken);
+}
+
+function layOutSensors(headings: readonly string[], options: TableOptions, taken?: readonly number[]) {
+  return layOutPlaces(SENSORS, headings, options, taken) as Layout<SensorField>;
 }
 
 export function openRanges(
   source: Source,
+  fields: RangeFields,
   ids: SensorIds,
   needsTarget: boolean,
   options: TableOptions,
@@ -49,21 +52,18 @@ export function openRanges(
   // With no receivers listed, the log has to place them, so their fields show its header too.
   const namesSensor = (heading: string) =>
     !!(ids.receivers.length > 0 ? finder.find(heading) : findField(SENSORS.fields, heading));
-  const sheet = openSheet(source, RANGES, options, namesSensor);
+  const sheet = openSheet(source, { fields, needs: RANGE_NEEDS }, options, namesSensor);
   const headings = headingsOf(sheet);
-  const schema: Schema<MeasurementField> = {
-    ...RANGES,
-    needs: [...RANGES.needs, ...(needsTarget ? [['target'] as const] : [])],
-  };
+  const schema = { fields, needs: [...RANGE_NEEDS, ...(needsTarget ? [['target']] : [])] };
   let layout = assignColumns(schema, headings, options);
-  const isLong = RANGES.needs.every((group) => group.some((name) => layout.columns.has(name)));
-  const wide = isLong ? undefined : findWide(headings, ids, options);
+  const isLong = RANGE_NEEDS.every((group) => group.some((name) => layout.columns.has(name)));
+  const wide = isLong ? undefined : findWide(fields, headings, ids, options);
   if (wide) {
     const column = options.column?.filter((naming) => !wide.namings.includes(naming));
-    const fields = { ...schema.fields, receiver: { ...schema.fields.receiver, looseAliases: [] } };
-    const rest = assignColumns({ ...schema, fields }, headings, { ...options, column }, wide.places);
+    const strict = { ...fields, receiver: { ...fields.receiver, looseAliases: [] } };
+    const rest = assignColumns({ ...schema, fields: strict }, headings, { ...options, column }, wide.places);
     const unread = wide.places.filter((place) => !wide.columns.some(({ places }) => places[0] === place));
-    for (const name of ['receiver', 'range', 'toa'] as const) {
+    for (const name of ['receiver', 'range', 'toa', 'rangeRate', 'doppler']) {
       unread.push(...(rest.columns.get(name)?.places ?? []));
       rest.columns.delete(name);
     }
@@ -71,16 +71,16 @@ export function openRanges(
   }
   layout = withDates(layout, sheet, options);
   if (wide && options.epochWindow === undefined) layout = withRowNames(layout, sheet);
-  const table = new Table(source.file, sheet, MEASUREMENT_FIELDS, layout, options, wide?.columns);
+  const table = new Table(source.file, sheet, fields, layout, options, wide?.columns);
   return { table, sheet, wide: wide?.columns, namings: wide?.namings ?? [] };
 }
 
 /** Dates and times of day are known by their look, whatever their headings. One of each makes a time together. */
-function withDates(
-  layout: Layout<MeasurementField>,
+export function withDates(
+  layout: Layout<string>,
   sheet: Sheet,
   { epochWindow }: TableOptions,
-): Layout<MeasurementField> {
+): Layout<string> {
   const found = layout.columns.get('time');
   if (found?.isNamed && epochWindow === undefined) return layout;
   const lookOf = (place: number) => {
@@ -95,7 +95,7 @@ function withDates(
   if (found && date === undefined) return layout;
   const places = date === undefined ? [place] : [date, place];
   const heading = places.map((each) => sheet.header.cells[each]).join('+');
-  const time: Column<MeasurementField> = { name: 'time', places, heading, unit: undefined };
+  const time: Column = { name: 'time', places, heading, unit: undefined };
   const unused = layout.unused.filter((each) => !places.includes(each));
   return { ...layout, columns: new Map(layout.columns).set('time', time), unused };
 }
@@ -104,14 +104,14 @@ function withDates(
  * With a column for each receiver, a first column that differs from row to row names the targets.
  * Numbers have to count the rows: others may be the ranges of a receiver whose id is misspelt.
  */
-function withRowNames(layout: Layout<MeasurementField>, { header, rows }: Sheet): Layout<MeasurementField> {
+function withRowNames(layout: Layout<string>, { header, rows }: Sheet): Layout<string> {
   const { columns, unused } = layout;
   const names = new Set(rows.map(({ cells }) => cells[0]).filter(Boolean));
   if (columns.has('target') || columns.has('time') || !unused.includes(0) || names.size < rows.length)
     return layout;
   const counts = [...names].every((name, at, [first]) => /^\d+$/.test(name) && +name === +first + at);
   if (!counts && [...names].every(isNumber)) return layout;
-  const target: Column<MeasurementField> = {
+  const target: Column = {
     name: 'target',
     places: [0],
     heading: header.cells[0],

@@ -6,14 +6,15 @@ import { listCautions } from './cautions.ts';
 import { checkChoices, reportUnused } from './choices.ts';
 import { nameColumn } from './columns.ts';
 import type { TableLists } from './lists.ts';
+import { MEASUREMENT_FIELDS, type RangeFields } from './measurement-fields.ts';
 import { type RangeContext, readMeasurements } from './measurements.ts';
 import { findMerging, findSplitting } from './merging.ts';
 import { openLogSensors, type OpenRanges, openRanges, openSensors } from './open.ts';
 import { listIds, readSensors } from './sensors.ts';
 import { nameRow } from './sheet.ts';
 import { readSource } from './source.ts';
-import type { TableOptions } from './table.ts';
-import type { Stamp } from './times.ts';
+import type { Table, TableOptions } from './table.ts';
+import { type Stamp, stampReader } from './times.ts';
 import type { SensorIds } from './wide.ts';
 
 export interface TableFlags extends TableOptions {
@@ -41,14 +42,34 @@ export interface Tables {
   readonly targetHeading?: string | undefined;
 }
 
+/** The sensors, read, and the table of ranges, which each command reads in its own way. */
+export interface Opened {
+  readonly lists: TableLists;
+  readonly ranges?: OpenRanges;
+  readonly receivers: ReadonlySet<string>;
+}
+
+/** For `solve`. */
 export async function readTables(flags: TableFlags, context: Context, tell: Tell): Promise<Tables> {
+  const { lists, ranges, receivers } = await openTables(flags, context, MEASUREMENT_FIELDS, [], tell);
+  return ranges ? readRanges(ranges, lists, receivers, flags, context, tell) : { lists };
+}
+
+/** `others` are the command's further tables, which `--where` and `--column` may be meant for. */
+export async function openTables(
+  flags: TableFlags,
+  context: Context,
+  fields: RangeFields,
+  others: readonly Table<string>[],
+  tell: Tell,
+): Promise<Opened> {
   const read = (path: string | undefined) => (path === undefined ? undefined : readSource(path, flags, tell));
   const sensorSource = await read(flags.sensors);
   const rangeSource = flags.measurements === flags.sensors ? sensorSource : await read(flags.measurements);
   let sensors = sensorSource && openSensors(sensorSource, flags);
   const ids = withListed(context.ids, sensors && listIds(sensors));
   const ranges =
-    rangeSource && openRanges(rangeSource, ids, !context.hasDetection && !context.hasRegion, flags);
+    rangeSource && openRanges(rangeSource, fields, ids, !context.hasDetection && !context.hasRegion, flags);
   if (ranges && !sensors && ids.receivers.length === 0) {
     sensors = openLogSensors(ranges, flags);
     if (!sensors) {
@@ -60,7 +81,7 @@ export async function readTables(flags: TableFlags, context: Context, tell: Tell
   }
   const isLog = !!ranges && (sensorSource ?? rangeSource)?.text === rangeSource?.text && !!sensors;
   const tables = [ranges?.table ?? [], sensors ?? []].flat();
-  checkChoices(flags, tables, ranges?.namings ?? []);
+  checkChoices(flags, [...tables, ...others], ranges?.namings ?? []);
   for (const readings of isLog ? [tables] : tables.toReversed().map((table) => [table]))
     reportUnused(readings, tell);
 
@@ -72,15 +93,15 @@ export async function readTables(flags: TableFlags, context: Context, tell: Tell
   };
   const lists = sensors ? readSensors(sensors, sensorContext, tell) : {};
   if (sensors) listCautions(sensors).forEach((line) => tell(line));
-  if (!ranges) return { lists };
+  const receivers = new Set(lists.receivers?.items.map(({ id }) => String(id)) ?? ids.receivers);
+  if (!ranges) return { lists, receivers };
   if (isLog) checkLogPositions(ranges, lists);
   const sigma = ranges.table.columns.get('sigma');
   if (isLog && sigma && sigma.places[0] === sensors?.columns.get('sigma')?.places[0])
     tell(
       `warning: ${ranges.table.file}: ${nameColumn(sigma)} is read as the sigma of the ranges and of the positions. If it is the ranges' alone, leave out --sensors.`,
     );
-  const receivers = new Set(lists.receivers?.items.map(({ id }) => String(id)) ?? ids.receivers);
-  return readRanges(ranges, lists, receivers, flags, context, tell);
+  return { lists, ranges, receivers };
 }
 
 function readRanges(
@@ -96,9 +117,11 @@ function readRanges(
   if (isTimed) table.require('time');
   const targets = chooseTargets(ranges, context, isTimed);
   const { hasRangeSigma } = context;
+  const time = table.columns.get('time');
+  const readStamp = time && isTimed ? stampReader(table, time, tell) : undefined;
   const measurements = readMeasurements(
     ranges,
-    { targets: targets ?? 'instant', receivers, missing: flags.missing ?? [], isTimed, hasRangeSigma },
+    { targets: targets ?? 'instant', receivers, missing: flags.missing ?? [], readStamp, hasRangeSigma },
     tell,
   );
   const merging = isTimed ? undefined : findMerging(table, measurements);
@@ -113,7 +136,6 @@ function readRanges(
   }
   listCautions(table, flags.missing).forEach((line) => tell(line));
   const advice = isTimed ? undefined : (merging?.advice ?? findSplitting(table, measurements));
-  const time = table.columns.get('time');
   if (advice) tell(`warning: ${table.file}: ${advice}.`);
   else if (
     time &&

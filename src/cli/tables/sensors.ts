@@ -3,7 +3,7 @@ import { quote } from '../../api/errors.ts';
 import type { Tell } from '../exit.ts';
 import type { Schema } from './columns.ts';
 import { field, keyOf } from './headings.ts';
-import { type TableList, type TableLists, withoutGaps } from './lists.ts';
+import { type Location, type TableList, type TableLists, withoutGaps } from './lists.ts';
 import { isNoValue } from './numbers.ts';
 import { nameRows, type Row } from './sheet.ts';
 import { findSummaryWord } from './summaries.ts';
@@ -15,7 +15,7 @@ const PLACED = `${OWNERS} pos position coord coordinate location local gps wgs84
 
 const ANGLED = `${PLACED} decimal dd dms ddm min sec`;
 
-const SENSOR_FIELDS = {
+export const SENSOR_FIELDS = {
   id: field(
     'text',
     'name sensor sensor_id receiver receiver_id anchor anchor_id station',
@@ -81,13 +81,7 @@ function listOf(table: Table<Field>, row: Row): NodeList | undefined {
 export function readSensors(table: Table<Field>, context: SensorContext, tell: Tell): TableLists {
   const axes = chooseAxes(table, context.hasDefaultAlt);
   const isGeodetic = axes[0] === 'lat';
-  const locate = (row: Row, [key, part]: readonly string[]) => {
-    const axis = isGeodetic && key === 'position' ? ['lat', 'lon', 'alt'].indexOf(part) : Number(part);
-    const name = (
-      key === 'position' ? axes[axis] : key === 'sigma' && part ? AXIS_SIGMAS[axis] : key
-    ) as Field;
-    return { place: table.locate(row, name), isCell: table.has(name) };
-  };
+  const locate = (row: Row, path: readonly string[]) => locatePlaced(table, axes, row, path);
   const short = table.shortRows.filter((row) => !findSummaryWord(row, []));
   if (short.length > 0 && !context.isLog)
     tell(`${table.file}: the cells that are missing at the end of ${nameRows(short)} are taken as empty.`);
@@ -127,6 +121,18 @@ export function readSensors(table: Table<Field>, context: SensorContext, tell: T
   return lists;
 }
 
+/** The cell behind a path into an item that has a position. */
+export function locatePlaced(
+  table: Table<string>,
+  axes: readonly string[],
+  row: Row,
+  [key, part]: readonly string[],
+): Location {
+  const axis = axes[0] === 'lat' && key === 'position' ? ['lat', 'lon', 'alt'].indexOf(part) : Number(part);
+  const name = key === 'position' ? axes[axis] : key === 'sigma' && part ? AXIS_SIGMAS[axis] : key;
+  return { place: table.locate(row, name), isCell: table.has(name) };
+}
+
 /** A log may state a position only once, and a spreadsheet often ends in a row of totals. */
 function holdsSensor(table: Table<Field>, row: Row, { isLog, isNamed }: SensorContext, tell: Tell): boolean {
   const word = findSummaryWord(row, table.columns.get('id')?.places ?? []);
@@ -144,7 +150,7 @@ function holdsSensor(table: Table<Field>, row: Row, { isLog, isNamed }: SensorCo
   return false;
 }
 
-function chooseAxes(table: Table<Field>, hasDefaultAlt: boolean): Field[] {
+export function chooseAxes(table: Table<string>, hasDefaultAlt: boolean): Field[] {
   const has = (...names: Field[]) => names.some((name) => table.has(name));
   if (has('x', 'y') && has('lat', 'lon'))
     table.refuseHeader('has both x and y, and lat and lon; drop one pair with --ignore');
@@ -161,7 +167,7 @@ function chooseAxes(table: Table<Field>, hasDefaultAlt: boolean): Field[] {
 }
 
 /** `sigma` serves the axes that have none of their own. */
-function readUncertainty(table: Table<Field>, row: Row, dim: number) {
+export function readUncertainty(table: Table<string>, row: Row, dim: number) {
   const sigma = table.number(row, 'sigma');
   const names = AXIS_SIGMAS.slice(0, dim);
   const own = names.map((name) => table.number(row, name));

@@ -59,7 +59,7 @@ export function openSheet(
 function describeHeaderless(text: string, { fields }: Schema<string>, mayBeWide: boolean): string {
   if (text.trim() === '') return 'is empty';
   if (/^\s*[{[]/.test(text))
-    return 'looks like JSON, but not like one object a row. A request goes without a flag: echofix solve FILE';
+    return 'looks like JSON, but not like one object a row. A request goes without a flag: echofix solve FILE, or echofix track FILE';
   return (
     `has no header: no row names two of the columns ${Object.keys(fields).join(', ')}${mayBeWide ? ", or two receivers' ids" : ''}, ` +
     'with commas, semicolons or tabs between them. Add one, or name the columns with --column FIELD=HEADING'

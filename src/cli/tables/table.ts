@@ -104,10 +104,12 @@ export class Table<Field extends string> {
   }
 
   /** Stops unless there is a column for one of these. */
-  require(...names: Field[]): void {
-    if (names.some((name) => this.has(name))) return;
+  require(...names: Field[]): Column<Field> {
+    const column = names.map((name) => this.columns.get(name)).find(Boolean);
+    if (column) return column;
     const unused = this.unused.map((place) => this.headings[place]);
-    this.refuseHeader(describeLack(this.fields, names, this.headings, unused));
+    this.fault(this.header, undefined, describeLack(this.fields, names, this.headings, unused));
+    throw new CommandError(EXIT_FAILED, ...this.faults);
   }
 
   refuseHeader(...details: string[]): void {

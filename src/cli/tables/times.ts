@@ -14,6 +14,14 @@ export interface Stamp {
   /** As the table has it. */
   readonly text: string;
   readonly picoseconds: bigint;
+  /** It has a date in it, and so counts from 1970. */
+  readonly isDated?: boolean;
+}
+
+export interface StampReader {
+  /** A row's stamp, or what is wrong with it. Undefined if it has none. */
+  (row: Row): Stamp | string | undefined;
+  readonly column?: Column;
 }
 
 /** A count from 1970 to our own decades shows its unit by its size. */
@@ -30,11 +38,7 @@ const LEAST_DOUBTFUL_COUNT = 1000;
  * A reader of each row's stamp, which gives what is wrong with one that it cannot read.
  * Joined columns add up: a date and a time of day, or seconds and nanoseconds.
  */
-export function stampReader(
-  table: Table<string>,
-  column: Column,
-  tell?: Tell,
-): (row: Row) => Stamp | string | undefined {
+export function stampReader(table: Table<string>, column: Column, tell?: Tell): StampReader {
   const parts = column.places.map((place, at) => {
     const unit = at === 0 ? column.unit : unitOf(table.headings[place], table.fields.time);
     const part = column.places.length === 1 ? column : { ...column, places: [place], unit };
@@ -44,24 +48,26 @@ export function stampReader(
   });
   const read = (row: Row, text: string): Stamp | string => {
     let picoseconds = 0n;
+    let isDated = false;
     for (const { place, part, guessed, order } of parts) {
       const cell = row.cells[place];
-      const value =
-        (isNumber(cell) ? undefined : readDateTime(cell, order)) ??
-        readCount(table, cell, guessed ?? table.units.find(row, part));
+      const clock = isNumber(cell) ? undefined : readDateTime(cell, order);
+      isDated ||= clock !== undefined && !/^\d+:/.test(cell);
+      const value = clock ?? readCount(table, cell, guessed ?? table.units.find(row, part));
       if (typeof value === 'string') return `${quote(cell)} ${value}`;
       picoseconds += value;
     }
-    return { text, picoseconds };
+    return { text, picoseconds, isDated };
   };
   let last: [text: string, stamp: Stamp | string] | undefined;
-  return (row) => {
+  const readRow = (row: Row) => {
     const cells = parts.map(({ place }) => row.cells[place]);
     if (cells.some(isNoValue)) return undefined;
     const text = cells.join(' ');
     if (last?.[0] !== text) last = [text, read(row, text)];
     return last[1];
   };
+  return Object.assign(readRow, { column });
 }
 
 /** `unit` may be what is wrong with the unit. */

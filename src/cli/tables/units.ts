@@ -1,6 +1,6 @@
 // The units that a heading, a cell or a flag may name.
 
-export type Quantity = 'text' | 'length' | 'area' | 'time' | 'angle';
+export type Quantity = 'text' | 'length' | 'area' | 'time' | 'angle' | 'speed' | 'frequency' | 'number';
 
 /** A value is multiplied and then divided, so that 1,234 mm is exactly what 1.234 m is. */
 export interface Unit {
@@ -43,6 +43,19 @@ const UNITS = new Map([
   ...unit('time', 'h hr hour', 3600),
   ...unit('angle', 'deg degree'),
   ...unit('angle', 'rad radian', 180, Math.PI),
+  ...unit('speed', 'mps'),
+  ...unit('speed', 'kmps', 1000),
+  ...unit('speed', 'cmps', 1, 100),
+  ...unit('speed', 'mmps', 1, 1000),
+  ...unit('speed', 'kmh kph kmph', 1000, 3600),
+  ...unit('speed', 'kt kts kn knot', 1852, 3600),
+  ...unit('speed', 'mph', 1_609_344, 3_600_000),
+  ...unit('speed', 'ftps fps', 3048, 10_000),
+  ...unit('speed', 'fpm', 3048, 600_000),
+  ...unit('frequency', 'hz hertz'),
+  ...unit('frequency', 'khz kilohertz', 1e3),
+  ...unit('frequency', 'mhz megahertz', 1e6),
+  ...unit('frequency', 'ghz gigahertz', 1e9),
 ]);
 
 const PHRASES: [RegExp, string][] = [
@@ -50,6 +63,16 @@ const PHRASES: [RegExp, string][] = [
   [/(?:us[\s_-]*)?survey[\s_-]*f(?:ee|oo)?t/gi, ' usft'],
   [/statute[\s_-]*(?=mi)/gi, ' '],
   [/(milli|micro|nano|pico|kilo|centi)[\s_-]?(sec|met)/gi, '$1$2'],
+  // `m/s` anywhere; `m_s`, `m s-1` and `m per s` only at the end, where the s can be nothing else.
+  [
+    /(?<!\p{L})([kcm]?m|ft)(?:\s*\/\s*s(?:ec)?(?!\p{L})|[\s_](?:per[\s_])?s(?:ec)?(?:[-−]1)?[)\]]?$)/giu,
+    ' $1ps',
+  ],
+  [/(?<!\p{L})km(?:\s*\/\s*|_(?:per_)?)hr?(?!\p{L})/giu, ' kmh'],
+  [/(?<!\p{L})ft(?:\s*\/\s*|_per_)min(?!\p{L})/giu, ' fpm'],
+  // A rate or a velocity is never in milliseconds.
+  [/(rate|speed|velocity)[\s_([]+ms[)\]]?$/gi, '$1 mps'],
+  [/(?<!\p{L})([kmg]hz)(?!\p{L})/giu, '$1'],
 ];
 
 /** Makes one word of a unit that is written as two, such as `nautical miles`. */
@@ -80,7 +103,7 @@ export function readUnit(text: string): Unit | undefined {
 /** Parts `5.2 km` into its number and what follows it. A number alone gives nothing. */
 export function splitSuffix(text: string): { digits: string; suffix: string } | undefined {
   if (/\d$/.test(text)) return undefined;
-  const [, digits, suffix] = /^(.*?\d\.?)\s*(\p{L}[\p{L} .]*)$/u.exec(text) ?? [];
+  const [, digits, suffix] = /^(.*?\d\.?)\s*(\p{L}[\p{L} ./]*)$/u.exec(text) ?? [];
   return digits === undefined ? undefined : { digits, suffix };
 }
 
@@ -97,6 +120,15 @@ export const BASE_NAMES: Partial<Record<Quantity, string>> = {
   area: 'square metres',
   time: 'seconds',
   angle: 'degrees',
+  speed: 'metres a second',
+  frequency: 'hertz',
+};
+
+export const BASE_SYMBOLS: Partial<Record<Quantity, string>> = {
+  length: 'm',
+  time: 's',
+  speed: 'mps',
+  frequency: 'hz',
 };
 
 /** Such as `"furlong" is not a known unit of length (m, km, …)`. */

@@ -2,12 +2,12 @@
 import { quote } from '../../api/errors.ts';
 import { columnFlag, describeLookalike } from './advice.ts';
 import { fits, isUncertainty } from './headings.ts';
-import { MEASUREMENT_FIELDS as FIELDS, type MeasurementField as Field } from './measurement-fields.ts';
+import { MEASUREMENT_FIELDS as FIELDS, type RangeFields, RATE_FIELDS } from './measurement-fields.ts';
 import { describeUnknownUnit } from './units.ts';
 import { fieldSpelt, takeUnit, unitOf, withoutFillers, wordsOf } from './wordy.ts';
 
 /** The fields that a receiver may have a column for. */
-export const VALUES: readonly Field[] = ['range', 'toa', 'sigma', 'toaSigma'];
+export const VALUES: readonly string[] = ['range', 'toa', 'sigma', 'toaSigma', ...RATE_FIELDS];
 /** What may stand beside an id and say nothing more. */
 const SENSOR_WORDS = 'a an d r s rx tx id no nr anchor anc sensor receiver station beacon ap node tag'.split(
   ' ',
@@ -17,9 +17,9 @@ export const OTHER_VALUES =
   /^(rssi?|signal|strength|snr|power|pwr|level|quality|q|status|ok|valid|flag|n?los|count|n|[xyz]|lat|lon|alt|t|ts|time|timestamp|stamp|rate|doppler|angle|aoa|az|azimuth|bearing|true|truth|gt|err|error|residual|bias|db|dbm)$/;
 
 /** The field of a column, from the words of its heading other than the id. */
-export function classify(words: readonly string[]): Field | undefined {
+export function classify(fields: RangeFields, words: readonly string[]): string | undefined {
   const rest = withoutFillers(words, SENSOR_WORDS);
-  const name = fieldSpelt(FIELDS, rest);
+  const name = fieldSpelt(fields, rest);
   if (name) return VALUES.includes(name) ? name : undefined;
   const bare = takeUnit(rest, (unit) => fits(FIELDS.sigma, unit));
   if (bare.rest.length > 0) return undefined;

@@ -4,7 +4,7 @@ import { describeLookalike, shellWord } from './advice.ts';
 import { type Column, type ColumnChoices, fieldNamed, type Naming, placesOf } from './columns.ts';
 import { findField, fits, keyOf } from './headings.ts';
 import { IdFinder } from './id-finder.ts';
-import { MEASUREMENT_FIELDS as FIELDS, type MeasurementField as Field } from './measurement-fields.ts';
+import { isRange, isRangeNoise, type RangeFields } from './measurement-fields.ts';
 import { classify, describeUnknown, OTHER_VALUES, VALUES } from './wide-headings.ts';
 import { fieldSpelt, findWordy, takeUnit, unitOf, wordsOf } from './wordy.ts';
 
@@ -13,7 +13,7 @@ export interface SensorIds {
   readonly transmitters: readonly string[];
 }
 
-export interface WideColumn extends Column<Field> {
+export interface WideColumn extends Column {
   readonly receiver: string;
   readonly transmitter: string | undefined;
   /** Names it and its like to `--column`. */
@@ -31,10 +31,11 @@ export interface Wide {
   readonly faults: readonly string[];
 }
 
-const isValue = ({ name }: { name?: Field }) => name === 'range' || name === 'toa';
+const isValue = ({ name }: { name?: string }) => isRange(name);
 
 /** Undefined unless two headings, or one for each receiver, name receivers. */
 export function findWide(
+  fields: RangeFields,
   headings: readonly string[],
   ids: SensorIds,
   choices: ColumnChoices,
@@ -42,7 +43,7 @@ export function findWide(
   const finders = { receiver: new IdFinder(ids.receivers), transmitter: new IdFinder(ids.transmitters) };
   const ignored = new Set(choices.ignore?.map(keyOf));
   const namings = choices.column ?? [];
-  const isForValue = (naming: Naming) => VALUES.some((name) => name === fieldNamed(FIELDS, naming));
+  const isForValue = (naming: Naming) => VALUES.some((name) => name === fieldNamed(fields, naming));
   const spoken = namings
     .filter((naming) => !isForValue(naming))
     .flatMap((naming) => placesOf(headings, naming) ?? []);
@@ -52,7 +53,7 @@ export function findWide(
   const mentions = headings.flatMap((heading, place) => {
     const isField =
       !ids.receivers.includes(heading) &&
-      (findField(FIELDS, heading) ?? findWordy(FIELDS, heading) === 'time');
+      (findField(fields, heading) ?? findWordy(fields, heading) === 'time');
     const mention =
       isField || spoken.includes(place) || ignored.has(keyOf(heading))
         ? undefined
@@ -65,7 +66,7 @@ export function findWide(
       (each) => isForValue(each) && [pattern, heading].some((text) => isSame(text, each.headings.join('+'))),
     );
     if (naming) used.add(naming);
-    const name = naming ? fieldNamed(FIELDS, naming) : classify(words);
+    const name = naming ? fieldNamed(fields, naming) : classify(fields, words);
     return [{ ...mention, place, heading, words, naming, name, transmitter: sender?.ids[0] }];
   });
   if (new Set(mentions.map(({ ids }) => ids[0])).size < Math.max(1, Math.min(2, ids.receivers.length)))
@@ -86,7 +87,7 @@ export function findWide(
           open.length > 0,
         );
     if (fault) return { columns: [], places: [], namings: [], faults: [fault] };
-    for (const mention of open) mention.name = unitOf(mention.words.join(' '), FIELDS.toa) ? 'toa' : 'range';
+    for (const mention of open) mention.name = unitOf(mention.words.join(' '), fields.toa) ? 'toa' : 'range';
   }
   const columns = mentions.flatMap(
     ({ name, naming, words, place, heading, pattern, transmitter, ids }): WideColumn[] => {
@@ -94,11 +95,11 @@ export function findWide(
       if (ids.length > 1)
         faults.push(`column ${quote(heading)} may be that of ${ids.map(quote).join(' or ')}; rename it`);
       const stated =
-        takeUnit(wordsOf(naming?.field ?? ''), () => true).unit ?? unitOf(words.join(' '), FIELDS[name]);
+        takeUnit(wordsOf(naming?.field ?? ''), () => true).unit ?? unitOf(words.join(' '), fields[name]);
       const unit = stated ?? takeUnit(words, ({ symbol }) => symbol !== 's').unit;
-      if (unit && !fits(FIELDS[name], unit))
+      if (unit && !fits(fields[name], unit))
         faults.push(
-          `column ${quote(heading)} has a unit of ${unit.quantity}, but ${name} needs one of ${FIELDS[name].quantity}`,
+          `column ${quote(heading)} has a unit of ${unit.quantity}, but ${name} needs one of ${fields[name].quantity}`,
         );
       return [
         {
@@ -110,12 +111,12 @@ export function findWide(
           receiver: ids[0],
           transmitter,
           pattern,
-          isGuessed: !naming && !classify(words),
+          isGuessed: !naming && !classify(fields, words),
         },
       ];
     },
   );
-  const paired = pairByPlace(headings, columns);
+  const paired = pairByPlace(fields, headings, columns);
   const places = [
     ...new Set([...mentions.map(({ place }) => place), ...paired.map(({ places }) => places[0])]),
   ];
@@ -135,13 +136,17 @@ function isSame(a: string, b: string): boolean {
 }
 
 /** In `r1,sigma,r2,sigma`, each sigma is that of the range before it. pandas numbers the repeats: `sigma.1`. */
-function pairByPlace(headings: readonly string[], columns: readonly WideColumn[]): readonly WideColumn[] {
+function pairByPlace(
+  fields: RangeFields,
+  headings: readonly string[],
+  columns: readonly WideColumn[],
+): readonly WideColumn[] {
   const values = columns.filter(isValue);
   const sigmas = values.flatMap((column): WideColumn[] => {
     const place = column.places[0] + 1;
     const heading = headings[place] ?? '';
     const pattern = heading.replace(/\.\d+$/, '');
-    const name = fieldSpelt(FIELDS, wordsOf(pattern));
+    const name = fieldSpelt(fields, wordsOf(pattern));
     if (name !== 'sigma' && name !== 'toaSigma') return [];
     return [
       {
@@ -150,19 +155,20 @@ function pairByPlace(headings: readonly string[], columns: readonly WideColumn[]
         places: [place],
         heading,
         pattern,
-        unit: unitOf(pattern, FIELDS[name]),
+        unit: unitOf(pattern, fields[name]),
         isNamed: false,
         isGuessed: false,
       },
     ];
   });
-  return sigmas.length > 1 ? [...values, ...sigmas] : columns;
+  return sigmas.length > 1 ? [...columns.filter(({ name }) => !isRangeNoise(name)), ...sigmas] : columns;
 }
 
 function findRivals(columns: readonly WideColumn[]): string[] {
   const seen = new Map<string, WideColumn>();
   return columns.flatMap((column) => {
-    const key = JSON.stringify([column.receiver, column.transmitter, isValue(column)]);
+    const part = isValue(column) ? 'range' : isRangeNoise(column.name) ? 'sigma' : column.name;
+    const key = JSON.stringify([column.receiver, column.transmitter, part]);
     const rival = seen.get(key);
     seen.set(key, column);
     if (!rival) return [];

@@ -1,4 +1,4 @@
-// The JSON files that `solve` reads.
+// The JSON files that `solve` and `track` read.
 import { ProblemError } from '../../api/errors.ts';
 import { parseJson } from '../../api/json.ts';
 import type { Limits } from '../../api/limits.ts';
@@ -6,7 +6,12 @@ import { isRecord } from '../../api/validate.ts';
 import { CommandError, EXIT_FAILED } from '../exit.ts';
 import { nameInput, readInput } from '../io.ts';
 
-export async function readCalibration(file: string | undefined, limits: Limits): Promise<unknown> {
+/** From a file that holds it alone, or a result with it. */
+export async function readSaved(
+  name: 'calibration' | 'state',
+  file: string | undefined,
+  limits: Limits,
+): Promise<unknown> {
   if (file === undefined) return undefined;
   const refusal = (detail: string) => new CommandError(EXIT_FAILED, `${nameInput(file)} ${detail}.`);
   let content: unknown;
@@ -17,12 +22,10 @@ export async function readCalibration(file: string | undefined, limits: Limits):
       ? refusal(error.problem.errors[0].detail)
       : error;
   }
-  if (!isRecord(content) || !('summary' in content || 'calibration' in content)) return content;
-  if (content.calibration === undefined)
-    throw refusal(
-      'is a result without a calibration. Make it with --save-calibration, or --include calibration',
-    );
-  return content.calibration;
+  if (!isRecord(content) || !('summary' in content || name in content)) return content;
+  if (content[name] === undefined)
+    throw refusal(`is a result without a ${name}. Make it with --save-${name}, or --include ${name}`);
+  return content[name];
 }
 
 export async function readRequestFile(file: string, limits: Limits): Promise<unknown> {

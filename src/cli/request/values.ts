@@ -1,4 +1,4 @@
-// The values of `solve`'s flags. Numbers are parted by colons, so that a decimal comma is never two numbers.
+// The values of flags. Numbers are parted by colons, so that a decimal comma is never two numbers.
 import { InvalidArgumentError } from 'commander';
 import iconv from 'iconv-lite';
 import { quote } from '../../api/errors.ts';
@@ -19,7 +19,7 @@ export function number(text: string): number {
   throw new InvalidArgumentError('Write a plain number with a decimal point, such as 0.25.');
 }
 
-/** A number in metres or seconds, or with a unit of its own, as in `10cm`. */
+/** A number in metres, seconds, m/s or hertz, or with a unit of its own, as in `10cm`. */
 function measure(quantity: Quantity): (text: string) => number {
   return (text) => {
     const { digits, suffix } = splitSuffix(text) ?? {};
@@ -32,6 +32,8 @@ function measure(quantity: Quantity): (text: string) => number {
 }
 
 export const metres = measure('length');
+export const metresPerSecond = measure('speed');
+export const hertz = measure('frequency');
 
 export function seconds(text: string): number {
   const value = measure('time')(text);

@@ -6,7 +6,9 @@ import type { ListName } from '../tables/lists.ts';
 import { nameRow } from '../tables/sheet.ts';
 import type { Draft } from './draft.ts';
 
-const ITEM_POINTERS = /\/(receivers|transmitters|targets|measurements)\/(\d+)(?:\/\w+)*/g;
+const SAVED_FILE_FLAGS = ['--calibration', '--state'];
+const ITEM_POINTERS =
+  /\/(receivers|transmitters|targets|measurements|scans|references|detection\/links)\/(\d+)(?:\/\w+)*/g;
 /** One cause often spoils every row, and a few of them say as much as all. */
 const MOST_ROWS_PER_CAUSE = 3;
 
@@ -35,31 +37,47 @@ function trace(
   const words = reword(detail, draft);
   for (let depth = steps.length; depth > 1; depth--) {
     const flag = draft.flagAt.get(steps.slice(0, depth).join('/'));
-    // A calibration is a file's content, and no slip of the command line.
-    if (flag === '--calibration') return { line: `${flag}: ${pointer} ${words}`, isUsage: false };
+    // These are a file's content, and no slip of the command line.
+    if (flag && SAVED_FILE_FLAGS.includes(flag))
+      return { line: `${flag}: ${pointer} ${words}`, isUsage: false };
     const part = steps.slice(depth).filter((step) => !/^\d+$/.test(step));
     if (flag) return { line: [flag, ...part, words].join(' '), isUsage: true };
   }
-  const [, name, index, ...path] = steps;
-  const list = Object.hasOwn(draft.lists, name) ? draft.lists[name as ListName] : undefined;
-  const row = list?.rows[Number(index)];
-  if (!list || !row) return undefined;
-  const { place, isCell } = list.locate(Number(index), path);
-  return { line: `${place}: ${isCell || path.length === 0 ? '' : `${path[0]} `}${words}`, isUsage: false };
+  const item = findItem(pointer, draft);
+  if (!item) return undefined;
+  const { place, isCell, field = item.path.at(0) } = item.list.locate(item.index, item.path);
+  return { line: `${place}: ${isCell || !field ? '' : `${field} `}${words}`, isUsage: false };
 }
 
-function reword(detail: string, { lists }: Draft): string {
+/** The item of a table that a pointer leads into. */
+function findItem(pointer: string, { lists }: Draft) {
+  const [, name, step, ...path] = pointer.replace(/^\/detection(?=\/links)/, '').split('/');
+  const list = Object.hasOwn(lists, name) ? lists[name as ListName] : undefined;
+  const index = Number(step);
+  return list?.rows[index] ? { list, index, path } : undefined;
+}
+
+function reword(detail: string, draft: Draft): string {
   const words = detail
     .replace(
       "is required, or else `toaSigma` or the request's `rangeSigma`",
       'is required; state it, or give --range-sigma METRES',
     )
     .replace("the request's `rangeSigma`", '--range-sigma')
+    .replace("the request's `rangeRateSigma`, in m/s", 'give --range-rate-sigma M/S or --doppler-sigma HZ')
+    .replace(
+      '`frequency`, in `detection.links`; or send `rangeRate`',
+      'frequency; give --frequency HZ, or state it in --links',
+    )
+    .replace('`detection.links` does not list', (text) =>
+      draft.lists.links ? '--links does not list' : text,
+    )
+    .replace('raise `reportEvery`', 'raise --report-every')
     .replace('set `rangeKind` to `direct`', 'give --range-kind direct')
     .replace(/(?:the request's )?`defaultAlt`/, '--default-alt')
-    .replace(ITEM_POINTERS, (pointer, name: ListName, index: string) => {
-      const row = lists[name]?.rows[Number(index)];
-      return row ? nameRow(row) : pointer;
+    .replace(ITEM_POINTERS, (pointer) => {
+      const item = findItem(pointer, draft);
+      return item ? nameRow(item.list.rows[item.index]) : pointer;
     });
   return detail.startsWith('repeats')
     ? `${words}; if the file holds several layouts, pick one with --where`
