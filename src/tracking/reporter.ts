@@ -11,7 +11,7 @@ import { existenceOf, type Hypothesis, logWeightOf, type Track } from './tracks/
 /** A link hears a track until its silence is this improbable, or has lasted this many scans. */
 const [SILENCE_PROBABILITY, LEAST_SILENT_SCANS, MOST_SILENT_SCANS] = [0.02, 2, 10];
 /** A track enters the region when this share of it is inside, and leaves when less than this is. */
-const [ENTERING_SHARE, LEAVING_SHARE] = [0.05, 1e-4];
+const [ENTERING_SHARE, LEAVING_SHARE] = [0.25, 0.02];
 const GENERATED_ID = /^u([1-9]\d{0,14})$/;
 
 export interface ReportedTrack {

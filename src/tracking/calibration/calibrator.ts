@@ -11,7 +11,6 @@ import { linksOf, REFERENCE_LINK, secondsOf } from './looks.ts';
 import { Segment } from './segment.ts';
 
 interface Stretch {
-  readonly hypothesis: Hypothesis;
   readonly segment: Segment;
   readonly isComplete: boolean;
   readonly hasReference: boolean;
@@ -56,24 +55,20 @@ export class Calibrator {
     const { tracks, volume } = this.context;
     const usable = tracks.flatMap((track) => {
       const [hypothesis, ...rivals] = track.hypotheses;
+      if (existenceOf(track) <= EXISTENCE.sure || rivals.length > 0) return [];
       const links = linksOf(hypothesis.looks);
       const hasReference = links.has(REFERENCE_LINK);
-      const isUsable =
-        existenceOf(track) > EXISTENCE.sure &&
-        rivals.length === 0 &&
-        (hasReference || links.size > volume.linksNeeded);
-      return isUsable
-        ? [{ hypothesis, hasReference, isComplete: secondsOf(hypothesis.looks) >= this.segmentSeconds }]
-        : [];
+      const heights = this.heightMapOf(hypothesis);
+      const isTelling = hasReference || (links.size > volume.linksNeeded && heights.nonlinearity < SMOOTHING.mostNonlinearity);
+      return isTelling ? [{ hypothesis, hasReference, heights }] : [];
     });
     return usable
-      .sort(
-        (a, b) => +b.hasReference - +a.hasReference || b.hypothesis.looks.length - a.hypothesis.looks.length,
-      )
+      .sort((a, b) => +b.hasReference - +a.hasReference || b.hypothesis.looks.length - a.hypothesis.looks.length)
       .slice(0, SMOOTHING.mostOpenSegments)
-      .map((stretch) => ({
-        ...stretch,
-        segment: new Segment(this.context, stretch.hypothesis.looks, this.heightMapOf(stretch.hypothesis)),
+      .map(({ hypothesis: { looks }, hasReference, heights }) => ({
+        segment: new Segment(this.context, looks, heights),
+        hasReference,
+        isComplete: secondsOf(looks) >= this.segmentSeconds,
       }));
   }
 

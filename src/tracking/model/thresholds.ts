@@ -89,7 +89,9 @@ export const EXISTENCE = {
   sure: 0.95,
   /** Below this, a track ends. */
   least: 1e-4,
-  /** A track's other hypotheses end this far behind its best, and make it `ambiguous` within this. */
+  /** With too few links to fix it, it also ends once its position is as unsure as the way that it goes in this time. */
+ lostManoeuvres: 0.25,
+ /** A track's other hypotheses end this far behind its best, and make it `ambiguous` within this. */
   rivalEvidence: 12,
   ambiguousEvidence: 4,
   /** Two hypotheses are the same within this many squared standard deviations. */
@@ -108,7 +110,9 @@ export const SMOOTHING = {
   iterations: 3,
   /** Of the segments still open, a round fits no more than this many, which bounds its latency. */
   mostOpenSegments: 32,
-  /** Residuals beyond this many standard deviations lose weight. */
+  /** A target whose height is less sure than this share of its height over the sensors teaches nothing: its ranges are too far from linear. */
+ mostNonlinearity: 0.15,
+ /** Residuals beyond this many standard deviations lose weight. */
   outlierSigmas: 3,
   /** A segment whose mean squared residual is above this is of no one target. */
   mostMisfit: 6,

@@ -1,6 +1,6 @@
 // How tracks gain and lose hypotheses, and how they end.
 import { factorCholesky, solveLower } from '../../math/cholesky.ts';
-import { covarianceOf, type Filter, linearisationPoint, meanOf } from '../filter/filter.ts';
+import { COVARIANCE_SIZE, covarianceOf, type Filter, linearisationPoint, meanOf } from '../filter/filter.ts';
 import { labelsAgree } from '../links/tracklet.ts';
 import { STATE_SIZE, VELOCITY } from '../model/echo.ts';
 import { EXISTENCE } from '../model/thresholds.ts';
@@ -30,6 +30,12 @@ function squaredSigmasBetween(a: Filter, b: Filter, slack = [0, 0]): number {
   if (!factorCholesky(sum, COMPARED)) return Infinity;
   solveLower(sum, COMPARED, gap);
   return gap.reduce((total, value) => total + value * value, 0);
+}
+
+/** For a cluster that is known: its errors are no reason to end a track. */
+function levelVariance({ covariances, manoeuvring }: Filter): number {
+  const inMode = (at: number) => covariances[at] + covariances[at + STATE_SIZE + 1];
+  return (1 - manoeuvring) * inMode(0) + manoeuvring * inMode(COVARIANCE_SIZE);
 }
 
 /** Gives a new hypothesis to the track whose target it is, or to a new one. */
@@ -91,17 +97,20 @@ export function pruneAllHypotheses(context: Context): void {
   for (const track of context.tracks) pruneHypotheses(context, track);
 }
 
-/** Ends the tracks that are improbable, unheard for too long, or outside the volume; and the least likely, if there are too many. */
+/** Ends the tracks that are improbable, unheard for too long, lost, or outside the volume; and the least likely, if there are too many. */
 export function endTracks(context: Context): { isCrowded: boolean } {
   const { network, volume, time } = context;
   const point = new Float64Array(STATE_SIZE);
-  const goesOn = (track: Track) => {
-    const [{ lastHeard, filter, evidence }] = track.hypotheses;
-    return (
+  const lostMetres = EXISTENCE.lostManoeuvres * network.motion.manoeuvreSeconds * network.motion.speed;
+ const goesOn = (track: Track) => {
+    const best = track.hypotheses[0];
+ const { lastHeard, filter, evidence } = best;
+ return (
       existenceOf(track) > EXISTENCE.least &&
       Number.isFinite(evidence) &&
       time - lastHeard <= network.motion.coastSeconds &&
-      volume.covers(linearisationPoint(filter, point))
+      volume.covers(linearisationPoint(filter, point)) &&
+ (track.label !== undefined || heldCount(best) >= volume.linksNeeded || levelVariance(filter) < lostMetres * lostMetres)
     );
   };
   context.tracks = context.tracks.filter(goesOn);
