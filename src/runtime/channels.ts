@@ -1,6 +1,6 @@
 /** One text frame, ready to send. */
 export interface Frame {
-  /** An iteration may be dropped for a slow reader; a solve's last frame may not. */
+  /** An iteration or a watcher's report may be dropped for a slow reader; a solve's last frame may not. */
   readonly isLast: boolean;
   readonly json: Uint8Array;
 }
@@ -13,7 +13,7 @@ export interface Subscription {
   readonly end: () => void;
 }
 
-/** Carries frames from solves to those who watch them. No method rejects, or waits for long. */
+/** Carries frames from solves and trackers to those who watch them. No method rejects, or waits for long. */
 export interface Channels {
   /** The channels with a listener in this process. */
   readonly names: Pick<ReadonlySet<string>, 'has' | 'size'>;

@@ -12,6 +12,14 @@ export interface SolveReport {
   readonly statuses: Partial<Record<Status, number>>;
 }
 
+/** What the metrics need to know of a stretch of tracking. */
+export interface TrackingTally {
+  readonly scanSeconds: readonly number[];
+  readonly lateScans: number;
+  /** A track counts once for each report that it is in. */
+  readonly reportedTracks: number;
+}
+
 export interface Answer {
   readonly type: 'result';
   /** Text leaves by a socket more cheaply than bytes do, and bytes cross from a worker more cheaply than text. */
@@ -19,6 +27,7 @@ export interface Answer {
   /** The same result, if the task asked for this form. Frames still carry `json`. */
   readonly geoJson?: Uint8Array | undefined;
   readonly solves: SolveReport[];
+  readonly tracking?: TrackingTally;
 }
 
 export interface Refusal {

@@ -79,11 +79,13 @@ export function readLimits(environment: Environment): Limits {
 /** Throws a SettingError that names the first bad setting. */
 export function readSettings(environment: Environment) {
   const host = z.union([z.ipv6(), z.hostname()], 'a host name or an IP address');
+  const workers = read(environment, 'WORKERS', wholeNumber(1, 1024), availableParallelism());
   return {
     host: read(environment, 'HOST', host, '127.0.0.1'),
     port: read(environment, 'PORT', wholeNumber(0, 65535), 8080),
     logLevel: read(environment, 'LOG_LEVEL', z.enum(LOG_LEVELS, `one of ${LOG_LEVELS.join(', ')}`), 'info'),
-    workers: read(environment, 'WORKERS', wholeNumber(1, 1024), availableParallelism()),
+    workers,
+    trackerThreads: read(environment, 'TRACKER_THREADS', wholeNumber(1, 1024), workers),
     maxQueue: read(environment, 'MAX_QUEUE', wholeNumber(0), 256),
     maxQueueBytes: read(environment, 'MAX_QUEUE_BYTES', wholeNumber(1), 512 * MEBIBYTE),
     workerMemoryMb: read(environment, 'WORKER_MEMORY_MB', wholeNumber(64), 2048),
@@ -95,6 +97,7 @@ export function readSettings(environment: Environment) {
     heartbeatMs: read(environment, 'HEARTBEAT_MS', wholeNumber(10, LONGEST_TIMER_MS), 30_000),
     maxSockets: read(environment, 'MAX_SOCKETS', wholeNumber(0), 1000),
     maxSolvesPerSocket: read(environment, 'MAX_SOLVES_PER_SOCKET', wholeNumber(1), 64),
+    maxTrackers: read(environment, 'MAX_TRACKERS', wholeNumber(0), 64),
     maxChannels: read(environment, 'MAX_CHANNELS', wholeNumber(0), 256),
     redisUrl: read(environment, 'REDIS_URL', redisUrl, undefined),
     apiKeys: read(environment, 'API_KEYS', keys, []),

@@ -10,6 +10,7 @@ import { lengthOf } from '../api/request/read.ts';
 import type { SolveId } from '../api/schemas/frames.ts';
 import { batchRequestSchema } from '../api/schemas/request.ts';
 import type { AnyResult } from '../api/schemas/result.ts';
+import { runTrack } from '../api/track/track.ts';
 import { isUnlabelled, planUnlabelled, runUnlabelled } from '../api/unlabelled.ts';
 import { isRecord, validator } from '../api/validate.ts';
 import { withArena } from '../math/arena.ts';
@@ -17,7 +18,7 @@ import { type Allowance, Meter, Outgrown } from './allowance.ts';
 import { cutBatch, joinResults, type Parts } from './batch-parts.ts';
 import { type Answer, orRefusal, type Outcome, type SolveReport, toBytes } from './outcome.ts';
 
-export type Operation = 'localize' | 'unlabelled' | 'batch' | AnalysisName;
+export type Operation = 'localize' | 'unlabelled' | 'batch' | 'track' | AnalysisName;
 
 /** Whether it is one solve, which can be watched. A socket's `solve` is of either kind, as its request says. */
 export function isOneSolve(kind: Task['kind']): kind is 'localize' | 'unlabelled' | 'solve' {
@@ -90,6 +91,7 @@ function perform(task: Task, context: Context): Answer | Parts {
     enforce(limits, 'batchRequests', isRecord(input) ? lengthOf(input.requests) : 0, '/requests');
     return joinResults([runRequests(validateBatch(input).requests, context)]);
   }
+  if (kind === 'track') return runScans(input, context);
   const answer = meter.withinLimits(limits, (lowered) => ANALYSES[kind](input, lowered, checkpoint));
   return { type: 'result', json: toBytes(answer), solves: [] };
 }
@@ -122,6 +124,15 @@ function runLocalize(input: unknown, { kind, streamId, geoJson }: Task, context:
     geoJson: isMapped ? toBytes(toGeoJson(result)) : undefined,
     solves: [reportOf(result)],
   };
+}
+
+function runScans(input: unknown, { limits, meter, checkpoint }: Context): Answer {
+  const scanSeconds: number[] = [];
+  const hooks = { checkpoint, onScan: (seconds: number) => void scanSeconds.push(seconds) };
+  const result = meter.withinLimits(limits, (lowered) => runTrack(input, lowered, hooks));
+  const reportedTracks = result.reports.reduce((sum, { tracks }) => sum + tracks.length, 0);
+  const tracking = { scanSeconds, reportedTracks, lateScans: result.summary.lateScans };
+  return { type: 'result', json: toBytes(result), solves: [], tracking };
 }
 
 /** Their entries of a batch's `results`, with commas between. */

@@ -2,7 +2,7 @@
 import { collectDefaultMetrics, Counter, Gauge, type Metric, Registry } from 'prom-client';
 import { STATUSES } from '../diagnosis/conclusion.ts';
 import { ENGINE_NAMES } from '../engines/index.ts';
-import type { SolveReport } from '../runtime/outcome.ts';
+import type { SolveReport, TrackingTally } from '../runtime/outcome.ts';
 import { BucketTally, CountTally } from './tallies.ts';
 
 const SECONDS_BUCKETS = [
@@ -10,10 +10,18 @@ const SECONDS_BUCKETS = [
   10, 30,
 ];
 const ITERATION_BUCKETS = [1, 2, 3, 4, 5, 7, 10, 15, 25, 50, 100, 250, 1000];
-const SOCKET_ROUTES = ['/ws/localize', '/ws/watch'] as const;
+const SOCKET_ROUTES = ['/ws/localize', '/ws/watch', '/ws/track'] as const;
 export type SocketRoute = (typeof SOCKET_ROUTES)[number];
+const TRACKING_ROUTES = ['/track', '/ws/track'] as const;
 
-export function createMetrics(countHeld: () => number, hasRedis: boolean) {
+/** What is read off the service at each scrape. */
+export interface Load {
+  countHeld(): number;
+  /** For each open tracker, the tracks in its latest report. */
+  tracksByTracker(): number[];
+}
+
+export function createMetrics(load: Load, hasRedis: boolean) {
   const registry = new Registry();
   const registers = [registry];
   collectDefaultMetrics({ register: registry });
@@ -57,6 +65,21 @@ export function createMetrics(countHeld: () => number, hasRedis: boolean) {
     "Time from a request's headers to the end of its response.",
     new BucketTally('route', SECONDS_BUCKETS),
   );
+  const scanSeconds = expose(
+    'echofix_scan_duration_seconds',
+    'Time that a tracker took over one scan, without waiting or JSON.',
+    new BucketTally('route', SECONDS_BUCKETS, TRACKING_ROUTES),
+  );
+  const lateScans = expose(
+    'echofix_late_scans_total',
+    'Scans that were not used, since their times were out of step.',
+    new CountTally(['route'], TRACKING_ROUTES),
+  );
+  const reportedTracks = expose(
+    'echofix_reported_tracks_total',
+    'Tracks reported, each once for every report that it is in.',
+    new CountTally(['route'], TRACKING_ROUTES),
+  );
   const openSockets = new Gauge({
     name: 'echofix_open_sockets',
     help: 'WebSockets open now.',
@@ -65,24 +88,32 @@ export function createMetrics(countHeld: () => number, hasRedis: boolean) {
   });
   const droppedFrames = new Counter({
     name: 'echofix_dropped_frames_total',
-    help: 'Iteration frames not sent because the reader was behind.',
+    help: 'Iteration frames and watched reports not sent because the reader was behind.',
     labelNames: ['route'],
     registers,
   });
   const failedSolves = new Counter({
     name: 'echofix_failed_solves_total',
-    help: 'Solves that ended in a 500, by HTTP or on a socket.',
+    help: 'Solves that ended in a 500, by HTTP or on a socket, and trackers that were lost.',
     registers,
   });
 
-  new Gauge({
-    name: 'echofix_pool_tasks',
-    help: 'Solves that are on a worker thread or waiting for one.',
-    registers,
-    collect() {
-      this.set(countHeld());
-    },
-  });
+  const gauge = (name: string, help: string, read: () => number) =>
+    new Gauge({
+      name,
+      help,
+      registers,
+      collect() {
+        this.set(read());
+      },
+    });
+  gauge('echofix_pool_tasks', 'Solves that are on a worker thread or waiting for one.', () =>
+    load.countHeld(),
+  );
+  gauge('echofix_open_trackers', 'Trackers open on sockets now.', () => load.tracksByTracker().length);
+  gauge('echofix_live_tracks', "Tracks in the open trackers' latest reports.", () =>
+    load.tracksByTracker().reduce((sum, tracks) => sum + tracks, 0),
+  );
   const redisConnected = new Gauge({
     name: 'echofix_redis_connected',
     help: '1 while channels reach the other replicas.',
@@ -100,6 +131,11 @@ export function createMetrics(countHeld: () => number, hasRedis: boolean) {
       solveSeconds.observe(engine, seconds);
       iterations.observe(engine, count);
       for (const status of STATUSES) if (statuses[status]) targets.add(status, statuses[status]);
+    },
+    countTracking(route: (typeof TRACKING_ROUTES)[number], tally: TrackingTally): void {
+      for (const seconds of tally.scanSeconds) scanSeconds.observe(route, seconds);
+      lateScans.add(route, tally.lateScans);
+      reportedTracks.add(route, tally.reportedTracks);
     },
     countFailedSolve: () => failedSolves.inc(),
     countRequest(method: string, route: string, status: number, seconds: number): void {

@@ -10,6 +10,7 @@ import { after, finished, type Running } from '../runtime/running.ts';
 import type { Settings } from '../runtime/settings.ts';
 import { Solver } from '../runtime/solver.ts';
 import type { GeoJsonWish, Operation } from '../runtime/task.ts';
+import { TrackerThreads } from '../runtime/trackers/threads.ts';
 import { ByteBudget, SMALL_BYTES } from './byte-budget.ts';
 import { forbidRetry } from './gateway-retry.ts';
 import { createMetrics, type Metrics } from './metrics.ts';
@@ -31,6 +32,14 @@ export interface Submission {
   readonly permit?: Promise<Outcome | undefined> | undefined;
 }
 
+/** A socket on `/ws/track`. */
+export interface LiveTracker {
+  /** In its latest report; undefined until it is open. */
+  readonly tracks: number | undefined;
+  /** Resolves once it has sent its state and its goodbye. */
+  shutDown(withinMs: number): Promise<void>;
+}
+
 /** What the routes share: every solve, by HTTP or by socket, goes through `submit`. */
 export class Service {
   readonly settings: Settings;
@@ -39,6 +48,8 @@ export class Service {
   /** Bodies and frames still arriving, and answers not yet read. */
   readonly arriving: ByteBudget;
   readonly leaving: ByteBudget;
+  readonly trackerThreads: TrackerThreads;
+  readonly trackers = new Set<LiveTracker>();
   private readonly answers = new Map<ServerResponse, Promise<void>>();
   private readonly solver: Solver;
   private readonly underWay = new Set<Running>();
@@ -47,9 +58,14 @@ export class Service {
   constructor(settings: Settings, log: FastifyBaseLogger) {
     this.settings = settings;
     this.solver = new Solver(settings);
+    this.trackerThreads = new TrackerThreads(settings);
     this.arriving = new ByteBudget(settings.maxQueueBytes);
     this.leaving = new ByteBudget(settings.maxQueueBytes);
-    const metrics = (this.metrics = createMetrics(() => this.solver.held, settings.redisUrl !== undefined));
+    const load = {
+      countHeld: () => this.solver.held,
+      tracksByTracker: () => [...this.trackers].flatMap(({ tracks }) => tracks ?? []),
+    };
+    const metrics = (this.metrics = createMetrics(load, settings.redisUrl !== undefined));
     this.channels = settings.redisUrl
       ? new RedisChannels(settings.redisUrl, {
           onDrop: () => metrics.countDroppedFrame('/ws/watch'),
@@ -94,6 +110,8 @@ export class Service {
     };
     const end = (outcome: Outcome): Outcome => {
       if (outcome.type === 'result') for (const solve of outcome.solves) this.metrics.countSolve(solve);
+      if (outcome.type === 'result' && outcome.tracking)
+        this.metrics.countTracking('/track', outcome.tracking);
       // Watchers hear of a failure only if they saw the solve begin.
       const isShown = channel !== undefined && (outcome.type === 'result' || (isWatched && hasStreamed));
       (isShown ? send : client)?.(lastFrame(id, outcome));
@@ -152,7 +170,7 @@ export class Service {
     return true;
   }
 
-  /** Refuses new solves, and gives those under way the grace period to finish and be read. */
+  /** Refuses new solves and scans, and gives those under way the grace period to finish and be read. */
   async drain(closeSockets: (withinMs: number) => Promise<void>): Promise<void> {
     this.isDraining = true;
     const endMs = performance.now() + this.settings.shutdownGraceMs;
@@ -160,14 +178,17 @@ export class Service {
       for (const running of this.underWay) running.stop(refusal(503, SHUTTING_DOWN));
       for (const response of this.answers.keys()) response.destroy();
     }, this.settings.shutdownGraceMs);
-    await Promise.all([...this.underWay].map(({ outcome }) => outcome));
+    await Promise.all([
+      ...[...this.underWay].map(({ outcome }) => outcome),
+      ...[...this.trackers].map((tracker) => tracker.shutDown(this.settings.shutdownGraceMs)),
+    ]);
     await nextTurn();
     await Promise.all([...this.answers.values(), closeSockets(endMs - performance.now())]);
     clearTimeout(grace);
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.channels.close();
-    return this.solver.close();
+    await Promise.all([this.solver.close(), this.trackerThreads.close()]);
   }
 }

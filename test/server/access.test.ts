@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { paperRequest } from '../support/requests.ts';
 import { expectProblem, serviceFor, useService } from '../support/service.ts';
+import { trackClient, trackScene } from '../support/track-client.ts';
 
 const KEY = 'second-k3y/with+signs=';
 const protocolsFor = (key) => [`bearer.${Buffer.from(key).toString('base64url')}`, 'echofix'];
@@ -8,22 +9,25 @@ const protocolsFor = (key) => [`bearer.${Buffer.from(key).toString('base64url')}
 describe('API keys', () => {
   const service = useService({ API_KEYS: `first-k3y, ${KEY}`, LOG_LEVEL: 'trace' });
 
-  it.each(['/localize', '/localize/batch', '/bound', '/bound/map', '/simulate'])('guard %s', async (path) => {
-    for (const headers of [
-      {},
-      { authorization: 'Bearer first-k3' },
-      { authorization: `Basic ${KEY}` },
-      { authorization: 'Bearer ' },
-    ]) {
-      const response = await service.http.post(path).set(headers).send({});
-      expectProblem(response, 401, 'Authorization: Bearer');
-      expect(response.headers['www-authenticate']).toMatch(/^Bearer/);
-    }
-    for (const authorization of ['Bearer first-k3y', `bearer ${KEY}`])
-      await service.http.post(path).set({ authorization }).send({}).expect(400);
-  });
+  it.each(['/localize', '/localize/batch', '/track', '/bound', '/bound/map', '/simulate'])(
+    'guard %s',
+    async (path) => {
+      for (const headers of [
+        {},
+        { authorization: 'Bearer first-k3' },
+        { authorization: `Basic ${KEY}` },
+        { authorization: 'Bearer ' },
+      ]) {
+        const response = await service.http.post(path).set(headers).send({});
+        expectProblem(response, 401, 'Authorization: Bearer');
+        expect(response.headers['www-authenticate']).toMatch(/^Bearer/);
+      }
+      for (const authorization of ['Bearer first-k3y', `bearer ${KEY}`])
+        await service.http.post(path).set({ authorization }).send({}).expect(400);
+    },
+  );
 
-  it.each(['/ws/localize', '/ws/watch?channel=a'])(
+  it.each(['/ws/localize', '/ws/track', '/ws/watch?channel=a'])(
     'guard %s, by header or by subprotocol, and are never echoed',
     async (path) => {
       await expect(service.connect(path)).rejects.toThrow('401');
@@ -105,6 +109,18 @@ describe('the rate limit', () => {
     expect(Number(refused.headers['retry-after'])).toBeGreaterThan(1);
     await post('other').expect(200);
     for (let count = 0; count < 5; count++) await service.http.get('/healthz').expect(200);
+  });
+
+  it('counts a run of scans and a tracking socket once each, however many frames it sends', async () => {
+    const service = await serviceFor({ RATE_LIMIT_PER_MINUTE: '2' });
+    const { request, network, scans } = trackScene({ seconds: 3 });
+    await service.http.post('/track').send(request).expect(200);
+    const client = await trackClient(service.url, network);
+    for (const scan of scans) client.sendScans([scan]);
+    await client.askState();
+    expect(client.ofType('error')).toEqual([]);
+    expectProblem(await service.http.post('/track').send(request), 429, 'RATE_LIMIT_PER_MINUTE');
+    await expect(service.connect('/ws/track')).rejects.toThrow('429');
   });
 
   it('goes by the forwarded address behind a trusted proxy', async () => {

@@ -101,6 +101,22 @@ it('describes what really goes over the wire', async () => {
   client.socket.close();
 });
 
+it("has examples of a tracking client's frames that it answers, as described", async () => {
+  const { messages } = stored('asyncapi.json').components;
+  const client = await service.connect('/ws/track');
+  client.send({ type: 'state' });
+  for (const { payload, examples } of [messages.open, messages.scans, messages.askState]) {
+    expectMatch(payload, examples[0].payload, Ajv);
+    client.send(examples[0].payload);
+  }
+  await client.waitFor(({ type }) => type === 'state');
+  const [refusal, ...answers] = client.frames;
+  expectMatch(messages.trackError.payload, refusal, Ajv);
+  for (const frame of answers) expectMatch(messages[frame.type].payload, frame, Ajv);
+  expect(answers.at(-2).tracks).toHaveLength(1);
+  client.socket.close();
+});
+
 const posts = Object.entries(stored('openapi.json').paths).filter(([, { post }]) => post);
 
 it.each(posts)('POST %s has an example that it answers, as described', async (path, { post }) => {

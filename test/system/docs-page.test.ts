@@ -7,9 +7,10 @@ const viewer = useViewer();
 it('groups the routes, shows no logo, and answers every "Try it out"', async () => {
   const { page } = await viewer.open('/docs');
   const posts = page.locator('.opblock-post');
-  await expect.poll(() => posts.count()).toBe(6);
+  await expect.poll(() => posts.count()).toBe(7);
   expect(await page.locator('.opblock-tag > a').allInnerTexts()).toEqual([
     'Solving',
+    'Tracking',
     'Planning',
     'Operations',
   ]);

@@ -1,4 +1,4 @@
-// The JSON text frames of the two sockets.
+// The JSON text frames of /ws/localize and /ws/watch.
 import { z } from 'zod';
 import type { InForm, Position, RequestInForm } from './position.ts';
 import { problemSchema } from './problem.ts';
@@ -23,13 +23,15 @@ export const publishQuerySchema = z.object({
     .describe('Shows the solve to everyone on `/ws/watch` with this channel. Default: none.'),
 });
 
-export const watchQuerySchema = z.object({ channel: channel.describe('The channel whose solves to show.') });
+export const watchQuerySchema = z.object({
+  channel: channel.describe('The channel whose solves and reports to show.'),
+});
 
-const type = <Name extends string>(name: Name) => z.literal(name).describe(`Always \`${name}\`.`);
+export const frameType = <Name extends string>(name: Name) => z.literal(name).describe(`Always \`${name}\`.`);
 
 export const solveFrameSchema = z
   .strictObject({
-    type: type('solve'),
+    type: frameType('solve'),
     id: solveIdSchema,
     request: z
       .union([localizeRequestSchema, markedUnlabelledSchema])
@@ -38,16 +40,16 @@ export const solveFrameSchema = z
   .describe('Starts a solve. Its `id` must not be that of one still under way on this socket.');
 
 export const cancelFrameSchema = z
-  .strictObject({ type: type('cancel'), id: solveIdSchema })
+  .strictObject({ type: frameType('cancel'), id: solveIdSchema })
   .describe('Stops a solve. It is ignored if the solve has already ended.');
 
 export const iterationFrameSchema = z
-  .object({ type: type('iteration'), id: solveIdSchema, ...iterationSchema.shape })
+  .object({ type: frameType('iteration'), id: solveIdSchema, ...iterationSchema.shape })
   .describe("Every node's belief, sent while the solve runs. A slow reader loses some of these.");
 
 export const resultFrameSchema = z
   .object({
-    type: type('result'),
+    type: frameType('result'),
     id: solveIdSchema,
     result: z
       .union([localizeResultSchema, unlabelledResultSchema])
@@ -57,7 +59,7 @@ export const resultFrameSchema = z
 
 export const errorFrameSchema = z
   .object({
-    type: type('error'),
+    type: frameType('error'),
     id: solveIdSchema
       .nullable()
       .describe("The solve's id, or null if the frame had none that could be read."),
@@ -66,7 +68,7 @@ export const errorFrameSchema = z
   .describe('The last frame of a solve that failed. The socket stays open.');
 
 export const cancelledFrameSchema = z
-  .object({ type: type('cancelled'), id: solveIdSchema })
+  .object({ type: frameType('cancelled'), id: solveIdSchema })
   .describe('The last frame of a solve that was cancelled, or whose client left.');
 
 export type SolveId = z.infer<typeof solveIdSchema>;

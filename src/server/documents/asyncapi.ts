@@ -10,7 +10,18 @@ import {
   watchQuerySchema,
 } from '../../api/schemas/frames.ts';
 import { lenient } from '../../api/schemas/lenient.ts';
+import {
+  askStateFrameSchema,
+  openedFrameSchema,
+  openFrameSchema,
+  reportFrameSchema,
+  scansFrameSchema,
+  stateFrameSchema,
+  trackErrorFrameSchema,
+  trackQuerySchema,
+} from '../../api/schemas/track-frames.ts';
 import { completeSchema, INFO } from './components.ts';
+import { FRAME_EXAMPLES } from './examples.ts';
 
 const { request } = solveFrameSchema.shape;
 const [labelled, unlabelled] = request.options;
@@ -29,34 +40,68 @@ const SERVER_FRAMES = {
   error: errorFrameSchema,
   cancelled: cancelledFrameSchema,
 };
+const TRACK_CLIENT_FRAMES = {
+  open: lenient(openFrameSchema),
+  scans: lenient(scansFrameSchema),
+  askState: askStateFrameSchema,
+};
+const TRACK_SERVER_FRAMES = {
+  opened: openedFrameSchema,
+  report: reportFrameSchema,
+  state: stateFrameSchema,
+  trackError: trackErrorFrameSchema,
+};
+const WATCHED_FRAMES = { ...SERVER_FRAMES, report: reportFrameSchema };
 
-/** The AsyncAPI 3.0 document of the two sockets, from the service's side. */
+/** The AsyncAPI 3.0 document of the sockets, from the service's side. */
 export function asyncApiDocument() {
-  const allFrames = { ...CLIENT_FRAMES, ...SERVER_FRAMES };
+  const solveFrames = { ...CLIENT_FRAMES, ...SERVER_FRAMES };
+  const trackFrames = { ...TRACK_CLIENT_FRAMES, ...TRACK_SERVER_FRAMES };
   return {
     asyncapi: '3.0.0',
-    info: { ...INFO, description: 'Belief propagation as it runs, in JSON text frames.' },
+    info: { ...INFO, description: 'Belief propagation as it runs, and live tracking, in JSON text frames.' },
     defaultContentType: 'application/json',
     channels: {
       localize: channel(
         '/ws/localize',
         "The client's own solves, several at once.",
         publishQuerySchema,
-        allFrames,
+        solveFrames,
       ),
-      watch: channel('/ws/watch', "Other clients' solves on one channel.", watchQuerySchema, SERVER_FRAMES),
+      watch: channel(
+        '/ws/watch',
+        "Other clients' solves and reports on one channel.",
+        watchQuerySchema,
+        WATCHED_FRAMES,
+      ),
+      track: channel(
+        '/ws/track',
+        'One tracker, for as long as the socket lives.',
+        trackQuerySchema,
+        trackFrames,
+      ),
     },
     operations: {
       receiveSolves: operation('receive', 'localize', CLIENT_FRAMES),
       sendOwnFrames: operation('send', 'localize', SERVER_FRAMES),
-      sendWatchedFrames: operation('send', 'watch', SERVER_FRAMES),
+      sendWatchedFrames: operation('send', 'watch', WATCHED_FRAMES),
+      receiveScans: operation('receive', 'track', TRACK_CLIENT_FRAMES),
+      sendReports: operation('send', 'track', TRACK_SERVER_FRAMES),
     },
     components: {
       messages: Object.fromEntries(
-        Object.entries(allFrames).map(([name, schema]) => [name, { name, payload: toJsonSchema(schema) }]),
+        Object.entries({ ...solveFrames, ...trackFrames }).map(([name, schema]) => [
+          name,
+          message(name, schema),
+        ]),
       ),
     },
   };
+}
+
+function message(name: string, schema: z.ZodType) {
+  const payload = FRAME_EXAMPLES[name];
+  return { name, payload: toJsonSchema(schema), ...(payload && { examples: [{ payload }] }) };
 }
 
 function channel(address: string, description: string, query: z.ZodType, frames: object) {

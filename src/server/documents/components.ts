@@ -19,6 +19,14 @@ import {
   targetSchema,
 } from '../../api/schemas/request.ts';
 import { batchResultSchema, localizeResultSchema } from '../../api/schemas/result.ts';
+import { referenceSchema, scanSchema, trackRequestSchema } from '../../api/schemas/track-request.ts';
+import {
+  linkResultSchema,
+  reportSchema,
+  trackResultSchema,
+  trackSchema,
+} from '../../api/schemas/track-result.ts';
+import { trackerStateSchema } from '../../api/schemas/tracker-state.ts';
 import {
   foundTargetSchema,
   unlabelledRequestSchema,
@@ -37,6 +45,7 @@ const INPUTS: Record<string, readonly [schema: z.ZodType, example?: object]> = {
   LocalizeRequestInput: [localizeRequestSchema, EXAMPLES.localize],
   UnlabelledRequestInput: [unlabelledRequestSchema, EXAMPLES.unlabelled],
   BatchRequest: [batchRequestSchema, EXAMPLES.batch],
+  TrackRequest: [trackRequestSchema, EXAMPLES.track],
   BoundRequest: [boundRequestSchema, EXAMPLES.bound],
   BoundMapRequest: [boundMapRequestSchema, EXAMPLES.boundMap],
   SimulateRequest: [simulateRequestSchema, EXAMPLES.simulate],
@@ -45,6 +54,8 @@ const INPUTS: Record<string, readonly [schema: z.ZodType, example?: object]> = {
   Target: [targetSchema],
   Measurement: [measurementSchema],
   Detection: [unlabelledRequestSchema.shape.measurements.element],
+  Scan: [scanSchema],
+  Reference: [referenceSchema],
   CalibrationInput: [calibrationSchema],
 };
 
@@ -54,6 +65,7 @@ const OUTPUTS: Record<string, z.ZodType> = {
   UnlabelledResult: unlabelledResultSchema,
   GeoJsonResult: geoJsonResultSchema,
   BatchResult: batchResultSchema,
+  TrackResult: trackResultSchema,
   BoundResult: boundResultSchema,
   BoundMapResult: boundMapResultSchema,
   Simulation: simulationSchema,
@@ -64,6 +76,10 @@ const OUTPUTS: Record<string, z.ZodType> = {
   SensorResult: result.receivers.element,
   Warning: result.warnings.element,
   Residual: result.residuals.unwrap().element,
+  Report: reportSchema,
+  Track: trackSchema,
+  LinkResult: linkResultSchema,
+  TrackerState: trackerStateSchema,
   Calibration: calibrationSchema,
   Problem: problemSchema,
 };

@@ -1,6 +1,7 @@
-// A body for each POST route, which "Try it out" sends as it is.
+// A body for each POST route, which "Try it out" sends as it is, and the frames of a tracking client.
 import type { BoundMapRequest, BoundRequest, SimulateRequest } from '../../api/schemas/analysis.ts';
 import type { LocalizeRequest } from '../../api/schemas/request.ts';
+import type { Scan, TrackNetwork } from '../../api/schemas/track-request.ts';
 import type { UnlabelledRequest } from '../../api/schemas/unlabelled.ts';
 
 const receivers = [
@@ -51,6 +52,32 @@ const unlabelled: UnlabelledRequest = {
   ],
 };
 
+const masts = [
+  { id: 'north', position: [0, 900] },
+  { id: 'east', position: [900, 0] },
+  { id: 'south', position: [100, -800] },
+  { id: 'west', position: [-800, 200] },
+];
+
+const network: TrackNetwork = {
+  receivers: masts,
+  rangeKind: 'direct',
+  rangeSigma: 2,
+  rangeRateSigma: 0.3,
+  region: { min: [-1000, -1000], max: [1000, 1000] },
+  motion: 'drone',
+};
+
+/** Eight seconds of a drone that flies east from (100, 200), which the masts look at in turn. */
+const scans = Array.from({ length: 33 }, (_, look): Scan => {
+  const { id, position } = masts[look % masts.length];
+  const [time, speed] = [look / masts.length, 12];
+  const [east, north] = [100 + speed * time - position[0], 200 - position[1]];
+  const range = Math.hypot(east, north);
+  const rangeRate = Math.round((10 * speed * east) / range) / 10;
+  return { time, receiver: id, detections: [{ range: Math.round(range), rangeRate }] };
+});
+
 const bound: BoundRequest = { receivers, targets: [{ id: 't1', position: [30, 40] }], rangeSigma: 1 };
 const boundMap: BoundMapRequest = {
   receivers,
@@ -63,7 +90,15 @@ export const EXAMPLES = {
   localize,
   unlabelled,
   batch: { requests: [localize, trilateration] },
+  track: { ...network, scans },
   bound,
   boundMap,
   simulate,
+};
+
+/** By the name of the message. They are sent in this order. */
+export const FRAME_EXAMPLES: Readonly<Record<string, object | undefined>> = {
+  open: { type: 'open', network },
+  scans: { type: 'scans', scans },
+  askState: { type: 'state' },
 };

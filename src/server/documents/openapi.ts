@@ -23,6 +23,7 @@ const REFUSALS = {
 
 const TAGS = {
   Solving: 'Positions from measured ranges.',
+  Tracking: 'Tracks from scans of range and Doppler.',
   Planning: 'The accuracy of a layout, and simulated ranges, from a true scene.',
   Operations: 'Health and metrics.',
 };
@@ -60,7 +61,7 @@ export async function registerDocuments(app: FastifyInstance, basePath: string):
         description:
           'Multistatic localisation: the posterior of each target and sensor, from ranges. Lengths are metres and ' +
           'times seconds. Null in an optional field of a request means that it is absent. ' +
-          'The WebSocket routes, `/ws/localize` and `/ws/watch`, are described in `/asyncapi.json`.',
+          'The WebSocket routes, `/ws/localize`, `/ws/track` and `/ws/watch`, are described in `/asyncapi.json`.',
       },
     },
     transform: (route) => {

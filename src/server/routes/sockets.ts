@@ -2,20 +2,31 @@ import type { WebSocket } from '@fastify/websocket';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { publishQuerySchema, watchQuerySchema } from '../../api/schemas/frames.ts';
+import { trackQuerySchema } from '../../api/schemas/track-frames.ts';
 import { type Access, checkOrigin } from '../access.ts';
 import type { SocketRoute } from '../metrics.ts';
 import { refuse, SHUTTING_DOWN } from '../problems.ts';
 import { UPGRADED } from '../request-log.ts';
 import type { Service } from '../service.ts';
-import { startHeartbeat } from '../sockets/heartbeat.ts';
+import { type SendText, startHeartbeat } from '../sockets/heartbeat.ts';
 import { boundArrivals } from '../sockets/lifetime.ts';
 import { Outbox } from '../sockets/outbox.ts';
 import { SolveSession } from '../sockets/solve-session.ts';
+import { TrackSession } from '../sockets/track-session.ts';
+
+interface Peer {
+  readonly socket: WebSocket;
+  /** Drops frames for a slow reader, and then the reader. */
+  readonly outbox: Outbox;
+  /** For a route that waits for its reader instead. */
+  readonly sendText: SendText;
+}
 
 export function registerSockets(app: FastifyInstance, service: Service, access: Access): void {
   const { metrics, settings, channels } = service;
   /** Sockets that are open, or on their way to it. */
   let admitted = 0;
+  let admittedTrackers = 0;
 
   async function admit(request: FastifyRequest, reply: FastifyReply) {
     const connection = request.raw.socket;
@@ -30,6 +41,16 @@ export function registerSockets(app: FastifyInstance, service: Service, access: 
       return refuse(reply, 503, `${admitted} sockets are open, which is the limit (MAX_SOCKETS).`);
     admitted++;
     connection.once('close', () => admitted--);
+    if (request.routeOptions.url === '/ws/track') {
+      if (admittedTrackers >= settings.maxTrackers)
+        return refuse(
+          reply,
+          503,
+          `${admittedTrackers} trackers are open, which is the limit (MAX_TRACKERS).`,
+        );
+      admittedTrackers++;
+      connection.once('close', () => admittedTrackers--);
+    }
     if (request.routeOptions.url !== '/ws/watch') return undefined;
 
     const { channel } = request.query as z.infer<typeof watchQuerySchema>;
@@ -50,7 +71,7 @@ export function registerSockets(app: FastifyInstance, service: Service, access: 
   function addRoute<Query extends z.ZodObject>(
     url: SocketRoute,
     querystring: Query,
-    serve: (socket: WebSocket, outbox: Outbox, query: z.infer<Query>, request: FastifyRequest) => void,
+    serve: (peer: Peer, query: z.infer<Query>, request: FastifyRequest) => void,
   ): void {
     // OpenAPI cannot describe frames; the AsyncAPI document does.
     const options = {
@@ -69,11 +90,11 @@ export function registerSockets(app: FastifyInstance, service: Service, access: 
         onDrop: () => metrics.countDroppedFrame(url),
         isDraining: () => !service.isReady,
       });
-      serve(socket, outbox, request.query as z.infer<Query>, request);
+      serve({ socket, outbox, sendText }, request.query as z.infer<Query>, request);
     });
   }
 
-  addRoute('/ws/localize', publishQuerySchema, (socket, outbox, { channel }, request) => {
+  addRoute('/ws/localize', publishQuerySchema, ({ socket, outbox }, { channel }, request) => {
     const session = new SolveSession(service, { client: outbox.send, log: request.log, channel }, () =>
       access.spend?.(request),
     );
@@ -81,7 +102,13 @@ export function registerSockets(app: FastifyInstance, service: Service, access: 
     socket.once('close', () => session.cancelAll());
   });
 
-  addRoute('/ws/watch', watchQuerySchema, (socket, outbox, { channel }) => {
+  addRoute('/ws/track', trackQuerySchema, ({ socket, sendText }, { channel }, { log }) => {
+    const session = new TrackSession(service, { socket, sendText, log, channel });
+    socket.on('message', (data: Buffer) => session.receive(data));
+    socket.once('close', () => session.end());
+  });
+
+  addRoute('/ws/watch', watchQuerySchema, ({ socket, outbox }, { channel }) => {
     socket.once('close', channels.subscribe(channel, outbox.send).end);
   });
 }

@@ -14,6 +14,8 @@ import {
 import { publishQuerySchema } from '../../api/schemas/frames.ts';
 import { batchRequestSchema, localizeRequestSchema } from '../../api/schemas/request.ts';
 import { batchResultSchema, localizeResultSchema } from '../../api/schemas/result.ts';
+import { trackRequestSchema } from '../../api/schemas/track-request.ts';
+import { trackResultSchema } from '../../api/schemas/track-result.ts';
 import { unlabelledRequestSchema, unlabelledResultSchema } from '../../api/schemas/unlabelled.ts';
 import type { Outcome } from '../../runtime/outcome.ts';
 import { isOneSolve, type Operation } from '../../runtime/task.ts';
@@ -49,6 +51,13 @@ const ROUTES: Record<
     summary: 'Solve many independent requests',
     body: batchRequestSchema,
     answer: batchResultSchema,
+  },
+  track: {
+    url: '/track',
+    tag: 'Tracking',
+    summary: 'Follow moving targets through a run of scans',
+    body: trackRequestSchema,
+    answer: trackResultSchema,
   },
   bound: {
     url: '/bound',

@@ -19,7 +19,12 @@ export function startHeartbeat(socket: WebSocket, connection: Socket, everyMs: n
   connection.on('data', () => (wasHeard ||= socket.readyState === socket.OPEN));
   // A closing socket stays only to be read to its end, which nothing but a pong shows.
   socket.on('pong', () => (wasHeard = true));
+  let flushedBytes = 0;
   const timer = setInterval(() => {
+    // A peer that we have stopped reading cannot be heard. It is there so long as it takes what we send.
+    const flushedBytesBefore = flushedBytes;
+    flushedBytes = connection.bytesWritten - connection.writableLength;
+    if (socket.isPaused && flushedBytes > flushedBytesBefore) wasHeard = true;
     if (!wasHeard) return socket.terminate();
     wasHeard = false;
     if (socket.readyState === socket.OPEN) socket.ping();

@@ -3,6 +3,7 @@ import type { WebSocket } from '@fastify/websocket';
 import type { Claim } from '../byte-budget.ts';
 
 const GOING_AWAY = 1001;
+export const INTERNAL_ERROR = 1011;
 export const TRY_AGAIN_LATER = 1013;
 const CLOSE_HANDSHAKE_MS = 1000;
 /** Of a client's ping or pong: two bytes, and the mask. */
@@ -23,6 +24,10 @@ export function boundArrivals(socket: WebSocket, connection: Socket, claim: Clai
   connection.once('close', () => claim.release());
 }
 
+export function sayGoodbye(socket: WebSocket): void {
+  socket.close(GOING_AWAY, 'shutting down');
+}
+
 /**
  * Says goodbye on every socket, and cuts off those that have not answered in time. The goodbye follows all that was
  * sent before it, so its answer shows that the peer has read everything, whatever buffers lay between.
@@ -32,7 +37,7 @@ export async function closeSockets(sockets: Iterable<WebSocket>, withinMs: numbe
     new Promise<void>((resolve) => {
       const cutOff = setTimeout(() => socket.terminate(), Math.max(withinMs, CLOSE_HANDSHAKE_MS));
       socket.once('close', () => resolve(clearTimeout(cutOff)));
-      socket.close(GOING_AWAY, 'shutting down');
+      sayGoodbye(socket);
     });
   await Promise.all([...sockets].map(close));
 }

@@ -6,7 +6,7 @@ import { TRY_AGAIN_LATER } from './lifetime.ts';
 /** How long a reader may stay behind on results: a burst of large ones is no reason to close. */
 const CATCH_UP_MS = 1000;
 /** What a waiting frame costs in memory beyond its text. */
-const FRAME_OVERHEAD_BYTES = 500;
+export const FRAME_OVERHEAD_BYTES = 500;
 
 export interface OutboxOptions {
   readonly bufferBytes: number;
