@@ -10,11 +10,13 @@ x-replica: &replica
     ALLOWED_ORIGINS: ${ALLOWED_ORIGINS:-}
     RATE_LIMIT_PER_MINUTE: ${RATE_LIMIT_PER_MINUTE:-}
     BASE_PATH: ${BASE_PATH:-}
+    MAX_TRACKERS: ${MAX_TRACKERS:-}
     WORKERS: ${WORKERS:-2}
+    TRACKER_THREADS: ${TRACKER_THREADS:-}
     WORKER_MEMORY_MB: ${WORKER_MEMORY_MB:-}
     MAX_QUEUE_BYTES: ${MAX_QUEUE_BYTES:-}
-  # The worst case of the three settings above, so that a request is refused before the replica is killed.
-  mem_limit: ${ECHOFIX_MEMORY:-9g}
+  # The worst case of the four settings above, so that a request is refused before the replica is killed.
+  mem_limit: ${ECHOFIX_MEMORY:-13g}
   depends_on: [redis]
   # Longer than SHUTDOWN_GRACE_MS.
   stop_grace_period: 40s

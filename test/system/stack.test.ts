@@ -8,8 +8,10 @@ import { largeRequest, paperRequest } from '../support/requests.ts';
 import { times } from '../support/scenes.ts';
 import { connect, expectProblem } from '../support/service.ts';
 import { compose, createStack, REPLICAS } from '../support/stack.ts';
+import { trackClient, trackScene } from '../support/track-client.ts';
 
 const defaults = readSettings({});
+const scene = trackScene();
 let stack;
 const at = (name) => supertest(stack.urlOf(name));
 const metricsOf = async (name) => (await at(name).get('/metrics')).text;
@@ -41,6 +43,25 @@ describe('nginx', () => {
     client.send({ type: 'solve', id: 1, request: largeRequest() });
     expect((await client.lastFrame(1)).type).toBe('result');
     client.socket.close();
+  });
+
+  it('passes tracking, and a state from a replica that stops to the other', async () => {
+    const { body } = await at('nginx').post('/track').send(scene.request).expect(200);
+    const first = await trackClient(stack.urlOf('nginx'), scene.network);
+    first.sendScans(scene.scans.slice(0, 67));
+    await first.askState();
+    const holder = (await metricsOf(REPLICAS[0])).includes('\nechofix_open_trackers 1') ? 0 : 1;
+    expect((await stack.stop(REPLICAS[holder])).code).toBe(0);
+    expect(await first.closed).toBe(1001);
+    const { state } = first.ofType('state')[1];
+    const second = await trackClient(stack.urlOf('nginx'), { ...scene.network, state });
+    second.sendScans(scene.scans.slice(67));
+    await second.askState();
+    expect([...first.reports(), ...second.reports()]).toEqual(body.reports);
+    await stack.start(REPLICAS[holder]);
+    // So that the tests below find neither replica shunned.
+    await stack.stop('nginx');
+    await stack.start('nginx');
   });
 
   it("has the service's body limit to the byte, and outwaits its deadline and its heartbeat", async () => {
@@ -111,6 +132,17 @@ describe('Redis', () => {
     for (const { socket } of [far, near]) socket.close();
   });
 
+  it("shows a tracker's reports to a watcher on the other replica", async () => {
+    await redisState(1);
+    const far = await watch('echofix-2', 'sky');
+    const client = await trackClient(stack.urlOf('echofix-1'), scene.network, '?channel=sky');
+    client.sendScans(scene.scans);
+    await client.askState();
+    await far.waitFor(({ time }) => time === 19);
+    expect(far.frames).toEqual(client.ofType('report'));
+    far.socket.close();
+  });
+
   it('is not needed for solving, and watching resumes when it is back', async () => {
     const before = await watch('echofix-2', 'outage');
     await stack.stop('redis', 'SIGKILL');
@@ -162,6 +194,7 @@ describe('Prometheus', () => {
     ]) {
       const hasData = async () => {
         await at('nginx').post('/localize').send(paperRequest());
+        await at('nginx').post('/track').send(scene.request);
         return (await query(expression)).some(({ value }) => Number.isFinite(Number(value[1])));
       };
       await expect.poll(hasData, { interval: 250, message: expression }).toBe(true);
@@ -190,7 +223,8 @@ it("limits every container's memory, and a replica's to no less than its setting
   for (const [name, { mem_limit }] of Object.entries(services))
     expect(bytesOf(mem_limit), name).toBeGreaterThan(0);
   const { environment, mem_limit } = services['echofix-1'];
-  const { maxQueueBytes, workers, workerMemoryMb } = readSettings(environment);
-  const worstBytes = 3 * maxQueueBytes + (workers + 1) * (workerMemoryMb + 256) * 2 ** 20;
+  const { maxQueueBytes, workers, trackerThreads, workerMemoryMb } = readSettings(environment);
+  const worstBytes =
+    3 * maxQueueBytes + ((workers + 1) * (workerMemoryMb + 256) + trackerThreads * workerMemoryMb) * 2 ** 20;
   expect(bytesOf(mem_limit)).toBeGreaterThan(worstBytes);
 });

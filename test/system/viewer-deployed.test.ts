@@ -5,6 +5,7 @@ import { PLAIN_HOST } from '../support/chromium.ts';
 import { launch, run } from '../support/commands.ts';
 import { paperRequest } from '../support/requests.ts';
 import { createStack } from '../support/stack.ts';
+import { trackClient, trackScene } from '../support/track-client.ts';
 import { serveBuilt, stop, useViewer } from '../support/viewer.ts';
 
 const viewer = useViewer();
@@ -63,6 +64,21 @@ it('zooms out for a wild fix on a channel, and comes back by itself', async () =
   const wild = { ...paperRequest(), targets: [{ id: 'far', position: [5000, 0], sigma: 1 }] };
   await expect.poll(() => scaleAfter(wild)).toBeLessThan(usual / 10);
   await expect.poll(() => scaleAfter(paperRequest(), 10)).toBeCloseTo(usual, 1);
+});
+
+it("goes on showing a channel's solves when a tracker's reports come among them", async () => {
+  const { text, rows } = await viewer.open('/?channel=mixed');
+  await expect.poll(() => text('.connection')).toBe('Connected');
+  const { network, scans } = trackScene();
+  const client = await trackClient(viewer.url(), network, '?channel=mixed');
+  for (const [index, some] of [scans.slice(0, 50), scans.slice(50)].entries()) {
+    client.sendScans(some);
+    await client.askState();
+    await supertest(viewer.url()).post('/localize?channel=mixed').send(paperRequest()).expect(200);
+    await expect.poll(() => solveCount(text)).toBe(index + 1);
+  }
+  expect(client.reports().length).toBeGreaterThan(15);
+  await expect.poll(rows).toHaveLength(3);
 });
 
 it('says when the service has gone, and takes up watching and solving when it is back', async () => {
