@@ -2,6 +2,7 @@ export { bound, boundMap } from './api/bound.ts';
 export { ProblemError } from './api/errors.ts';
 export { toGeoJson } from './api/formats/geojson.ts';
 export type { GeoJsonFeature, GeoJsonResult } from './api/formats/geojson-schema.ts';
+export { type TrackGeoJson, tracksToGeoJson } from './api/formats/track-geojson.ts';
 export type { LimitOptions, Limits } from './api/limits.ts';
 export { localize, type LocalizeOptions } from './api/localize.ts';
 export type {
@@ -29,6 +30,7 @@ export type {
   TargetResult,
   Warning,
 } from './api/schemas/result.ts';
+export type { TrackClientFrame, TrackServerFrame } from './api/schemas/track-frames.ts';
 export type { Delivery, Reference, Scan, TrackNetwork, TrackRequest } from './api/schemas/track-request.ts';
 export type {
   LinkResult,

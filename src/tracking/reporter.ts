@@ -1,5 +1,4 @@
-// Which tracks a report holds, and under what ids. Once reported, a track is in every report until it ends or leaves
-// the region, and its id is never seen again after that.
+// Which tracks a report holds, and under what ids.
 import { heardShare } from './links/link-record.ts';
 
 import { EXISTENCE } from './model/thresholds.ts';
@@ -10,8 +9,8 @@ import { existenceOf, type Hypothesis, logWeightOf, type Track } from './tracks/
 
 /** A link hears a track until its silence is this improbable, or has lasted this many scans. */
 const [SILENCE_PROBABILITY, LEAST_SILENT_SCANS, MOST_SILENT_SCANS] = [0.02, 2, 10];
-/** A track enters the region when this share of it is inside, and leaves when less than this is. */
-const [ENTERING_SHARE, LEAVING_SHARE] = [0.25, 0.02];
+/** A track is left out if less than this share of it lies in the region. */
+const LEAST_SHARE_INSIDE = 0.1;
 const GENERATED_ID = /^u([1-9]\d{0,14})$/;
 
 export interface ReportedTrack {
@@ -53,17 +52,9 @@ export class Reporter {
       const best = track.hypotheses[0];
       const { lastHeard, contacts } = best;
       const existence = existenceOf(track);
-      const isDue =
-        (track.id !== undefined || existence >= network.leastExistence) &&
-        time - lastHeard <= network.motion.coastSeconds;
-      const estimate = isDue ? this.estimator.estimate(best, time) : undefined;
-      if (
-        !estimate ||
-        this.shareInside(estimate) < (track.id === undefined ? ENTERING_SHARE : LEAVING_SHARE)
-      ) {
-        track.id = undefined;
-        continue;
-      }
+      if (existence < network.leastExistence || time - lastHeard > network.motion.coastSeconds) continue;
+      const estimate = this.estimator.estimate(best, time);
+      if (this.shareInside(estimate) < LEAST_SHARE_INSIDE) continue;
       const id = (track.id = track.label ?? track.id ?? `u${++this.lastNumber}`);
       const links = contacts.filter(({ heardAt }, link) => time - heardAt <= windows[link]).length;
       const status = this.statusOf(track, links);

@@ -66,8 +66,7 @@ const link = z.object({
     clutterMap: doubles(CLUTTER_MAP_SIZE),
     looks: doubles(RUN_CLASSES),
     hits: doubles(RUN_CLASSES),
-    innovations: number,
-    innovationSum: number,
+    noise: z.object({ count: number, magnitudes: number, squares: number, products: number }),
     loneTracklets: number,
   }),
   tracklets: z.array(
@@ -112,7 +111,17 @@ const hypothesis = z.object({
   alive: probability,
   lastHeard: moment,
   anchoredAt: moment,
-  contacts: z.array(z.object({ tracklet: count, stake: number, misses: count, heardAt: time })),
+  contacts: z.array(
+    z.object({
+      tracklet: count,
+      stake: number,
+      misses: count,
+      heardAt: time,
+      innovation: number,
+      wander: number,
+      wanderKnown: probability,
+    }),
+  ),
   looks: packed.transform((values) => Array.from(values)),
 });
 
@@ -122,6 +131,7 @@ const track = z.object({
   since: moment,
   hypotheses: z.array(hypothesis).min(1),
   belief: probability,
+  likelyAt: time,
   reference: orAbsent(z.object({ id: z.string(), time: moment, squaredSigmas: number })),
 });
 

@@ -60,11 +60,8 @@ export function openTracker(input: unknown, limits: Limits, hooks: TrackHooks = 
   const { defaultAlt } = network;
   const deliver: Tracker<Position>['deliver'] = (delivery, onReport) => {
     enforceDeliveryLengths(delivery, limits);
-    session.take(
-      validateDelivery(isRecord(delivery) ? { ...delivery, defaultAlt } : delivery),
-      delivery,
-      false,
-    );
+    const checked = validateDelivery(isRecord(delivery) ? { ...delivery, defaultAlt } : delivery);
+    if (checked.scans?.length || checked.references?.length) session.take(checked, delivery, false);
     session.run(onReport);
   };
   return {

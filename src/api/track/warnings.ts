@@ -1,5 +1,6 @@
 // What a tracker's user should know, each with its cause.
-import { expectedLooks, heardShare, isActive, noiseScale } from '../../tracking/links/link-record.ts';
+import { expectedLooks, heardShare, isActive } from '../../tracking/links/link-record.ts';
+import { noiseScale } from '../../tracking/links/range-noise.ts';
 import { HEALTH } from '../../tracking/model/thresholds.ts';
 import type { Schedule, Tally } from '../../tracking/schedule.ts';
 import type { Tracker } from '../../tracking/tracker.ts';
@@ -95,7 +96,7 @@ const disagreeingLinks: Check = (findings) => {
 
 const understatedNoise: Check = (findings) => {
   const scales = findings.tracker.context.listeners.map(({ record }) =>
-    record.innovations >= HEALTH.leastLooks ? noiseScale(record) : 0,
+    record.noise.count >= HEALTH.leastLooks ? noiseScale(record.noise) : 0,
   );
   const noisy = scales.flatMap((scale, link) => (scale > HEALTH.understatedScale ? [link] : []));
   return aboutLinks(

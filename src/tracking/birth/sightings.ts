@@ -74,6 +74,7 @@ export class Sightings {
     for (const tracklet of listener.tracklets) {
       if (tracklet.existence < LEAST_EXISTENCE) continue;
       const now = advanceFilter(tracklet.filter, step, accelerationVariance, { ...tracklet.filter });
+
       const logBackground =
         logLone - (now.rate * now.rate) / (2 * rateVariance) - Math.log(tracklet.existence);
       sightings.push({

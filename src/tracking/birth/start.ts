@@ -35,8 +35,8 @@ export function startHypothesis(context: Context, candidate: Candidate): Hypothe
       gain += context.updater.observe(filter, row, point, link, measured, variance);
     evidence += gain;
     contacts[index] = {
+      ...contacts[index],
       tracklet: tracklet.serial,
-      stake: 0,
       misses: tracklet.misses,
       heardAt: tracklet.lastHeard,
     };

@@ -59,11 +59,15 @@ export class Calibrator {
       const links = linksOf(hypothesis.looks);
       const hasReference = links.has(REFERENCE_LINK);
       const heights = this.heightMapOf(hypothesis);
-      const isTelling = hasReference || (links.size > volume.linksNeeded && heights.nonlinearity < SMOOTHING.mostNonlinearity);
+      const isTelling =
+        hasReference ||
+        (links.size > volume.linksNeeded && heights.nonlinearity < SMOOTHING.mostNonlinearity);
       return isTelling ? [{ hypothesis, hasReference, heights }] : [];
     });
     return usable
-      .sort((a, b) => +b.hasReference - +a.hasReference || b.hypothesis.looks.length - a.hypothesis.looks.length)
+      .sort(
+        (a, b) => +b.hasReference - +a.hasReference || b.hypothesis.looks.length - a.hypothesis.looks.length,
+      )
       .slice(0, SMOOTHING.mostOpenSegments)
       .map(({ hypothesis: { looks }, hasReference, heights }) => ({
         segment: new Segment(this.context, looks, heights),

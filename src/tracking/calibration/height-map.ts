@@ -4,8 +4,8 @@ import { ACCELERATION, VELOCITY } from '../model/echo.ts';
 
 export class HeightMap {
   /** κσ: the height's standard deviation, over its distance from the plane. */
- readonly nonlinearity: number;
- /** dζ/dz is kept above this, clear of the plane where ranges say nothing of height. */
+  readonly nonlinearity: number;
+  /** dζ/dz is kept above this, clear of the plane where ranges say nothing of height. */
   private readonly leastSlope: number;
   private slope = 1;
   private climb = 0;
@@ -17,7 +17,7 @@ export class HeightMap {
     linearSigma: number,
   ) {
     this.nonlinearity = Math.abs(curvature) * linearSigma;
- this.leastSlope = Math.min(1, Math.sqrt(2 * this.nonlinearity));
+    this.leastSlope = Math.min(1, Math.sqrt(2 * this.nonlinearity));
   }
 
   /** Turns a state in ζ into the true one at which to linearise. If the slope is at its least, `linear` moves too. */

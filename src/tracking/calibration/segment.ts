@@ -3,6 +3,7 @@
 // on one smooth path, so a filter's jitter cannot pass for evidence along the directions that only priors fix.
 import { addScaled, dot } from '../../math/arrays.ts';
 import { factorCholesky, solveLower, solveUpper } from '../../math/cholesky.ts';
+import { varianceFactor } from '../links/range-noise.ts';
 import { type Information, noInformation, type PlacedLink } from '../model/cluster.ts';
 import { ACCELERATION, Echo, Row, STATE_SIZE, VELOCITY } from '../model/echo.ts';
 import { SMOOTHING } from '../model/thresholds.ts';
@@ -25,6 +26,7 @@ export class Segment {
   /** For each of the cluster's columns, its coupling A to the spline; then L⁻¹A, for the spline's factor L. */
   private readonly coupling: Float64Array[];
   private readonly referenceCount: number;
+  private readonly noiseFactors: readonly number[];
   private readonly echo = new Echo();
   private readonly plain = new Row();
   /** Where a look is linearised: in the spline's coordinates, and in true ones. */
@@ -43,6 +45,7 @@ export class Segment {
     this.spline = new Spline(looks[LOOK.time], seconds / intervals, intervals);
     this.coupling = Array.from({ length: context.cluster.size }, () => new Float64Array(this.spline.size));
     this.information = noInformation(context.cluster.size);
+    this.noiseFactors = context.listeners.map(({ record }) => varianceFactor(record.noise));
     this.referenceCount = 0;
     for (let at = 0; at < looks.length; at += LOOK.size)
       if (looks[at + LOOK.link] === REFERENCE_LINK) this.referenceCount++;
@@ -103,7 +106,12 @@ export class Segment {
     heights.toTrue(linear, point);
     const link = this.context.cluster.links[looks[at + LOOK.link]];
     const { range, rate } = this.echo.at(link, point);
-    this.addMeasurement(range, link, looks[at + LOOK.range], looks[at + LOOK.rangeVariance]);
+    this.addMeasurement(
+      range,
+      link,
+      looks[at + LOOK.range],
+      this.noiseFactors[looks[at + LOOK.link]] * looks[at + LOOK.rangeVariance],
+    );
     if (looks[at + LOOK.rateVariance] < Infinity)
       this.addMeasurement(rate, link, looks[at + LOOK.rate], looks[at + LOOK.rateVariance]);
   }

@@ -113,7 +113,7 @@ function mixModes(filter: Filter, manoeuvres: number, accelerationVariance: numb
   // A manoeuvre begins with a step in the acceleration.
   for (let axis = 0; axis < 2; axis++)
     covariances[COVARIANCE_SIZE + (ACCELERATION + axis) * (STATE_SIZE + 1)] +=
-      intoManoeuvre * MODES.jump * accelerationVariance;
+      intoManoeuvre * accelerationVariance;
 }
 
 /** One coordinate's mean over the modes. */

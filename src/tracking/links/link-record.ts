@@ -3,6 +3,7 @@ import { type Detection, gainOf, hasRate, type Link, type Scan } from '../model/
 import { LEARNING } from '../model/thresholds.ts';
 import type { Motion } from '../motion.ts';
 import { CLUTTER_MAP_SIZE, clutterCount, clutterShape } from './clutter-map.ts';
+import { fadeRangeNoise, newRangeNoise, type RangeNoise } from './range-noise.ts';
 
 /** Misses come in bursts, so the chance of a detection is learned after 0, 1, 2–3, 4–7, 8–15 and more misses. */
 export const RUN_CLASSES = 6;
@@ -26,9 +27,7 @@ export interface LinkRecord {
   /** For each class of run: how often it could have heard a sure track, and how often it did. */
   readonly looks: Float64Array;
   readonly hits: Float64Array;
-  /** Of the sure tracks' innovations: how many, and the sum of their magnitudes in standard deviations. */
-  innovations: number;
-  innovationSum: number;
+  readonly noise: RangeNoise;
   /** Its established tracklets that no sure track holds, lately. */
   loneTracklets: number;
 }
@@ -44,8 +43,7 @@ export function newLinkRecord(): LinkRecord {
     clutterMap: new Float64Array(CLUTTER_MAP_SIZE),
     looks: new Float64Array(RUN_CLASSES),
     hits: new Float64Array(RUN_CLASSES),
-    innovations: 0,
-    innovationSum: 0,
+    noise: newRangeNoise(),
     loneTracklets: LEARNING.loneTracklets,
   };
 }
@@ -61,8 +59,7 @@ export function noteScan(record: LinkRecord, { time, detections }: Scan, loneTra
   record.lastTime = time;
   record.scans++;
   record.fadedScans = FADE * record.fadedScans + 1;
-  record.innovations *= FADE;
-  record.innovationSum *= FADE;
+  fadeRangeNoise(record.noise);
   for (const sums of [record.clutterMap, record.looks, record.hits])
     for (let i = 0; i < sums.length; i++) sums[i] *= FADE;
   for (const detection of detections) {
@@ -80,7 +77,8 @@ function runClassOf(misses: number): number {
 export function hitProbability(record: LinkRecord, link: Link, misses: number): number {
   const run = runClassOf(misses);
   const learned =
-    (record.hits[run] + LEARNING.priorLooks * link.probability) / (record.looks[run] + LEARNING.priorLooks);
+    (record.hits[run] + LEARNING.priorLooks * link.probability * LEARNING.burstDecay ** run) /
+    (record.looks[run] + LEARNING.priorLooks);
   return Math.min(LEARNING.mostProbability, learned);
 }
 
@@ -105,11 +103,6 @@ export function silenceProbability(record: LinkRecord, link: Link, scans: number
   let silence = scans > 0 ? 1 - heard / (looks + LEARNING.priorLooks) : 1;
   for (let misses = 1; misses < scans; misses++) silence *= 1 - hitProbability(record, link, misses);
   return silence;
-}
-
-/** The mean magnitude of a normal variable is √(2/π), and outliers sway it less than a variance. NaN with no innovation. */
-export function noiseScale({ innovationSum, innovations }: LinkRecord): number {
-  return (Math.sqrt(Math.PI / 2) * innovationSum) / innovations;
 }
 
 export function rangeSpan(record: LinkRecord, link: Link): number {

@@ -3,7 +3,7 @@
 import { audibility, density, gateMetres, isRateInGate, WILD_VARIANCE } from '../model/likelihood.ts';
 import { type Detection, firstFrom, gainOf, hasRate, type Link, type Scan } from '../model/network.ts';
 import { SingerStep } from '../model/singer.ts';
-import { EXISTENCE, NOISE, TRACKLETS } from '../model/thresholds.ts';
+import { NOISE, TRACKLETS } from '../model/thresholds.ts';
 import type { Motion } from '../motion.ts';
 import { countClutter } from './clutter-map.ts';
 import {
@@ -108,7 +108,7 @@ export class Listener {
   private advance(time: number): void {
     if (this.tracklets.length === 0) return;
     const step = this.step.set(time - this.record.lastTime);
-    const survival = Math.exp(-step.seconds / (EXISTENCE.lifeManoeuvres * this.motion.manoeuvreSeconds));
+    const survival = Math.exp(-step.seconds / (TRACKLETS.lifeManoeuvres * this.motion.manoeuvreSeconds));
     if (step.seconds > this.motion.coastSeconds) this.tracklets = [];
     for (const tracklet of this.tracklets) {
       advanceFilter(tracklet.filter, step, this.prior.accelerationVariance, tracklet.filter);

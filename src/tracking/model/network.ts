@@ -47,7 +47,7 @@ export interface Network {
   readonly region: Region | undefined;
   readonly altitude: { readonly mean: number; readonly sigma: number } | undefined;
   readonly calibrateFromReferences: boolean;
-  /** A track is first reported at this existence. */
+  /** A less certain track is not reported. */
   readonly leastExistence: number;
   readonly mostTracks: number;
 }

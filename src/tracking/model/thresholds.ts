@@ -1,18 +1,22 @@
 // The tracker's thresholds. A time is a multiple of the motion's `manoeuvreSeconds` where its name ends in
 // "Manoeuvres", and an evidence is a natural logarithm, so that none depends on the scene's scale.
 
+/** So many links check one another: in the plane by their ranges, and in space by their rates and by time. */
+export const CHECKING_LINKS = 3;
+
 export const NOISE = {
   /** Real detections have heavy tails: this share has noise this many times as wide. */
   wildShare: 0.02,
   wildWidth: 5,
   /** A detection further than this from a prediction, in standard deviations of the wide noise, is not weighed. */
   gateSigmas: 4,
+  /** The variance of an echo's slow offset on one link, as a share of its noise's. It lasts as long as a manoeuvre. */
+  wanderShare: 0.5,
 } as const;
 
 export const MODES = {
   /** The cruise mode's acceleration, as a share of the manoeuvre mode's. */
-  cruiseShare: 0.12,
-  jump: 1,
+  cruiseShare: 0.1,
   /** How long a target stays in each mode, on average. */
   cruiseManoeuvres: 4,
   turnManoeuvres: 1.5,
@@ -36,6 +40,10 @@ export const TRACKLETS = {
   sureOdds: 2,
   /** That a tracklet passes from one target to another in one scan, as where their ranges cross. */
   swapProbability: 0.02,
+  /** The mean life of one that stands alone, such as a multipath echo. A target outlives it, which is evidence too. */
+  lifeManoeuvres: 2,
+  /** One that no track holds keeps this share of its hold on a detection, against a track that has none on that link. */
+  loneShare: 0.01,
 } as const;
 
 export const LEARNING = {
@@ -44,10 +52,12 @@ export const LEARNING = {
   /** The stated clutter counts as this many scans, and the stated probability as this many looks. */
   priorScans: 5,
   priorLooks: 10,
+  /** Until it is learned, the chance of a detection falls by this factor each time that a run of misses doubles. */
+  burstDecay: 0.8,
   /** The clutter map starts from an even spread of this many detections. */
   priorClutter: 30,
   /** No link is taken to be surer than this, whatever is stated. */
-  mostProbability: 0.98,
+  mostProbability: 0.96,
   leastClutter: 0.05,
   /** Established tracklets that belong to no track, until they have been counted. */
   loneTracklets: 2,
@@ -75,7 +85,7 @@ export const BIRTH = {
   evidenceSpread: 9,
   leastEvidence: -2,
   /** The expected number of targets that have tracklets but no track. */
-  unfoundTargets: 1,
+  unfoundTargets: 0.5,
   /** That a link has no tracklet of a target that it should hear is never taken as less likely than this. */
   leastSilence: 0.02,
 } as const;
@@ -89,9 +99,11 @@ export const EXISTENCE = {
   sure: 0.95,
   /** Below this, a track ends. */
   least: 1e-4,
+  /** But one that was likely is kept for this long, so that its target keeps its id if it is found again. */
+  dormantManoeuvres: 1,
   /** With too few links to fix it, it also ends once its position is as unsure as the way that it goes in this time. */
- lostManoeuvres: 0.25,
- /** A track's other hypotheses end this far behind its best, and make it `ambiguous` within this. */
+  lostManoeuvres: 0.25,
+  /** A track's other hypotheses end this far behind its best, and make it `ambiguous` within this. */
   rivalEvidence: 12,
   ambiguousEvidence: 4,
   /** Two hypotheses are the same within this many squared standard deviations. */
@@ -111,8 +123,8 @@ export const SMOOTHING = {
   /** Of the segments still open, a round fits no more than this many, which bounds its latency. */
   mostOpenSegments: 32,
   /** A target whose height is less sure than this share of its height over the sensors teaches nothing: its ranges are too far from linear. */
- mostNonlinearity: 0.15,
- /** Residuals beyond this many standard deviations lose weight. */
+  mostNonlinearity: 0.15,
+  /** Residuals beyond this many standard deviations lose weight. */
   outlierSigmas: 3,
   /** A segment whose mean squared residual is above this is of no one target. */
   mostMisfit: 6,

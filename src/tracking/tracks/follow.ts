@@ -5,20 +5,20 @@
 import { linearisationPoint } from '../filter/filter.ts';
 import { hitProbability, noteLook } from '../links/link-record.ts';
 import type { Explanation } from '../links/listener.ts';
+import { noteInnovation, varianceFactor } from '../links/range-noise.ts';
 import { labelsAgree } from '../links/tracklet.ts';
 import { Echo, STATE_SIZE } from '../model/echo.ts';
 import { audibility, density, gateMetres, isRateInGate, WILD_VARIANCE } from '../model/likelihood.ts';
 import { type Detection, firstFrom, hasRate } from '../model/network.ts';
-import { NOISE, TRACKLETS } from '../model/thresholds.ts';
+import { CHECKING_LINKS, NOISE, TRACKLETS } from '../model/thresholds.ts';
 import type { Context } from './context.ts';
-import type { Contact, Hypothesis } from './track.ts';
+import { type Contact, heldCount, type Hypothesis } from './track.ts';
+import { allowForWander, measureWander } from './wander.ts';
 
 /** A detection that is less likely than this to be the target's is left alone. */
 const LEAST_WEIGHT = 0.05;
 /** A label makes a detection this many times as likely to be its target's as an unlabelled one in the same place. */
 const LABEL_ODDS = 100;
-/** An outlier counts in a link's noise as no more than this many standard deviations. */
-const MOST_COUNTED_SIGMAS = 4;
 
 export class Follower {
   /** Where the last hypothesis was linearised. */
@@ -51,6 +51,9 @@ export class Follower {
     const [cruise, manoeuvre] = updater.predictions;
     const audible =
       (1 - filter.manoeuvring) * audibility(link, cruise) + filter.manoeuvring * audibility(link, manoeuvre);
+    const { noiseVariance } = explanation;
+    const unheard = (scan.time - contact.heardAt) / this.context.network.motion.manoeuvreSeconds;
+    const wander = allowForWander(contact, updater.predictions, noiseVariance, unheard);
     const chance = audible * hitProbability(record, link, contact.misses);
     const factor = factors.get(contact.tracklet);
     if (factor === undefined) release(contact);
@@ -70,13 +73,30 @@ export class Follower {
 
     const weight = this.bestTerm / (1 - chance + this.holding);
     const isHeard = weight > 0.5;
-    if (isSure) noteLook(record, contact.misses, audible, this.holding / (1 - chance + this.holding));
-    if (weight > LEAST_WEIGHT)
-      this.update(hypothesis, scan.link, scan.detections[this.best], weight, isSure && isHeard);
+    // A ghost would teach a link to excuse its own misses.
+    const isVouched =
+      heldCount(hypothesis) - Math.sign(contact.tracklet) >= Math.min(CHECKING_LINKS, listeners.length - 1);
+    if (isSure && isVouched)
+      noteLook(record, contact.misses, audible, this.holding / (1 - chance + this.holding));
+    const { manoeuvring } = filter;
+    const detection = scan.detections[this.best];
+    if (weight > LEAST_WEIGHT) this.update(hypothesis, scan.link, detection, weight);
     if (!isHeard) {
       if (audible > 0.5) contact.misses++;
       return -1;
     }
+    const innovation = detection.range - cruise.range - manoeuvring * (manoeuvre.range - cruise.range);
+    const variance =
+      cruise.rangeVariance +
+      manoeuvring * (manoeuvre.rangeVariance - cruise.rangeVariance) +
+      detection.rangeVariance;
+    if (this.plainShare > 0.5) measureWander(contact, wander, noiseVariance, innovation, variance);
+    if (isSure)
+      contact.innovation = noteInnovation(
+        record.noise,
+        (innovation + wander.mean) / Math.sqrt(variance - wander.variance),
+        contact.innovation,
+      );
     const taker = takers[this.best];
     if (taker.serial !== contact.tracklet && (contact.tracklet === 0 || taker.existence > 0.5)) {
       release(contact);
@@ -113,7 +133,10 @@ export class Follower {
         plain + NOISE.wildShare * density(manoeuvring > 0.5 ? manoeuvre : cruise, detection, WILD_VARIANCE);
       const isNamed = label !== undefined && detection.label === label;
       const alone = ((isNamed ? LABEL_ODDS : 1) * chance * all) / clutter[at];
-      const contested = alone / (1 + odds[at]);
+      // A tracklet that no track holds may have been this target's all along.
+      const rivalry =
+        held === 0 ? Math.max(TRACKLETS.loneShare, this.context.claims.get(takers[at].serial) ?? 0) : 1;
+      const contested = alone / (1 + rivalry * odds[at]);
       const term = isNamed || takers[at].serial === held ? alone : contested;
       this.holding += term;
       this.released += contested;
@@ -124,37 +147,25 @@ export class Follower {
     }
   }
 
-  private update(
-    { filter }: Hypothesis,
-    linkIndex: number,
-    detection: Detection,
-    weight: number,
-    teaches: boolean,
-  ): void {
+  private update({ filter }: Hypothesis, linkIndex: number, detection: Detection, weight: number): void {
     const { updater, cluster, listeners } = this.context;
-    const { record } = listeners[linkIndex];
+    const { echo, point } = this;
+    const link = cluster.links[linkIndex];
     // The precision that the noise is expected to have, wild or not.
     const widening = 1 / (this.plainShare + (1 - this.plainShare) / WILD_VARIANCE);
-    for (let part = 0; part < (hasRate(detection) ? 2 : 1); part++) {
-      const row = part === 0 ? this.echo.range : this.echo.rate;
-      const measured = part === 0 ? detection.range : detection.rate;
-      const variance = part === 0 ? detection.rangeVariance : detection.rateVariance;
+    const rangeVariance =
+      Math.max(widening, varianceFactor(listeners[linkIndex].record.noise)) * detection.rangeVariance;
+    updater.observe(filter, echo.range, point, link, detection.range, rangeVariance, weight);
+    if (hasRate(detection))
       updater.observe(
         filter,
-        row,
-        this.point,
-        cluster.links[linkIndex],
-        measured,
-        widening * variance,
+        echo.rate,
+        point,
+        link,
+        detection.rate,
+        widening * detection.rateVariance,
         weight,
       );
-      if (!teaches || part > 0) continue;
-      record.innovations++;
-      record.innovationSum += Math.min(
-        MOST_COUNTED_SIGMAS,
-        Math.abs(updater.innovationSigmas) * Math.sqrt(widening),
-      );
-    }
   }
 }
 

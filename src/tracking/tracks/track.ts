@@ -10,6 +10,10 @@ export interface Contact {
   /** In a row, while it was audible. */
   misses: number;
   heardAt: number;
+  /** As of then: the range's innovation in standard deviations, its slow offset (`wander.ts`), and the share of that offset's variance that is known. */
+  innovation: number;
+  wander: number;
+  wanderKnown: number;
 }
 
 export interface Hypothesis {
@@ -39,11 +43,13 @@ export interface Track {
   hypotheses: Hypothesis[];
   /** The probability that it is real, given its rivals. */
   belief: number;
+  /** When it was last more likely than not. */
+  likelyAt: number;
   reference: { id: string; time: number; squaredSigmas: number } | undefined;
 }
 
 export function newContact(): Contact {
-  return { tracklet: 0, stake: 0, misses: 0, heardAt: -Infinity };
+  return { tracklet: 0, stake: 0, misses: 0, heardAt: -Infinity, innovation: 0, wander: 0, wanderKnown: 0 };
 }
 
 export function logWeightOf({ evidence, heightEvidence, alive }: Hypothesis): number {

@@ -3,7 +3,7 @@ import { factorCholesky, solveLower } from '../../math/cholesky.ts';
 import { COVARIANCE_SIZE, covarianceOf, type Filter, linearisationPoint, meanOf } from '../filter/filter.ts';
 import { labelsAgree } from '../links/tracklet.ts';
 import { STATE_SIZE, VELOCITY } from '../model/echo.ts';
-import { EXISTENCE } from '../model/thresholds.ts';
+import { CHECKING_LINKS, EXISTENCE } from '../model/thresholds.ts';
 import type { Context } from './context.ts';
 import { existenceOf, heldCount, type Hypothesis, logWeightOf, sharedCount, type Track } from './track.ts';
 
@@ -44,14 +44,21 @@ export function admit(context: Context, hypothesis: Hypothesis, label: string | 
   const { acceleration, manoeuvreSeconds } = context.network.motion;
   const slipSeconds = SLIP_MANOEUVRES * manoeuvreSeconds;
   const slack = [acceleration * slipSeconds ** 2, acceleration * slipSeconds];
-  const isLost = (best: Hypothesis) => heldCount(best) < volume.linksNeeded;
-  const continues = (best: Hypothesis) =>
-    isLost(best) && squaredSigmasBetween(best.filter, hypothesis.filter, slack) < CONTINUING_GATE;
+  const isLost = (track: Track) =>
+    heldCount(track.hypotheses[0]) < Math.min(CHECKING_LINKS, hypothesis.contacts.length) ||
+    existenceOf(track) < 0.5;
+  const continues = (track: Track) =>
+    track.id !== undefined &&
+    isLost(track) &&
+    squaredSigmasBetween(track.hypotheses[0].filter, hypothesis.filter, slack) < CONTINUING_GATE;
   const open = tracks.filter((track) => labelsAgree(track.label, label));
   const home =
     open.find((track) => label !== undefined && track.label === label) ??
-    open.find(({ hypotheses: [best] }) => sharedCount(best, hypothesis) >= volume.linksNeeded) ??
-    open.find(({ id, hypotheses: [best] }) => id !== undefined && continues(best));
+    open.find(
+      ({ hypotheses: [best] }) =>
+        sharedCount(best, hypothesis) >= Math.min(CHECKING_LINKS, heldCount(hypothesis)),
+    ) ??
+    open.find(continues);
   if (!home) {
     tracks.push({
       id: undefined,
@@ -59,6 +66,7 @@ export function admit(context: Context, hypothesis: Hypothesis, label: string | 
       since: time,
       hypotheses: [hypothesis],
       belief: 0,
+      likelyAt: -Infinity,
       reference: undefined,
     });
     return;
@@ -66,14 +74,14 @@ export function admit(context: Context, hypothesis: Hypothesis, label: string | 
   home.label ??= label;
   const [best] = home.hypotheses;
   // It takes over the past of a track that it continues.
-  if (isLost(best))
+  if (isLost(home) && heldCount(best) < volume.linksNeeded)
     hypothesis.evidence = Math.max(hypothesis.evidence, logWeightOf(best) + 1 - hypothesis.heightEvidence);
   home.hypotheses.push(hypothesis);
-  pruneHypotheses(context, home);
+  pruneHypotheses(home);
 }
 
 /** Puts the best first, and drops those that are far behind it or the same as a better one. */
-function pruneHypotheses({ volume }: Context, track: Track): void {
+function pruneHypotheses(track: Track): void {
   if (track.hypotheses.length > 1) {
     const ranked = track.hypotheses.sort((a, b) => logWeightOf(b) - logWeightOf(a));
     const least = logWeightOf(ranked[0]) - EXISTENCE.rivalEvidence;
@@ -86,15 +94,16 @@ function pruneHypotheses({ volume }: Context, track: Track): void {
   }
   const [best] = track.hypotheses;
   const held = heldCount(best);
-  const most = held < volume.linksNeeded ? best.checkedEvidence : EXISTENCE.evidencePerTracklet * held;
+  const isChecked = held >= Math.min(CHECKING_LINKS, best.contacts.length);
+  const most = isChecked ? EXISTENCE.evidencePerTracklet * held : best.checkedEvidence;
   const excess =
     best.evidence - Math.max(track.label === undefined ? -Infinity : 0, Math.min(most, best.evidence));
   for (const hypothesis of track.hypotheses) hypothesis.evidence -= excess;
-  if (held >= volume.linksNeeded) best.checkedEvidence = best.evidence;
+  if (isChecked) best.checkedEvidence = best.evidence;
 }
 
 export function pruneAllHypotheses(context: Context): void {
-  for (const track of context.tracks) pruneHypotheses(context, track);
+  for (const track of context.tracks) pruneHypotheses(track);
 }
 
 /** Ends the tracks that are improbable, unheard for too long, lost, or outside the volume; and the least likely, if there are too many. */
@@ -102,17 +111,21 @@ export function endTracks(context: Context): { isCrowded: boolean } {
   const { network, volume, time } = context;
   const point = new Float64Array(STATE_SIZE);
   const lostMetres = EXISTENCE.lostManoeuvres * network.motion.manoeuvreSeconds * network.motion.speed;
- const goesOn = (track: Track) => {
+  const goesOn = (track: Track) => {
     const best = track.hypotheses[0];
- const { lastHeard, filter, evidence } = best;
- return (
-      existenceOf(track) > EXISTENCE.least &&
+    const { lastHeard, filter, evidence } = best;
+    return (
+      (existenceOf(track) > EXISTENCE.least ||
+        time - track.likelyAt < EXISTENCE.dormantManoeuvres * network.motion.manoeuvreSeconds) &&
       Number.isFinite(evidence) &&
       time - lastHeard <= network.motion.coastSeconds &&
       volume.covers(linearisationPoint(filter, point)) &&
- (track.label !== undefined || heldCount(best) >= volume.linksNeeded || levelVariance(filter) < lostMetres * lostMetres)
+      (track.label !== undefined ||
+        heldCount(best) >= volume.linksNeeded ||
+        levelVariance(filter) < lostMetres * lostMetres)
     );
   };
+  for (const track of context.tracks) if (existenceOf(track) > 0.5) track.likelyAt = time;
   context.tracks = context.tracks.filter(goesOn);
   if (context.tracks.length <= network.mostTracks) return { isCrowded: false };
   const kept = new Set(
