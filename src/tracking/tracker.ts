@@ -14,7 +14,7 @@ import { Context } from './tracks/context.ts';
 import { weighTracks } from './tracks/existence.ts';
 import { Follower } from './tracks/follow.ts';
 import { existenceOf, type Track } from './tracks/track.ts';
-import { endTracks, pruneAllHypotheses } from './tracks/upkeep.ts';
+import { endTracks, mergeTwins, pruneAllHypotheses } from './tracks/upkeep.ts';
 
 /** What became of one scan. */
 export interface Hearing {
@@ -51,6 +51,7 @@ export class Tracker {
     const taken = this.updateTracks(explanation);
     pruneAllHypotheses(context);
     const endsRound = this.countRound();
+    if (endsRound) mergeTwins(context);
     if (endsRound) weighTracks(context);
     startTracks(context, endsRound);
     if (endTracks(context).isCrowded) this.crowdedAt = scan.time;

@@ -62,7 +62,7 @@ export const linkResultSchema = z
     clutterPerScan: z
       .number()
       .nullable()
-      .describe('Its recent detections that belong to no track, a scan. Null until it has sent one.'),
+      .describe('Its false detections a scan, lately. Null until it has sent one.'),
     noiseScale: z
       .number()
       .nullable()

@@ -4,6 +4,7 @@ import { factorCholesky } from '../../math/cholesky.ts';
 import { logNormal } from '../../math/kalman.ts';
 import { priorFilter } from '../filter/filter.ts';
 import { Echo, Row } from '../model/echo.ts';
+import { EXISTENCE } from '../model/thresholds.ts';
 import type { Context } from '../tracks/context.ts';
 import { type Hypothesis, newContact } from '../tracks/track.ts';
 import type { Candidate } from './candidates.ts';
@@ -42,7 +43,8 @@ export function startHypothesis(context: Context, candidate: Candidate): Hypothe
     };
   }
   // Each tracklet is as good as any other, and without the last few there would be no target.
-  const stake = Math.max(evidence, 0) / Math.max(1, members.length - volume.linksNeeded + 1) + 6;
+  const stake =
+    Math.max(evidence, 0) / Math.max(1, members.length - volume.linksNeeded + 1) + EXISTENCE.firmStake;
   for (const { link } of members) contacts[link].stake = stake;
   return {
     filter,

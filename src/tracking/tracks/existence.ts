@@ -51,9 +51,9 @@ function nodeOf(track: Track, linksNeeded: number, claimants: Map<number, Claim[
   const node: Node = { track, weight, claims: [] };
   const hasSpare = heldCount(best) > linksNeeded;
   for (const { tracklet, stake } of best.contacts) {
-    if (tracklet === 0) continue;
     // A target that has left needs no tracklet.
-    const ceded = Math.max(1 - best.alive, hasSpare || stake < EXISTENCE.firmStake ? Math.exp(-stake) : 0);
+    if (tracklet === 0 || best.alive < 0.5) continue;
+    const ceded = hasSpare || stake < EXISTENCE.firmStake ? Math.exp(-Math.min(MOST_LOG_WEIGHT, stake)) : 0;
     const claim = { node, tracklet, ceded, rivals: [], message: 0, factor: 1 };
     node.claims.push(claim);
     const others = claimants.get(tracklet);

@@ -66,11 +66,14 @@ export function heldCount({ contacts }: Hypothesis): number {
   return count;
 }
 
-export function sharedCount(a: Hypothesis, b: Hypothesis): number {
+/** The tracklets that both hold, each with at least that stake. */
+export function sharedCount(a: Hypothesis, b: Hypothesis, leastStake = 0): number {
   let count = 0;
   for (let link = 0; link < a.contacts.length; link++) {
-    const { tracklet } = a.contacts[link];
-    if (tracklet > 0 && tracklet === b.contacts[link].tracklet) count++;
+    const own = a.contacts[link];
+    const other = b.contacts[link];
+    if (own.tracklet > 0 && own.tracklet === other.tracklet && Math.min(own.stake, other.stake) >= leastStake)
+      count++;
   }
   return count;
 }

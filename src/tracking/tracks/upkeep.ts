@@ -102,6 +102,38 @@ function pruneHypotheses(track: Track): void {
   if (isChecked) best.checkedEvidence = best.evidence;
 }
 
+/** Two tracks that have come to hold the same tracklets are one, and the older goes on. */
+export function mergeTwins(context: Context): void {
+  const holders = new Map<number, Track>();
+  context.tracks = context.tracks.filter((track) => {
+    const best = track.hypotheses[0];
+    for (const { tracklet } of best.contacts) {
+      const elder = holders.get(tracklet);
+      if (
+        tracklet === 0 ||
+        !elder ||
+        !labelsAgree(elder.label, track.label) ||
+        !areTwins(elder.hypotheses[0], best)
+      )
+        continue;
+      const isSupplanted = track.id !== undefined && existenceOf(elder) < 0.5 && existenceOf(track) > 0.5;
+      if (elder.id === undefined || isSupplanted) [elder.id, elder.since] = [track.id, track.since];
+      elder.label ??= track.label;
+      elder.belief = Math.max(elder.belief, track.belief);
+      elder.hypotheses.push(...track.hypotheses);
+      pruneHypotheses(elder);
+      return false;
+    }
+    for (const { tracklet } of best.contacts)
+      if (!holders.has(tracklet) || existenceOf(track) > 0.5) holders.set(tracklet, track);
+    return true;
+  });
+}
+
+function areTwins(a: Hypothesis, b: Hypothesis): boolean {
+  return sharedCount(a, b, EXISTENCE.firmStake) >= Math.min(CHECKING_LINKS, a.contacts.length);
+}
+
 export function pruneAllHypotheses(context: Context): void {
   for (const track of context.tracks) pruneHypotheses(track);
 }
