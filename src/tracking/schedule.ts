@@ -56,6 +56,8 @@ export class Schedule {
   readonly ahead = new Tally();
   readonly resumed = new Tally();
 
+  private reportTime = -Infinity;
+
   constructor(private readonly timing: Timing) {}
 
   /** `scans` are in order. If they are a whole run, nothing else can come to refute a leap. */
@@ -93,7 +95,10 @@ export class Schedule {
   next(): Event | undefined {
     const scan = this.scans.at(-1);
     if (!scan) return undefined;
-    const reportTime = this.nextReportTime(scan.time);
+    // A report time holds until it is reported, or until a silence may have passed it by.
+    if (!(this.reportTime > this.reportedUntil && this.reportTime >= scan.time))
+      this.reportTime = this.nextReportTime(scan.time);
+    const { reportTime } = this;
     const reference = this.references.at(-1);
     if (reference && reference.time < Math.min(scan.time, this.horizon) && reference.time <= reportTime) {
       this.references.pop();

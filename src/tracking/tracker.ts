@@ -2,7 +2,7 @@
 import { startTracks } from './birth/births.ts';
 import { Calibrator } from './calibration/calibrator.ts';
 import { keepDetection } from './calibration/looks.ts';
-import { predict } from './filter/filter.ts';
+import { mixModes, predict } from './filter/filter.ts';
 import { isActive } from './links/link-record.ts';
 import type { Explanation } from './links/listener.ts';
 import type { Network, Scan } from './model/network.ts';
@@ -51,13 +51,19 @@ export class Tracker {
     const taken = this.updateTracks(explanation);
     pruneAllHypotheses(context);
     const endsRound = this.countRound();
-    if (endsRound) mergeTwins(context);
-    if (endsRound) weighTracks(context);
+    if (endsRound) this.reviewTracks();
     startTracks(context, endsRound);
-    if (endTracks(context).isCrowded) this.crowdedAt = scan.time;
     this.calibrator.refineIfDue();
-    this.references.forgetStale();
     return { explanation, taken };
+  }
+
+  /** Once a round, when each link has had its say. */
+  private reviewTracks(): void {
+    const { context } = this;
+    mergeTwins(context);
+    weighTracks(context);
+    if (endTracks(context).isCrowded) this.crowdedAt = context.time;
+    this.references.forgetStale();
   }
 
   /** Whether as many scans have come since the last round ended as there are links that send. */
@@ -86,13 +92,17 @@ export class Tracker {
     const survival = Math.exp(-seconds / (EXISTENCE.lifeManoeuvres * motion.manoeuvreSeconds));
     for (const { hypotheses } of context.tracks) {
       for (const hypothesis of hypotheses) {
-        predict(hypothesis.filter, step, motion);
+        const { filter } = hypothesis;
+        const untended = time - hypothesis.tendedAt;
+        const isDue = untended >= MODES.upkeepManoeuvres * motion.manoeuvreSeconds;
+        if (isDue) mixModes(filter, untended, motion);
+        predict(filter, step, motion);
         hypothesis.alive *= survival;
-        const unanchored = time - hypothesis.anchoredAt;
-        if (!vertical || unanchored < MODES.heightStepManoeuvres * motion.manoeuvreSeconds) continue;
-        hypothesis.evidence += vertical.holdToPriors(hypothesis.filter, unanchored);
-        hypothesis.heightEvidence = vertical.reanchor(hypothesis.filter);
-        hypothesis.anchoredAt = time;
+        if (!isDue) continue;
+        hypothesis.tendedAt = time;
+        if (!vertical) continue;
+        hypothesis.evidence += vertical.holdToPriors(filter, untended);
+        hypothesis.heightEvidence = vertical.reanchor(filter);
       }
     }
   }

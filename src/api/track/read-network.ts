@@ -84,11 +84,12 @@ export function readNetwork(
     if (sigma) linkVariances.set(column, sigma * sigma);
     return column;
   };
-  const placed = links.entries.map(({ link, stated: own }) => ({
-    ...link,
-    biasColumn: linkColumn(own.biasSigma, `${link.key}bias`),
-    clockColumn: linkColumn(own.timeSigma, `${link.key}clock`),
-  }));
+  const placed = links.entries.map(({ link, stated: own }) =>
+    Object.assign(link, {
+      biasColumn: linkColumn(own.biasSigma, `${link.key}bias`),
+      clockColumn: linkColumn(own.timeSigma, `${link.key}clock`),
+    }),
+  );
   enforce(limits, 'trackerUnknowns', keys.length, '/receivers');
 
   const network: Network = {

@@ -110,7 +110,7 @@ const hypothesis = z.object({
   heightEvidence: number,
   alive: probability,
   lastHeard: moment,
-  anchoredAt: moment,
+  tendedAt: moment,
   contacts: z.array(
     z.object({
       tracklet: count,

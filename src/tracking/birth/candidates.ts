@@ -73,15 +73,16 @@ export class Completer {
   private survey(fit: Fit, prior: TargetPrior): { candidate: Candidate; additions: Sighting[] } {
     const { sightings } = this;
     const { links } = this.context.network;
-    let label = labelOf(fit.members);
-    const since = Math.min(...fit.members.map(({ tracklet }) => tracklet.since));
+    const { members, point, covariance, evidence } = fit;
+    let label = labelOf(members);
+    const since = Math.min(...members.map(({ tracklet }) => tracklet.since));
     const availability = (sighting: Sighting) =>
       Math.max(LEAST_AVAILABILITY, 1 - sightings.claimOf(sighting));
-    const logAvailable = Math.log(Math.min(...fit.members.map(availability)));
+    const logAvailable = Math.log(Math.min(...members.map(availability)));
     const found: { sighting: Sighting; gain: number }[] = [];
     let logSilence = 0;
     for (let link = 0; link < links.length; link++) {
-      if (fit.members.some((member) => member.link === link)) continue;
+      if (members.some((member) => member.link === link)) continue;
       const predicted = this.fitter.predict(fit, link);
       const silence = Math.log(sightings.silence(link, since, audibility(links[link], predicted)));
       logSilence += silence;
@@ -96,9 +97,19 @@ export class Completer {
       found.push(best);
       label ??= best.sighting.tracklet.label;
     }
-    const merit = fit.evidence + logSilence + logAvailable;
+    const merit = evidence + logSilence + logAvailable;
     return {
-      candidate: { ...fit, label: labelOf(fit.members), prior, since, logSilence, merit },
+      candidate: {
+        members,
+        point,
+        covariance,
+        evidence,
+        label: labelOf(members),
+        prior,
+        since,
+        logSilence,
+        merit,
+      },
       additions: found.sort((a, b) => b.gain - a.gain).map(({ sighting }) => sighting),
     };
   }

@@ -5,6 +5,10 @@ import { gainOf } from '../model/network.ts';
 import { BIRTH } from '../model/thresholds.ts';
 
 const POINTS = BIRTH.ellipsePoints;
+const COSINES = Float64Array.from({ length: POINTS + 1 }, (_, i) => Math.cos((2 * Math.PI * i) / POINTS));
+const SINES = Float64Array.from({ length: POINTS + 1 }, (_, i) =>
+  Math.sin((2 * Math.PI * (i % POINTS)) / POINTS),
+);
 
 /** The spheroid whose foci are a link's sensors: |x − t| + |x − r| = 2 · semiMajor. */
 export class Spheroid {
@@ -42,8 +46,8 @@ export class Spheroid {
     const [long, short] = [Math.sqrt(squaredAcross / squeeze), Math.sqrt(squaredAcross)];
     const points = new Float64Array(3 * (POINTS + 1));
     for (let i = 0; i <= POINTS; i++) {
-      const along = shift + long * Math.cos((2 * Math.PI * i) / POINTS);
-      const across = short * Math.sin((2 * Math.PI * i) / POINTS);
+      const along = shift + long * COSINES[i];
+      const across = short * SINES[i];
       points[3 * i] = this.centre[0] + along * alongX - across * alongY;
       points[3 * i + 1] = this.centre[1] + along * alongY + across * alongX;
       points[3 * i + 2] = z;

@@ -44,7 +44,8 @@ export class SeedSearch {
     this.completer = new Completer(context, sightings, fitter);
     this.spheroid = new Spheroid(link, seed.range, Math.sqrt(seed.now.rangeVariance));
     this.slabs = this.cutSlabs();
-    const farthest = rangeSpan(context.listeners[seed.link].record, link) - link.offsetMetres;
+    const farthest =
+      rangeSpan(context.listeners[seed.link].record, context.network.links[seed.link]) - link.offsetMetres;
     const reach = Math.max(farthest / gainOf(link), this.spheroid.semiMajor);
     this.prior = {
       logDensity: Math.log(BIRTH.unfoundTargets / context.volume.areaWithin(reach)),
@@ -170,7 +171,7 @@ export class SeedSearch {
       members.every((member) => known.members.includes(member)) &&
       members.length > 2 &&
       (this.slabs.length < BIRTH.slabEdges.length ||
-        side(known.point[2]) === side(slab.low + slab.high - this.spheroid.centre[2]));
+        side(known.point[2]) === side((slab.low + slab.high) / 2));
     if (this.found.some(isKnown)) return;
     const fit = this.fitter.fit(members, point, this.prior);
     if (!fit || !this.context.volume.covers(fit.point)) return;

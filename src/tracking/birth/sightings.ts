@@ -2,7 +2,7 @@
 import { logNormal } from '../../math/kalman.ts';
 import { rangeSpan, silenceProbability } from '../links/link-record.ts';
 import type { Listener } from '../links/listener.ts';
-import { advanceFilter, type RangeFilter } from '../links/range-filter.ts';
+import { advanceFilter, type RangeFilter, startFilter } from '../links/range-filter.ts';
 import type { Tracklet } from '../links/tracklet.ts';
 import { SingerStep } from '../model/singer.ts';
 import { BIRTH, LEARNING } from '../model/thresholds.ts';
@@ -73,7 +73,7 @@ export class Sightings {
     const sightings: Sighting[] = [];
     for (const tracklet of listener.tracklets) {
       if (tracklet.existence < LEAST_EXISTENCE) continue;
-      const now = advanceFilter(tracklet.filter, step, accelerationVariance, { ...tracklet.filter });
+      const now = advanceFilter(tracklet.filter, step, accelerationVariance, startFilter(0, 0, 0, 0, 0));
 
       const logBackground =
         logLone - (now.rate * now.rate) / (2 * rateVariance) - Math.log(tracklet.existence);

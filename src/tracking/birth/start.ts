@@ -35,12 +35,11 @@ export function startHypothesis(context: Context, candidate: Candidate): Hypothe
     for (const { row, measured, variance } of independentRows(sighting, echo.at(link, point)))
       gain += context.updater.observe(filter, row, point, link, measured, variance);
     evidence += gain;
-    contacts[index] = {
-      ...contacts[index],
+    Object.assign(contacts[index], {
       tracklet: tracklet.serial,
       misses: tracklet.misses,
       heardAt: tracklet.lastHeard,
-    };
+    });
   }
   // Each tracklet is as good as any other, and without the last few there would be no target.
   const stake =
@@ -53,7 +52,7 @@ export function startHypothesis(context: Context, candidate: Candidate): Hypothe
     heightEvidence: vertical?.reanchor(filter) ?? 0,
     alive: 1,
     lastHeard: Math.max(...members.map(({ tracklet }) => tracklet.lastHeard)),
-    anchoredAt: time,
+    tendedAt: time,
     contacts,
     looks: [],
   };

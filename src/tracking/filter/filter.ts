@@ -69,25 +69,26 @@ function accelerationVariance(motion: Motion, mode: number, axis: number): numbe
 
 export function predict(filter: Filter, step: SingerStep, motion: Motion): void {
   const { means, covariances, sensitivity, clusterShift } = filter;
-  mixModes(filter, step.seconds / motion.manoeuvreSeconds, motion.acceleration ** 2);
+
   const zBefore = meanOf(filter, 2);
   for (let mode = 0; mode < 2; mode++) {
     const at = mode * COVARIANCE_SIZE;
     step.propagate(covariances, at, 3);
+    step.advance(means, mode * STATE_SIZE, 3, 3);
     for (let axis = 0; axis < 3; axis++) {
-      step.advance(means, mode * STATE_SIZE + axis, 3);
       const variance = accelerationVariance(motion, mode, axis);
       for (let i = 0; i < 3; i++)
         for (let j = 0; j < 3; j++)
           covariances[at + (3 * i + axis) * STATE_SIZE + 3 * j + axis] += variance * step.noise[3 * i + j];
     }
   }
-  for (let i = 0, stride = 3 * clusterShift.length; i < stride; i++) step.advance(sensitivity, i, stride);
+  step.advance(sensitivity, 0, 3 * clusterShift.length, 3 * clusterShift.length);
   filter.anchorZ += meanOf(filter, 2) - zBefore;
 }
 
-/** Each mode becomes the Gaussian with the moments of all that may have switched into it. */
-function mixModes(filter: Filter, manoeuvres: number, accelerationVariance: number): void {
+/** Each mode becomes the Gaussian with the moments of all that may have switched into it over `seconds`. */
+export function mixModes(filter: Filter, seconds: number, motion: Motion): void {
+  const manoeuvres = seconds / motion.manoeuvreSeconds;
   const { means, covariances, manoeuvring } = filter;
   const forgotten = -Math.expm1(-manoeuvres * (1 / MODES.turnManoeuvres + 1 / MODES.cruiseManoeuvres));
   const starting = (1 - manoeuvring) * forgotten * MANOEUVRING_SHARE;
@@ -113,7 +114,7 @@ function mixModes(filter: Filter, manoeuvres: number, accelerationVariance: numb
   // A manoeuvre begins with a step in the acceleration.
   for (let axis = 0; axis < 2; axis++)
     covariances[COVARIANCE_SIZE + (ACCELERATION + axis) * (STATE_SIZE + 1)] +=
-      intoManoeuvre * accelerationVariance;
+      intoManoeuvre * motion.acceleration ** 2;
 }
 
 /** One coordinate's mean over the modes. */

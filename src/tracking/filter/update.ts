@@ -1,11 +1,12 @@
 // The measurement step of a target's filter. For a row H by the state and G by the cluster, u = HS + G carries the
 // cluster's error into the innovation, whose variance is HPHᵀ + R + uΣuᵀ.
-import { dot, multiply } from '../../math/arrays.ts';
+import { addScaled, dot, multiply, subtractOuter } from '../../math/arrays.ts';
 import { logNormal } from '../../math/kalman.ts';
 import type { PlacedLink } from '../model/cluster.ts';
 import { type Echo, type Row, STATE_SIZE } from '../model/echo.ts';
 import { blankPrediction } from '../model/likelihood.ts';
 import { COVARIANCE_SIZE, type Filter, followCluster } from './filter.ts';
+import { multiplyNine, subtractOuterNine } from './nine.ts';
 
 /** Neither mode is ever ruled out. */
 const LEAST_MODE_PROBABILITY = 1e-6;
@@ -50,23 +51,16 @@ class Projection {
       multiply(filter.clusterCovariance, byCluster, this.clusterCross);
       this.clusterVariance = Math.max(0, dot(byCluster, 0, this.clusterCross, 0, size));
     }
-    cross.fill(0);
     let cruise = shifted;
     let manoeuvre = shifted;
-    for (let j = 0; j < STATE_SIZE; j++) {
-      const factor = byState[j];
-      if (factor === 0) continue;
-      cruise += factor * (means[j] - point[j]);
-      manoeuvre += factor * (means[STATE_SIZE + j] - point[j]);
-      for (let i = 0, at = j * STATE_SIZE; i < STATE_SIZE; i++, at++) {
-        cross[i] += factor * covariances[at];
-        cross[STATE_SIZE + i] += factor * covariances[COVARIANCE_SIZE + at];
-      }
+    for (let i = 0; i < STATE_SIZE; i++) {
+      cruise += byState[i] * (means[i] - point[i]);
+      manoeuvre += byState[i] * (means[STATE_SIZE + i] - point[i]);
     }
     this.means[0] = cruise;
     this.means[1] = manoeuvre;
-    this.variances[0] = Math.max(0, dot(cross, 0, byState, 0, STATE_SIZE));
-    this.variances[1] = Math.max(0, dot(cross, STATE_SIZE, byState, 0, STATE_SIZE));
+    this.variances[0] = Math.max(0, multiplyNine(covariances, 0, byState, cross, 0));
+    this.variances[1] = Math.max(0, multiplyNine(covariances, COVARIANCE_SIZE, byState, cross, STATE_SIZE));
     return this;
   }
 }
@@ -147,12 +141,15 @@ export class Updater {
     const square = (innovation * innovation) / (variance + clusterVariance);
     // Doubt over whether to follow the innovation adds β(1 − β) K ν νᵀ Kᵀ.
     const shrink = (weight * (1 - (1 - weight) * square)) / variance;
-    for (let i = 0, at = mode * COVARIANCE_SIZE; i < STATE_SIZE; i++) {
-      const entry = cross[mode * STATE_SIZE + i];
-      filter.means[mode * STATE_SIZE + i] += (weight * entry * innovation) / variance;
-      for (let j = 0; j < STATE_SIZE; j++)
-        covariances[at++] -= shrink * (entry * cross[mode * STATE_SIZE + j]);
-    }
+    subtractOuterNine(covariances, mode * COVARIANCE_SIZE, cross, mode * STATE_SIZE, shrink);
+    addScaled(
+      (weight * innovation) / variance,
+      cross,
+      mode * STATE_SIZE,
+      filter.means,
+      mode * STATE_SIZE,
+      STATE_SIZE,
+    );
     return logNormal(variance + clusterVariance, square);
   }
 
@@ -174,11 +171,8 @@ export class Updater {
       for (let k = 0; k < size; k++) sensitivity[i * size + k] -= gain * byCluster[k];
     }
     const shrink = weight / total;
-    for (let i = 0; i < size; i++) {
-      const entry = clusterCross[i];
-      clusterShift[i] += shrink * innovation * entry;
-      for (let k = 0; k < size; k++) clusterCovariance[i * size + k] -= shrink * (entry * clusterCross[k]);
-    }
+    addScaled(shrink * innovation, clusterCross, 0, clusterShift, 0, size);
+    subtractOuter(clusterCovariance, clusterCross, shrink);
     followCluster(filter, clusterCross, shrink * innovation);
   }
 }

@@ -1,7 +1,8 @@
 // The posterior of the sensors' positions and the links' offsets and clocks, and the links as it places them.
 import { Matrix, solve } from 'ml-matrix';
 import { distance } from '../../math/arrays.ts';
-import type { Link, Network } from './network.ts';
+import type { Legs } from '../../model/measurements/model.ts';
+import type { Network } from './network.ts';
 
 /** exp(θᵀ vector − θᵀ matrix θ / 2): what measurements say of the cluster θ. */
 export interface Information {
@@ -13,7 +14,8 @@ export function noInformation(size: number): Information {
   return { matrix: new Float64Array(size * size), vector: new Float64Array(size) };
 }
 
-export interface PlacedLink extends Link {
+export interface PlacedLink {
+  readonly legs: Legs;
   readonly receiverAt: Float64Array;
   readonly transmitterAt: Float64Array;
   /** All of the range that does not depend on the target: the baseline's term and the offsets. */
@@ -83,7 +85,7 @@ export class Cluster {
       const biasMetres =
         receiver.biasMetres + this.valueAt(receiver.biasColumn) + this.valueAt(link.biasColumn);
       return {
-        ...link,
+        legs: link.legs,
         receiverAt,
         transmitterAt,
         offsetMetres: link.legs.baseline * baseline + biasMetres,

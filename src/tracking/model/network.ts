@@ -82,7 +82,7 @@ export function hasRate({ rateVariance }: Detection): boolean {
 }
 
 /** The most that a link's range changes when its target moves by one metre. */
-export function gainOf({ legs }: Link): number {
+export function gainOf({ legs }: Pick<Link, 'legs'>): number {
   return legs.toReceiver + legs.toTransmitter;
 }
 

@@ -38,21 +38,23 @@ export class SingerStep {
     return this;
   }
 
-  /** Applies F to the three entries that lie `stride` apart from `at`. */
-  advance(values: Float64Array, at: number, stride: number): void {
-    const velocity = values[at + stride];
-    const acceleration = values[at + 2 * stride];
-    values[at] += this.seconds * velocity + this.toPosition * acceleration;
-    values[at + stride] = velocity + this.toVelocity * acceleration;
-    values[at + 2 * stride] = this.decay * acceleration;
+  /** Applies F to `count` triples. The entries of one lie `stride` apart, and the first entries `gap` apart from `at`. */
+  advance(values: Float64Array, at: number, stride: number, count = 1, gap = 1): void {
+    const { seconds, toPosition, toVelocity, decay } = this;
+    for (let i = 0; i < count; i++, at += gap) {
+      const velocity = values[at + stride];
+      const acceleration = values[at + 2 * stride];
+      values[at] += seconds * velocity + toPosition * acceleration;
+      values[at + stride] = velocity + toVelocity * acceleration;
+      values[at + 2 * stride] = decay * acceleration;
+    }
   }
 
   /** P ← F P Fᵀ, for a state of `axes` positions, then as many velocities and accelerations. */
   propagate(covariance: Float64Array, at: number, axes: number): void {
     const size = 3 * axes;
-    for (let i = 0; i < axes * size; i++) this.advance(covariance, at + i, axes * size);
-    for (let row = 0; row < size; row++)
-      for (let axis = 0; axis < axes; axis++) this.advance(covariance, at + row * size + axis, axes);
+    this.advance(covariance, at, axes * size, axes * size);
+    for (let axis = 0; axis < axes; axis++) this.advance(covariance, at + axis, axes, size, size);
   }
 
   private setTransition(seconds: number): void {

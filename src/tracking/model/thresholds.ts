@@ -22,8 +22,8 @@ export const MODES = {
   turnManoeuvres: 1.5,
   /** The climb rate and the altitude return to their priors over this long. */
   holdManoeuvres: 2,
-  /** How often a filter's height is linearised again. */
-  heightStepManoeuvres: 0.04,
+  /** How often a filter's modes are mixed, and its height is linearised again. */
+  upkeepManoeuvres: 0.04,
 } as const;
 
 export const TRACKLETS = {
@@ -79,7 +79,7 @@ export const BIRTH = {
   /** One scan's share of the search, in fits, which bounds its latency. The other seeds wait. */
   fitsPerScan: 1200,
   /** A seed that found nothing waits twice as long each time, up to this many scans. */
-  mostWaitScans: 8,
+  mostWaitScans: 16,
   /** A seed gives at most this many hypotheses, none further than this behind the best. */
   mostPerSeed: 4,
   evidenceSpread: 9,

@@ -6,11 +6,13 @@ import {
   type Filter,
   followCluster,
   meanOf,
+  mixModes,
   predict,
   priorFilter,
 } from '../filter/filter.ts';
 import { VELOCITY } from '../model/echo.ts';
 import { SingerStep } from '../model/singer.ts';
+import { MODES } from '../model/thresholds.ts';
 import type { Context } from './context.ts';
 import type { Hypothesis } from './track.ts';
 
@@ -45,6 +47,8 @@ export class Estimator implements Estimate {
     copyFilter(hypothesis.filter, filter);
     followCluster(filter, hypothesis.filter.clusterShift, -1);
     if (step.seconds !== time - context.time) step.set(time - context.time);
+    if (step.seconds > MODES.upkeepManoeuvres * network.motion.manoeuvreSeconds)
+      mixModes(filter, step.seconds, network.motion);
     predict(filter, step, network.motion);
     const linearVariance = covarianceOf(filter, 2, 2, cluster.covariance);
     const height = vertical?.heightOf(filter, cluster.covariance);

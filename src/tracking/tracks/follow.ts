@@ -44,10 +44,15 @@ export class Follower {
     const { cluster, updater, listeners } = this.context;
     const { scan, factors, takers } = explanation;
     const { filter } = hypothesis;
-    const link = cluster.links[scan.link];
-    const { record } = listeners[scan.link];
+    const placed = cluster.links[scan.link];
+    const { record, link } = listeners[scan.link];
     const contact = hypothesis.contacts[scan.link];
-    updater.predictEcho(filter, this.echo.at(link, linearisationPoint(filter, this.point)), this.point, link);
+    updater.predictEcho(
+      filter,
+      this.echo.at(placed, linearisationPoint(filter, this.point)),
+      this.point,
+      placed,
+    );
     const [cruise, manoeuvre] = updater.predictions;
     const audible =
       (1 - filter.manoeuvring) * audibility(link, cruise) + filter.manoeuvring * audibility(link, manoeuvre);

@@ -27,8 +27,8 @@ export interface Hypothesis {
   /** The probability that the target has not left, if it was real. */
   alive: number;
   lastHeard: number;
-  /** When its height was last linearised. */
-  anchoredAt: number;
+  /** When its modes were last mixed, and its height linearised. */
+  tendedAt: number;
   readonly contacts: Contact[];
   /** Its detections since its last segment closed, for the calibration: see `calibration/segment.ts`. */
   looks: number[];
