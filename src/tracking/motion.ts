@@ -26,7 +26,7 @@ const figures = (
 
 export const MOTION_PRESETS = {
   aircraft: figures(130, 8, 2, 0.4, 20, 30),
-  drone: figures(10, 2.5, 3, 1.5, 3, 10),
+  drone: figures(10, 2.5, 3, 2.5, 3, 10),
   vessel: figures(6, 0.05, 0.15, 0.005, 60, 180),
   vehicle: figures(15, 0.7, 2.5, 0.2, 5, 15),
   person: figures(1, 0.15, 1, 0.15, 1.5, 5),

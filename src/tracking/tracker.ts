@@ -63,6 +63,7 @@ export class Tracker {
     mergeTwins(context);
     weighTracks(context);
     if (endTracks(context).isCrowded) this.crowdedAt = context.time;
+    context.measureCommonFactor();
     this.references.forgetStale();
   }
 

@@ -149,6 +149,7 @@ const storedSchema = z.object({
   lastSerial: count,
   lastNumber: count,
   scansInRound: count,
+  commonFactor: number.min(1),
   links: z.array(link),
   tracks: z.array(track),
   claims: z.array(z.tuple([count, probability])),

@@ -28,6 +28,7 @@ export function restore(snapshot: Snapshot, tracker: Tracker, schedule: Schedule
   const newLinks = snapshot.links.map((_, old) => oldLinks.indexOf(old));
 
   context.time = snapshot.time;
+  context.commonFactor = snapshot.commonFactor;
   context.claims = new Map(snapshot.claims);
   context.listeners.forEach((listener, link) => {
     if (oldLinks[link] >= 0)

@@ -13,6 +13,7 @@ export interface Snapshot {
   readonly lastSerial: number;
   readonly lastNumber: number;
   readonly scansInRound: number;
+  readonly commonFactor: number;
   readonly links: { key: string; record: LinkRecord; tracklets: Tracklet[] }[];
   readonly tracks: Track[];
   readonly claims: [number, number][];
@@ -51,6 +52,7 @@ export function takeSnapshot(
     lastSerial,
     lastNumber: reporter.lastNumber,
     scansInRound,
+    commonFactor: context.commonFactor,
     links: listeners.map(({ link, record, tracklets }) => ({ key: link.key, record, tracklets })),
     tracks,
     claims: [...claims],

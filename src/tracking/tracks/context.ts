@@ -1,6 +1,7 @@
 import { Updater } from '../filter/update.ts';
 import { Vertical } from '../filter/vertical.ts';
 import { Listener } from '../links/listener.ts';
+import { varianceFactor } from '../links/range-noise.ts';
 import { Cluster } from '../model/cluster.ts';
 import type { Network } from '../model/network.ts';
 import { Volume } from '../model/volume.ts';
@@ -21,6 +22,12 @@ export class Context {
   /** By a tracklet's serial, the probability that some track holds it. */
   claims = new Map<number, number>();
 
+  /**
+   * The median link's `varianceFactor`. What all links share may as well be a manoeuvre that the filters lag behind, and
+   * heeding the links less would make that worse. So it widens what is reported, and only the rest weighs the links.
+   */
+  commonFactor = 1;
+
   constructor(readonly network: Network) {
     this.cluster = new Cluster(network);
     this.volume = new Volume(network);
@@ -28,5 +35,11 @@ export class Context {
     this.vertical =
       network.frame.dim === 3 ? new Vertical(network, this.cluster, this.volume, this.updater) : undefined;
     this.listeners = network.links.map((link) => new Listener(link, network.motion));
+  }
+
+  measureCommonFactor(): void {
+    const measured = this.listeners.filter(({ record }) => record.noise.count >= 1);
+    const factors = measured.map(({ record }) => varianceFactor(record.noise)).sort((a, b) => a - b);
+    this.commonFactor = factors.at((factors.length - 1) >> 1) ?? 1;
   }
 }

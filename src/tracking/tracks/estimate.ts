@@ -50,6 +50,8 @@ export class Estimator implements Estimate {
     if (step.seconds > MODES.upkeepManoeuvres * network.motion.manoeuvreSeconds)
       mixModes(filter, step.seconds, network.motion);
     predict(filter, step, network.motion);
+    for (let i = 0; i < filter.covariances.length && context.commonFactor > 1; i++)
+      filter.covariances[i] *= context.commonFactor;
     const linearVariance = covarianceOf(filter, 2, 2, cluster.covariance);
     const height = vertical?.heightOf(filter, cluster.covariance);
     const shift = height ? height.linearMean - meanOf(filter, 2) : 0;

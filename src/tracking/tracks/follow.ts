@@ -159,7 +159,8 @@ export class Follower {
     // The precision that the noise is expected to have, wild or not.
     const widening = 1 / (this.plainShare + (1 - this.plainShare) / WILD_VARIANCE);
     const rangeVariance =
-      Math.max(widening, varianceFactor(listeners[linkIndex].record.noise)) * detection.rangeVariance;
+      Math.max(widening, varianceFactor(listeners[linkIndex].record.noise) / this.context.commonFactor) *
+      detection.rangeVariance;
     updater.observe(filter, echo.range, point, link, detection.range, rangeVariance, weight);
     if (hasRate(detection))
       updater.observe(
