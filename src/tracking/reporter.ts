@@ -11,6 +11,7 @@ import { existenceOf, type Hypothesis, logWeightOf, type Track } from './tracks/
 const [SILENCE_PROBABILITY, LEAST_SILENT_SCANS, MOST_SILENT_SCANS] = [0.02, 2, 10];
 /** A track is left out if less than this share of it lies in the region. */
 const LEAST_SHARE_INSIDE = 0.1;
+const VOUCHING_MANOEUVRES = 0.2;
 const GENERATED_ID = /^u([1-9]\d{0,14})$/;
 
 export interface ReportedTrack {
@@ -51,7 +52,10 @@ export class Reporter {
     for (const track of tracks) {
       const best = track.hypotheses[0];
       const { lastHeard, contacts } = best;
-      const existence = existenceOf(track);
+      // A label vouches for its target, but not for long after it was last heard.
+      const isFresh =
+        track.label === undefined || time - lastHeard < VOUCHING_MANOEUVRES * network.motion.manoeuvreSeconds;
+      const existence = isFresh ? existenceOf(track) : best.alive;
       if (existence < network.leastExistence || time - lastHeard > network.motion.coastSeconds) continue;
       const estimate = this.estimator.estimate(best, time);
       if (this.shareInside(estimate) < LEAST_SHARE_INSIDE) continue;

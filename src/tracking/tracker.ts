@@ -13,6 +13,7 @@ import { Reporter } from './reporter.ts';
 import { Context } from './tracks/context.ts';
 import { weighTracks } from './tracks/existence.ts';
 import { Follower } from './tracks/follow.ts';
+import { proposeMirrors } from './tracks/mirror.ts';
 import { existenceOf, type Track } from './tracks/track.ts';
 import { endTracks, mergeTwins, pruneAllHypotheses } from './tracks/upkeep.ts';
 
@@ -61,6 +62,7 @@ export class Tracker {
   private reviewTracks(): void {
     const { context } = this;
     mergeTwins(context);
+    proposeMirrors(context);
     weighTracks(context);
     if (endTracks(context).isCrowded) this.crowdedAt = context.time;
     context.measureCommonFactor();

@@ -17,6 +17,9 @@ import type { AnyNetwork } from '../schemas/track-request.ts';
 import { DETECTION_DEFAULTS } from '../schemas/unlabelled.ts';
 import { LinkTable } from './links.ts';
 
+/** Above the WGS84 ellipsoid: below the shore of the Dead Sea. What flies is above it, unless the request gives a floor. */
+const LOWEST_LAND_METRES = -500;
+
 /** A checked network, and what it takes to read its scans and to write its results. */
 export interface TrackScene {
   readonly request: AnyNetwork;
@@ -92,6 +95,7 @@ export function readNetwork(
   );
   enforce(limits, 'trackerUnknowns', keys.length, '/receivers');
 
+  const isAirborne = form === 'geodetic' && (request.motion === 'aircraft' || request.motion === 'drone');
   const network: Network = {
     frame,
     sensors,
@@ -100,6 +104,8 @@ export function readNetwork(
     motion: readMotion(request),
     region,
     altitude,
+    lowestHeight:
+      isAirborne && !altitude && !(Number(region?.low[2]) > -Infinity) ? LOWEST_LAND_METRES : -Infinity,
     calibrateFromReferences: request.calibrateFromReferences ?? false,
     leastExistence: request.detection?.minExistence ?? DETECTION_DEFAULTS.minExistence,
     mostTracks: limits.tracks,

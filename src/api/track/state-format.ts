@@ -54,6 +54,8 @@ const orAbsent = <Schema extends z.ZodType>(schema: Schema) =>
 const label = orAbsent(z.string());
 const information = z.object({ matrix: doubles(), vector: doubles() });
 
+const innovations = z.object({ count: number, magnitudes: number, squares: number, products: number });
+
 const link = z.object({
   key: z.string(),
   record: z.object({
@@ -66,8 +68,10 @@ const link = z.object({
     clutterMap: doubles(CLUTTER_MAP_SIZE),
     looks: doubles(RUN_CLASSES),
     hits: doubles(RUN_CLASSES),
-    noise: z.object({ count: number, magnitudes: number, squares: number, products: number }),
+    ranges: innovations,
+    rates: innovations,
     loneTracklets: number,
+    heldTracklets: number,
   }),
   tracklets: z.array(
     z.object({
@@ -132,6 +136,7 @@ const track = z.object({
   hypotheses: z.array(hypothesis).min(1),
   belief: probability,
   likelyAt: time,
+  hasHadMirror: z.boolean(),
   reference: orAbsent(z.object({ id: z.string(), time: moment, squaredSigmas: number })),
 });
 

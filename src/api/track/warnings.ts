@@ -1,7 +1,6 @@
 // What a tracker's user should know, each with its cause.
-import { expectedLooks, heardShare, isActive } from '../../tracking/links/link-record.ts';
-import { noiseScale } from '../../tracking/links/range-noise.ts';
-import { HEALTH } from '../../tracking/model/thresholds.ts';
+import { expectedLooks, heardShare, isActive, noiseScaleOf } from '../../tracking/links/link-record.ts';
+import { CHECKING_LINKS, HEALTH } from '../../tracking/model/thresholds.ts';
 import type { Schedule, Tally } from '../../tracking/schedule.ts';
 import type { Tracker } from '../../tracking/tracker.ts';
 import { quote } from '../errors.ts';
@@ -94,9 +93,42 @@ const disagreeingLinks: Check = (findings) => {
   );
 };
 
+/** Three links cannot show which of them is wrong, and with more, a wrong one may have spoilt the calibration. */
+const disagreeingNetwork: Check = (findings) => {
+  const { listeners, network, cluster, time } = findings.tracker.context;
+  const isFar = (column: number) =>
+    column >= 0 &&
+    cluster.mean[column] ** 2 > HEALTH.farSigmas ** 2 * network.prior.covariance[column * (cluster.size + 1)];
+  const strained = cluster.links.flatMap(({ columns }, link) => (columns.some(isFar) ? [link] : []));
+  const active = listeners.flatMap(({ record }, link) =>
+    isActive(record, time, network.motion) ? [link] : [],
+  );
+  const isUnexplained = (link: number) => {
+    const { scans, loneTracklets, heldTracklets } = listeners[link].record;
+    return scans >= HEALTH.settledScans && loneTracklets > Math.max(HEALTH.leastLone, heldTracklets);
+  };
+  const unexplained = active.length >= CHECKING_LINKS && active.every(isUnexplained) ? active : [];
+  return (
+    aboutLinks(
+      findings,
+      'link_disagrees',
+      strained,
+      (names) =>
+        `To agree with the others, ${names} had to be calibrated far beyond the stated uncertainty. Check the positions and the clock.`,
+    ) ??
+    aboutLinks(
+      findings,
+      'link_disagrees',
+      unexplained,
+      (names) =>
+        `Most of what moves on ${names} fits no target that the others hear. One of them may have a wrong position, clock or unit, and then the tracks are wrong too. Otherwise these are multipath echoes, or targets outside \`region\`.`,
+    )
+  );
+};
+
 const understatedNoise: Check = (findings) => {
   const scales = findings.tracker.context.listeners.map(({ record }) =>
-    record.noise.count >= HEALTH.leastLooks ? noiseScale(record.noise) : 0,
+    record.ranges.count >= HEALTH.leastLooks ? noiseScaleOf(record) : 0,
   );
   const noisy = scales.flatMap((scale, link) => (scale > HEALTH.understatedScale ? [link] : []));
   return aboutLinks(
@@ -189,7 +221,7 @@ const missedRanges: Check = (findings) =>
 
 const CHECKS = [
   tooFewLinks,
-  disagreeingLinks,
+  (findings: Findings) => disagreeingLinks(findings) ?? disagreeingNetwork(findings),
   understatedNoise,
   lateScans,
   timeJump,

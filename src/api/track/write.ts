@@ -3,8 +3,7 @@ import { PACKED } from '../../math/sym3.ts';
 import type { Position } from '../../model/frame.ts';
 import { biasAt } from '../../model/problem.ts';
 import { clutterCount } from '../../tracking/links/clutter-map.ts';
-import { heardShare } from '../../tracking/links/link-record.ts';
-import { noiseScale } from '../../tracking/links/range-noise.ts';
+import { heardShare, noiseScaleOf } from '../../tracking/links/link-record.ts';
 import type { Cluster } from '../../tracking/model/cluster.ts';
 import type { ReportedTrack } from '../../tracking/reporter.ts';
 import type { Context } from '../../tracking/tracks/context.ts';
@@ -78,7 +77,7 @@ export function writeLinks({ links }: TrackScene, { cluster, listeners }: Contex
     scans: record.scans,
     heardShare: orNull(heardShare(record)),
     clutterPerScan: orNull(clutterCount(record.clutterMap) / record.fadedScans),
-    noiseScale: orNull(noiseScale(record.noise)),
+    noiseScale: orNull(noiseScaleOf(record)),
   }));
 }
 

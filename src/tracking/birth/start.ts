@@ -25,6 +25,7 @@ export function startHypothesis(context: Context, candidate: Candidate): Hypothe
   filter.anchorZ = point[2];
 
   let evidence = prior.logDensity - 2 * logNormal(levelVariance) + candidate.logSilence;
+  evidence += context.plane?.sideEvidence(context.plane.distanceOf(point[0], point[1], point[2])) ?? 0;
   const contacts = network.links.map(newContact);
   const echo = new Echo();
   for (const sighting of members) {

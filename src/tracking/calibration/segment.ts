@@ -3,7 +3,7 @@
 // on one smooth path, so a filter's jitter cannot pass for evidence along the directions that only priors fix.
 import { addScaled, dot } from '../../math/arrays.ts';
 import { factorCholesky, solveLower, solveUpper } from '../../math/cholesky.ts';
-import { varianceFactor } from '../links/range-noise.ts';
+import { varianceFactor } from '../links/innovations.ts';
 import { type Information, noInformation, type PlacedLink } from '../model/cluster.ts';
 import { ACCELERATION, Echo, Row, STATE_SIZE, VELOCITY } from '../model/echo.ts';
 import { SMOOTHING } from '../model/thresholds.ts';
@@ -45,7 +45,7 @@ export class Segment {
     this.spline = new Spline(looks[LOOK.time], seconds / intervals, intervals);
     this.coupling = Array.from({ length: context.cluster.size }, () => new Float64Array(this.spline.size));
     this.information = noInformation(context.cluster.size);
-    this.noiseFactors = context.listeners.map(({ record }) => varianceFactor(record.noise));
+    this.noiseFactors = context.listeners.map(({ record }) => varianceFactor(record.ranges));
     this.referenceCount = 0;
     for (let at = 0; at < looks.length; at += LOOK.size)
       if (looks[at + LOOK.link] === REFERENCE_LINK) this.referenceCount++;

@@ -3,7 +3,7 @@ import { type Detection, gainOf, hasRate, type Link, type Scan } from '../model/
 import { LEARNING } from '../model/thresholds.ts';
 import type { Motion } from '../motion.ts';
 import { CLUTTER_MAP_SIZE, clutterCount, clutterShape } from './clutter-map.ts';
-import { fadeRangeNoise, newRangeNoise, type RangeNoise } from './range-noise.ts';
+import { fadeInnovations, noInnovations, noiseScale, type Innovations } from './innovations.ts';
 
 /** Misses come in bursts, so the chance of a detection is learned after 0, 1, 2–3, 4–7, 8–15 and more misses. */
 export const RUN_CLASSES = 6;
@@ -12,8 +12,8 @@ const FADE = 1 - 1 / LEARNING.memoryScans;
 const RATE_SPAN_SIGMAS = 4;
 /** The ranges are taken to span no less than this many standard deviations of their noise. */
 const LEAST_SPAN_SIGMAS = 20;
-/** Each scan moves a running mean this share of the way. */
-const FOLLOWING = 0.1;
+/** Each scan moves a running mean this share of the way: that of the interval, and those of the tracklets. */
+const [FOLLOWING, COUNTING] = [0.1, 0.05];
 
 export interface LinkRecord {
   scans: number;
@@ -27,9 +27,11 @@ export interface LinkRecord {
   /** For each class of run: how often it could have heard a sure track, and how often it did. */
   readonly looks: Float64Array;
   readonly hits: Float64Array;
-  readonly noise: RangeNoise;
-  /** Its established tracklets that no sure track holds, lately. */
+  readonly ranges: Innovations;
+  readonly rates: Innovations;
+  /** Its established tracklets, lately: those that no track holds, and the others. */
   loneTracklets: number;
+  heldTracklets: number;
 }
 
 export function newLinkRecord(): LinkRecord {
@@ -43,23 +45,27 @@ export function newLinkRecord(): LinkRecord {
     clutterMap: new Float64Array(CLUTTER_MAP_SIZE),
     looks: new Float64Array(RUN_CLASSES),
     hits: new Float64Array(RUN_CLASSES),
-    noise: newRangeNoise(),
-    loneTracklets: LEARNING.loneTracklets,
+    ranges: noInnovations(),
+    rates: noInnovations(),
+    loneTracklets: 0,
+    heldTracklets: 0,
   };
 }
 
-export function noteScan(record: LinkRecord, { time, detections }: Scan, loneTracklets: number): void {
+export function noteScan(record: LinkRecord, { time, detections }: Scan, lone: number, held: number): void {
   const interval = time - record.lastTime;
   if (record.intervalSeconds === 0) record.intervalSeconds = record.scans > 0 ? interval : 0;
   // A pause says nothing of the pace.
   else
     record.intervalSeconds +=
       FOLLOWING * Math.min(interval - record.intervalSeconds, 2 * record.intervalSeconds);
-  record.loneTracklets += FOLLOWING * (loneTracklets - record.loneTracklets);
+  record.loneTracklets += COUNTING * (lone - record.loneTracklets);
+  record.heldTracklets += COUNTING * (held - record.heldTracklets);
   record.lastTime = time;
   record.scans++;
   record.fadedScans = FADE * record.fadedScans + 1;
-  fadeRangeNoise(record.noise);
+  fadeInnovations(record.ranges);
+  fadeInnovations(record.rates);
   for (const sums of [record.clutterMap, record.looks, record.hits])
     for (let i = 0; i < sums.length; i++) sums[i] *= FADE;
   for (const detection of detections) {
@@ -103,6 +109,11 @@ export function silenceProbability(record: LinkRecord, link: Link, scans: number
   let silence = scans > 0 ? 1 - heard / (looks + LEARNING.priorLooks) : 1;
   for (let misses = 1; misses < scans; misses++) silence *= 1 - hitProbability(record, link, misses);
   return silence;
+}
+
+/** The larger of the ranges' and the rates'. NaN with no innovation. */
+export function noiseScaleOf({ ranges, rates }: LinkRecord): number {
+  return Math.max(noiseScale(ranges), noiseScale(rates) || 0);
 }
 
 export function rangeSpan(record: LinkRecord, link: Link): number {

@@ -62,10 +62,13 @@ export class Listener {
     const { detections, time } = scan;
     this.advance(time);
     const { record, link, tracklets } = this;
-    let lone = 0;
-    for (const { isEstablished, existence, serial } of tracklets)
-      if (isEstablished) lone += existence * (1 - (claims.get(serial) ?? 0));
-    noteScan(record, scan, lone);
+    let [all, held] = [0, 0];
+    for (const { isEstablished, existence, serial } of tracklets) {
+      if (!isEstablished) continue;
+      all += existence;
+      held += existence * (claims.get(serial) ?? 0);
+    }
+    noteScan(record, scan, all - held, held);
 
     const clutter = detections.map((detection) => clutterDensity(record, link, this.motion, detection));
     const noiseVariance = detections.reduce((most, { rangeVariance }) => Math.max(most, rangeVariance), 0);

@@ -46,6 +46,8 @@ export interface Network {
   readonly motion: Motion;
   readonly region: Region | undefined;
   readonly altitude: { readonly mean: number; readonly sigma: number } | undefined;
+  /** No target is lower, whatever the region. */
+  readonly lowestHeight: number;
   readonly calibrateFromReferences: boolean;
   /** A less certain track is not reported. */
   readonly leastExistence: number;

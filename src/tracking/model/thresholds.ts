@@ -59,7 +59,7 @@ export const LEARNING = {
   /** No link is taken to be surer than this, whatever is stated. */
   mostProbability: 0.96,
   leastClutter: 0.05,
-  /** Established tracklets that belong to no track, until they have been counted. */
+  /** A link is taken to have at least this many established tracklets that belong to no track. */
   loneTracklets: 2,
 } as const;
 
@@ -143,7 +143,12 @@ export const HEALTH = {
   /** A link is judged after this many expected detections. */
   leastLooks: 50,
   /** It disagrees if it gives less than this share of what the median link gives. */
-  disagreeingShare: 0.25,
+  disagreeingShare: 0.35,
+  /** It also disagrees if it has been calibrated this many standard deviations from its prior. */
+  farSigmas: 4,
+  /** After this many scans, a link with at least this many lone tracklets, and fewer held ones, is mostly unexplained. */
+  settledScans: 40,
+  leastLone: 0.6,
   understatedScale: 1.5,
   /** Judgements of the whole network wait for this many scans of some link. */
   leastScans: 10,

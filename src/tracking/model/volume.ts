@@ -27,7 +27,7 @@ export class Volume {
 
   constructor(private readonly network: Network) {
     const { region, altitude, frame } = network;
-    this.floor = (region?.low[2] ?? -Infinity) - THINNEST_METRES;
+    this.floor = Math.max(region?.low[2] ?? -Infinity, network.lowestHeight) - THINNEST_METRES;
     this.ceiling = (region?.high[2] ?? Infinity) + THINNEST_METRES;
     const sigma = Math.max(altitude?.sigma ?? Infinity, THINNEST_METRES);
     const centre = Math.max(this.floor, Math.min(this.ceiling, altitude?.mean ?? 0));
@@ -47,6 +47,12 @@ export class Volume {
   covers(point: Float64Array): boolean {
     const { low, high } = this;
     return point[0] >= low[0] && point[0] <= high[0] && point[1] >= low[1] && point[1] <= high[1];
+  }
+
+  /** Also between the lowest and the highest height. */
+  holds(point: Float64Array): boolean {
+    const height = point[2] - this.groundZ(point);
+    return this.covers(point) && height >= this.lowest && height <= this.highest;
   }
 
   /** Of the part within `reachMetres` of the sensors, roughly. */

@@ -1,9 +1,10 @@
 import { Updater } from '../filter/update.ts';
 import { Vertical } from '../filter/vertical.ts';
 import { Listener } from '../links/listener.ts';
-import { varianceFactor } from '../links/range-noise.ts';
+import { varianceFactor } from '../links/innovations.ts';
 import { Cluster } from '../model/cluster.ts';
 import type { Network } from '../model/network.ts';
+import { SensorPlane } from '../model/sensor-plane.ts';
 import { Volume } from '../model/volume.ts';
 import type { Track } from './track.ts';
 
@@ -11,6 +12,7 @@ import type { Track } from './track.ts';
 export class Context {
   readonly cluster: Cluster;
   readonly volume: Volume;
+  readonly plane: SensorPlane | undefined;
   readonly updater: Updater;
   /** Undefined in 2-D. */
   readonly vertical: Vertical | undefined;
@@ -31,6 +33,7 @@ export class Context {
   constructor(readonly network: Network) {
     this.cluster = new Cluster(network);
     this.volume = new Volume(network);
+    this.plane = SensorPlane.of(network);
     this.updater = new Updater(this.cluster.size);
     this.vertical =
       network.frame.dim === 3 ? new Vertical(network, this.cluster, this.volume, this.updater) : undefined;
@@ -38,8 +41,8 @@ export class Context {
   }
 
   measureCommonFactor(): void {
-    const measured = this.listeners.filter(({ record }) => record.noise.count >= 1);
-    const factors = measured.map(({ record }) => varianceFactor(record.noise)).sort((a, b) => a - b);
+    const measured = this.listeners.filter(({ record }) => record.ranges.count >= 1);
+    const factors = measured.map(({ record }) => varianceFactor(record.ranges)).sort((a, b) => a - b);
     this.commonFactor = factors.at((factors.length - 1) >> 1) ?? 1;
   }
 }

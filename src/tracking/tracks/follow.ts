@@ -5,7 +5,7 @@
 import { linearisationPoint } from '../filter/filter.ts';
 import { hitProbability, noteLook } from '../links/link-record.ts';
 import type { Explanation } from '../links/listener.ts';
-import { noteInnovation, varianceFactor } from '../links/range-noise.ts';
+import { noteInnovation, varianceFactor } from '../links/innovations.ts';
 import { labelsAgree } from '../links/tracklet.ts';
 import { Echo, STATE_SIZE } from '../model/echo.ts';
 import { audibility, density, gateMetres, isRateInGate, WILD_VARIANCE } from '../model/likelihood.ts';
@@ -13,12 +13,15 @@ import { type Detection, firstFrom, hasRate } from '../model/network.ts';
 import { CHECKING_LINKS, NOISE, TRACKLETS } from '../model/thresholds.ts';
 import type { Context } from './context.ts';
 import { type Contact, heldCount, type Hypothesis } from './track.ts';
-import { allowForWander, measureWander } from './wander.ts';
+import { allowForWander, measureWander, type Wander } from './wander.ts';
 
 /** A detection that is less likely than this to be the target's is left alone. */
 const LEAST_WEIGHT = 0.05;
 /** A label makes a detection this many times as likely to be its target's as an unlabelled one in the same place. */
 const LABEL_ODDS = 100;
+
+/** Keeps its logarithm finite, and lets a few detections bring a target back. */
+const LEAST_ALIVE = 1e-9;
 
 export class Follower {
   /** Where the last hypothesis was linearised. */
@@ -70,7 +73,7 @@ export class Follower {
     const ifAlive = hypothesis.alive * (kept + swapped);
     const ifGone = (1 - hypothesis.alive) * ((1 - swap) / (factor ?? 1) + swap);
     hypothesis.evidence += Math.log(ifAlive + ifGone);
-    hypothesis.alive = ifAlive / (ifAlive + ifGone);
+    hypothesis.alive = Math.max(LEAST_ALIVE, ifAlive / (ifAlive + ifGone));
     if (swapped > kept) {
       release(contact);
       this.weighDetections(hypothesis, label, explanation, chance);
@@ -90,24 +93,14 @@ export class Follower {
       if (audible > 0.5) contact.misses++;
       return -1;
     }
-    const innovation = detection.range - cruise.range - manoeuvring * (manoeuvre.range - cruise.range);
-    const variance =
-      cruise.rangeVariance +
-      manoeuvring * (manoeuvre.rangeVariance - cruise.rangeVariance) +
-      detection.rangeVariance;
-    if (this.plainShare > 0.5) measureWander(contact, wander, noiseVariance, innovation, variance);
-    if (isSure)
-      contact.innovation = noteInnovation(
-        record.noise,
-        (innovation + wander.mean) / Math.sqrt(variance - wander.variance),
-        contact.innovation,
-      );
+    this.learnNoise(contact, wander, detection, manoeuvring, explanation, isSure);
     const taker = takers[this.best];
     if (taker.serial !== contact.tracklet && (contact.tracklet === 0 || taker.existence > 0.5)) {
       release(contact);
       contact.tracklet = taker.serial;
     }
     contact.stake += Math.max(0, Math.log((kept + swapped) / (1 - chance)));
+    if (detection.label !== undefined) hypothesis.alive = 1;
     contact.misses = 0;
     contact.heardAt = hypothesis.lastHeard = scan.time;
     return this.best;
@@ -152,15 +145,38 @@ export class Follower {
     }
   }
 
+  /** From the innovations: the contact's wander, and what a sure hypothesis teaches its link. */
+  private learnNoise(
+    contact: Contact,
+    wander: Wander,
+    detection: Detection,
+    manoeuvring: number,
+    { scan, noiseVariance }: Explanation,
+    isSure: boolean,
+  ): void {
+    const { record } = this.context.listeners[scan.link];
+    const [cruise, manoeuvre] = this.context.updater.predictions;
+    const mixed = (a: number, b: number) => a + manoeuvring * (b - a);
+    const innovation = detection.range - mixed(cruise.range, manoeuvre.range);
+    const variance = mixed(cruise.rangeVariance, manoeuvre.rangeVariance) + detection.rangeVariance;
+    if (this.plainShare > 0.5) measureWander(contact, wander, noiseVariance, innovation, variance);
+    if (!isSure) return;
+    const sigmas = (innovation + wander.mean) / Math.sqrt(variance - wander.variance);
+    contact.innovation = noteInnovation(record.ranges, sigmas, contact.innovation);
+    if (!hasRate(detection)) return;
+    const rateSigma = Math.sqrt(mixed(cruise.rateVariance, manoeuvre.rateVariance) + detection.rateVariance);
+    noteInnovation(record.rates, (detection.rate - mixed(cruise.rate, manoeuvre.rate)) / rateSigma, 0);
+  }
+
   private update({ filter }: Hypothesis, linkIndex: number, detection: Detection, weight: number): void {
     const { updater, cluster, listeners } = this.context;
     const { echo, point } = this;
     const link = cluster.links[linkIndex];
     // The precision that the noise is expected to have, wild or not.
+    const { ranges, rates } = listeners[linkIndex].record;
     const widening = 1 / (this.plainShare + (1 - this.plainShare) / WILD_VARIANCE);
     const rangeVariance =
-      Math.max(widening, varianceFactor(listeners[linkIndex].record.noise) / this.context.commonFactor) *
-      detection.rangeVariance;
+      Math.max(widening, varianceFactor(ranges) / this.context.commonFactor) * detection.rangeVariance;
     updater.observe(filter, echo.range, point, link, detection.range, rangeVariance, weight);
     if (hasRate(detection))
       updater.observe(
@@ -169,7 +185,7 @@ export class Follower {
         point,
         link,
         detection.rate,
-        widening * detection.rateVariance,
+        Math.max(widening, varianceFactor(rates)) * detection.rateVariance,
         weight,
       );
   }

@@ -45,6 +45,8 @@ export interface Track {
   belief: number;
   /** When it was last more likely than not. */
   likelyAt: number;
+  /** Whether its mirror image has been among its hypotheses since it was last near the sensors' plane. */
+  hasHadMirror: boolean;
   reference: { id: string; time: number; squaredSigmas: number } | undefined;
 }
 

@@ -5,6 +5,7 @@ import { labelsAgree } from '../links/tracklet.ts';
 import { STATE_SIZE, VELOCITY } from '../model/echo.ts';
 import { CHECKING_LINKS, EXISTENCE } from '../model/thresholds.ts';
 import type { Context } from './context.ts';
+
 import { existenceOf, heldCount, type Hypothesis, logWeightOf, sharedCount, type Track } from './track.ts';
 
 /** Position and velocity. */
@@ -67,6 +68,7 @@ export function admit(context: Context, hypothesis: Hypothesis, label: string | 
       hypotheses: [hypothesis],
       belief: 0,
       likelyAt: -Infinity,
+      hasHadMirror: false,
       reference: undefined,
     });
     return;
@@ -87,8 +89,8 @@ function pruneHypotheses(track: Track): void {
     const least = logWeightOf(ranked[0]) - EXISTENCE.rivalEvidence;
     track.hypotheses = [];
     for (const rival of ranked) {
-      const isSame = ({ filter }: Hypothesis) =>
-        squaredSigmasBetween(filter, rival.filter) < EXISTENCE.sameGate;
+      const isSame = (better: Hypothesis) =>
+        squaredSigmasBetween(better.filter, rival.filter) < EXISTENCE.sameGate;
       if (!(logWeightOf(rival) < least) && !track.hypotheses.some(isSame)) track.hypotheses.push(rival);
     }
   }

@@ -1,4 +1,4 @@
-// A link's range noise, as the innovations of its sure tracks show it. Errors that are larger than stated, or that last
+// A link's noise, as the innovations of its sure tracks show it. Errors that are larger than stated, or that last
 // from scan to scan, average out more slowly than a filter would believe.
 import { LEARNING } from '../model/thresholds.ts';
 
@@ -9,7 +9,7 @@ const MOST_CORRELATION = 0.9;
 const DOUBT_SIGMAS = 3;
 
 /** Fading sums over innovations, each in its standard deviations. */
-export interface RangeNoise {
+export interface Innovations {
   count: number;
   magnitudes: number;
   squares: number;
@@ -17,11 +17,11 @@ export interface RangeNoise {
   products: number;
 }
 
-export function newRangeNoise(): RangeNoise {
+export function noInnovations(): Innovations {
   return { count: 0, magnitudes: 0, squares: 0, products: 0 };
 }
 
-export function fadeRangeNoise(noise: RangeNoise): void {
+export function fadeInnovations(noise: Innovations): void {
   const kept = 1 - 1 / LEARNING.memoryScans;
   noise.count *= kept;
   noise.magnitudes *= kept;
@@ -30,7 +30,7 @@ export function fadeRangeNoise(noise: RangeNoise): void {
 }
 
 /** Returns the innovation as it was counted, for the next call's `previous`. */
-export function noteInnovation(noise: RangeNoise, sigmas: number, previous: number): number {
+export function noteInnovation(noise: Innovations, sigmas: number, previous: number): number {
   const counted = Math.max(-MOST_SIGMAS, Math.min(MOST_SIGMAS, sigmas));
   noise.count++;
   noise.magnitudes += Math.abs(counted);
@@ -40,12 +40,12 @@ export function noteInnovation(noise: RangeNoise, sigmas: number, previous: numb
 }
 
 /** The mean magnitude of a normal variable is √(2/π), and outliers sway it less than a variance. NaN with no innovation. */
-export function noiseScale({ magnitudes, count }: RangeNoise): number {
+export function noiseScale({ magnitudes, count }: Innovations): number {
   return (Math.sqrt(Math.PI / 2) * magnitudes) / count;
 }
 
 /** What a stated variance is multiplied by. Errors that correlate by ρ count as (1 − ρ) / (1 + ρ) as many. */
-export function varianceFactor(noise: RangeNoise): number {
+export function varianceFactor(noise: Innovations): number {
   if (!(noise.squares > 0)) return 1;
   const doubt = DOUBT_SIGMAS / Math.sqrt(noise.count);
   const correlation = Math.max(0, Math.min(MOST_CORRELATION, noise.products / noise.squares - doubt));
