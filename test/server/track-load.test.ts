@@ -45,25 +45,19 @@ describe('one thread', () => {
   });
 });
 
-it('ends a frame at its deadline, and goes on with its scans at the next', async () => {
+it('ends a frame at its deadline, and loses no scan of it or of the frames sent behind it', async () => {
   const service = await serviceFor({ SOLVE_TIMEOUT_MS: '1' });
-  const scene = trackScene({ seconds: 30, targets: 8 });
+  const scene = trackScene({ seconds: 60, targets: 8 });
   const client = await trackClient(service.url, scene.network);
-  client.sendScans(scene.scans.slice(0, -1));
-  const { frame, error } = await client.waitFor(({ type }) => type === 'error');
-  expect({ frame, ...error }).toMatchObject({
-    frame: 2,
-    status: 504,
-    detail: expect.stringMatching(/SOLVE_TIMEOUT_MS/),
-  });
-  do {
-    client.frames.splice(0, Infinity, ...client.ofType('report'));
-    client.sendScans(scene.scans.slice(-1));
-    await client.askState();
-  } while (client.ofType('error')[0]?.error.status === 503);
+  client.sendScans(scene.scans.slice(0, -20));
+  for (const scan of scene.scans.slice(-20)) client.sendScans([scan]);
   client.sendScans([]);
   await client.askState();
-  expect(client.reports()).toEqual(reportsOf(scene.request));
+  expect(client.ofType('error')[0]).toMatchObject({
+    frame: 2,
+    error: { status: 504, detail: expect.stringMatching(/SOLVE_TIMEOUT_MS/) },
+  });
+  deepStrictEqual(client.reports(), reportsOf(scene.request));
 });
 
 describe('a client that does not read', () => {

@@ -102,21 +102,26 @@ export class TrackerHost {
     this.send({ type: 'opened' });
   }
 
-  /** Scans left by a late frame go first, so that such frames cannot pile up inside the tracker. */
+  /**
+   * Scans left by a late frame go first, so that such frames cannot pile up inside the tracker. They do not count
+   * towards this frame's deadline: if it were refused, the frames behind it would overtake it.
+   */
   private track(scans: ScansUnderWay): boolean {
-    const beganMs = performance.now();
+    let beganMs = performance.now();
     try {
       if (this.isInterrupted) this.resume();
       const { delivery } = scans;
+      if (!delivery) return true;
       scans.delivery = undefined;
-      if (delivery) this.deliver(delivery);
+      beganMs = performance.now();
+      this.deliver(delivery);
       return true;
     } catch (error) {
       if (!(error instanceof TurnOver)) throw error;
       this.isInterrupted = true;
-      scans.spentMs += performance.now() - beganMs;
+      if (!scans.delivery) scans.spentMs += performance.now() - beganMs;
       if (scans.spentMs <= this.settings.frameTimeoutMs) return false;
-      throw lateFrame(this.settings.frameTimeoutMs, scans.delivery === undefined);
+      throw lateFrame(this.settings.frameTimeoutMs);
     }
   }
 
@@ -172,16 +177,9 @@ function beginTurn() {
   };
 }
 
-/** 504 if the tracker has the frame's scans, and 503 if they must be sent again. */
-function lateFrame(timeoutMs: number, wasTaken: boolean): ProblemError {
-  const late = `within ${timeoutMs} ms (SOLVE_TIMEOUT_MS)`;
-  return wasTaken
-    ? new ProblemError(
-        504,
-        `The frame was not finished ${late}. Do not send it again: the tracker keeps the rest of its scans, and goes on with them at the next \`scans\` frame, even an empty one.`,
-      )
-    : new ProblemError(
-        503,
-        `The scans left from an earlier frame were not finished ${late}, so none of this frame was taken. Send it again.`,
-      );
+function lateFrame(timeoutMs: number): ProblemError {
+  return new ProblemError(
+    504,
+    `The frame was not finished within ${timeoutMs} ms (SOLVE_TIMEOUT_MS). Do not send it again: the tracker keeps the rest of its scans, and goes on with them at the next \`scans\` frame, even an empty one.`,
+  );
 }
