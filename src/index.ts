@@ -3,7 +3,7 @@ export { ProblemError } from './api/errors.ts';
 export { toGeoJson } from './api/formats/geojson.ts';
 export type { GeoJsonFeature, GeoJsonResult } from './api/formats/geojson-schema.ts';
 export { type TrackGeoJson, tracksToGeoJson } from './api/formats/track-geojson.ts';
-export type { LimitOptions, Limits } from './api/limits.ts';
+export type { LimitOptions, SolveLimits as Limits, TrackLimits } from './api/limits.ts';
 export { localize, type LocalizeOptions } from './api/localize.ts';
 export type {
   BoundMapRequest,

@@ -26,6 +26,10 @@ export const LIMITS = {
 export type LimitName = keyof typeof LIMITS;
 export type Limits = Readonly<Record<LimitName, number>>;
 
+/** The library exports these two apart, so that an object of all the solves' limits is whole without the others. */
+export type TrackLimits = Pick<Limits, 'scanDetections' | 'reports' | 'tracks' | 'trackerUnknowns'>;
+export type SolveLimits = Omit<Limits, keyof TrackLimits>;
+
 export interface LimitOptions {
   /** In place of the default limits, which are the service's. */
   readonly limits?: Partial<Limits>;

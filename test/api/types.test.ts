@@ -11,13 +11,25 @@ const inRepository = (path) => new URL(`../../${path}`, import.meta.url);
 const PROGRAMS = ['library', 'earlier-program', 'client'];
 const fileOf = (name) => fileURLToPath(inRepository(`test/types/${name}.ts`));
 const scratch = mkdtempSync(join(tmpdir(), 'echofix-types-'));
-const [generated, wrong] = ['generated.ts', 'wrong.mts'].map((name) => join(scratch, name));
+const [generated, wrong, limits] = ['generated.ts', 'wrong.mts', 'limits.mts'].map((name) =>
+  join(scratch, name),
+);
 let program;
 
 beforeAll(async () => {
   writeFileSync(generated, astToString(await openapiTS(inRepository('openapi/openapi.json'))));
   writeFileSync(wrong, "import { localize } from 'echofix';\nlocalize({ receivers: [] });");
-  program = ts.createProgram([...PROGRAMS.map(fileOf), wrong], {
+  writeFileSync(
+    limits,
+    `import type { LimitOptions, Limits, TrackLimits } from 'echofix';
+    const ofSolves: Limits = {
+      measurements: 1, targets: 1, sensors: 1, uncertainSensors: 1, links: 1, batchRequests: 1,
+      mapPoints: 1, jsonDepth: 1, jsonValues: 1, work: 1, resultBytes: 1,
+    };
+    const ofTracking: Partial<TrackLimits> = { tracks: 1 };
+    export const options: LimitOptions[] = [{ limits: ofSolves }, { limits: ofTracking }, { limits: { reports: 1 } }];`,
+  );
+  program = ts.createProgram([...PROGRAMS.map(fileOf), wrong, limits], {
     strict: true,
     noEmit: true,
     target: ts.ScriptTarget.ES2023,
@@ -36,6 +48,10 @@ const errorsOf = (file) =>
 
 it.each(PROGRAMS)('test/types/%s.ts compiles', (name) => {
   expect(errorsOf(fileOf(name))).toBe('');
+});
+
+it("takes an object without tracking's limits as `Limits`", () => {
+  expect(errorsOf(limits)).toBe('');
 });
 
 it('reports a program that is wrong', () => {
