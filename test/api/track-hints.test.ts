@@ -1,6 +1,7 @@
 // What a /track request is told of keys that it does not have, and what other requests are told of its keys.
 import { expect, it } from 'vitest';
 import { trackRequestSchema } from '../../src/api/schemas/track-request.ts';
+import { unlabelledRequestSchema } from '../../src/api/schemas/unlabelled.ts';
 import { validator } from '../../src/api/validate.ts';
 import { paperRequest, refusalOf } from '../support/requests.ts';
 
@@ -71,4 +72,12 @@ it.each(['doppler', 'rangeRate', 'time'])('%s on a measurement points to /track'
   const request = paperRequest();
   request.measurements[0][key] = 1;
   expect(refusalOf(request).detail).toContain('POST /track');
+});
+
+it("sends a tracking link's keys in an unlabelled request to /track", () => {
+  const detection = { links: [{ receiver: 'a', frequency: 2e8 }] };
+  const request = { receivers: [{ id: 'a', position: [0, 0] }], measurements: [], detection };
+  expect(() => validator(unlabelledRequestSchema)(request)).toThrow(
+    /^\/detection\/links\/0\/frequency .*POST \/track/,
+  );
 });

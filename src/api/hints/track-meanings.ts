@@ -144,7 +144,8 @@ export const TRACK_ADVICE: Advice = {
   scans: [[whole('measurements?|detections|scan'), `give \`scans\`, each ${SCAN_FORM}`]],
   // A state.
   data: [[/^/, "pass a result's `state` exactly as it was returned"]],
-  // A measurement, and a request, of one instant.
+  // A link, a measurement and a request, of one instant.
+  clutterPerLink: [[whole('frequency|maxrange|m(?:in|ax)rangerate|timesigma'), TO_TRACK]],
   kind: [
     [
       new RegExp(`^(?:${DOPPLER}|rangerate|radial(?:velocity|speed)|rdot)`),
