@@ -18,6 +18,8 @@ export class ReferenceMatcher {
   /** By id, the time of the last one used. A repeat of it is not used again. */
   latest = new Map<string, number>();
 
+  /** How many have agreed with a track. */
+  matches = 0;
   private readonly estimator: Estimator;
 
   constructor(private readonly context: Context) {
@@ -43,6 +45,7 @@ export class ReferenceMatcher {
         [best, least] = [track, squaredSigmas];
     }
     if (!best) return;
+    this.matches++;
     best.reference = { id: reference.id, time: reference.time, squaredSigmas: least };
     const [hypothesis] = best.hypotheses;
     const variance = covarianceOf(hypothesis.filter, 0, 0, hypothesis.filter.clusterCovariance);

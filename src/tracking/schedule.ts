@@ -1,12 +1,11 @@
 // Puts scans, references and reports in order of time. Only what is earlier than the horizon, which is `maxDelay`
 // behind the newest scan, is released; so the order is the same however a run is cut into deliveries.
-import type { Reference, Scan } from './model/network.ts';
+import { inRangeOrder, type Reference, type Scan } from './model/network.ts';
 
 /** In a silence with no track left, more empty reports than this are left out. */
 const MOST_EMPTY_REPORTS = 3600;
-/** A scan this many times `coastSeconds` ahead would end every track, so it waits until others bear it out. */
-const LEAP_COASTS = 4;
-const LEAP_REPORTS = 100;
+/** A scan that is ahead by this share of `coastSeconds` could end every track, so it waits until others bear it out. */
+const LEAP_COASTS = 0.8;
 /** It is borne out by this many scans in a row, if several links sent them; and by this many in any case. */
 const [CONFIRMING_SCANS, MOST_DOUBTED_SCANS] = [3, 20];
 
@@ -41,6 +40,14 @@ export class Tally {
 const byTime = (a: { time: number }, b: { time: number }) => a.time - b.time;
 export const inScanOrder = (a: Scan, b: Scan): number => a.time - b.time || a.link - b.link;
 
+/** A detection that was sent twice counts once. */
+function joined(parts: readonly Scan[]): Scan {
+  const distinct = new Map(
+    parts.flatMap(({ detections }) => detections).map((own) => [JSON.stringify(own), own]),
+  );
+  return { ...parts[0], detections: [...distinct.values()].sort(inRangeOrder) };
+}
+
 export class Schedule {
   /** The next to be released is last. */
   scans: Scan[] = [];
@@ -64,6 +71,7 @@ export class Schedule {
   add(scans: readonly Scan[], references: readonly Reference[], isWholeRun: boolean): void {
     const queue = this.scans.reverse();
     for (const scan of scans) {
+      if (this.refutesStart(scan)) this.startAgain(scan, queue);
       if (scan.time < this.horizon) this.late.add(scan.link, this.newest - scan.time, this.newest);
       else if (this.newest > -Infinity && scan.time - this.newest > this.leapSeconds) this.doubt(scan, queue);
       else {
@@ -109,19 +117,38 @@ export class Schedule {
     return scan.time < this.horizon ? this.release() : undefined;
   }
 
-  /** Gives out the next scan, due or not. */
+  /** Gives out the next scan, due or not. All that one link sent for one time is one scan. */
   release(): Extract<Event, { type: 'scan' }> | undefined {
-    const scan = this.scans.pop();
-    if (!scan) return undefined;
+    const { scans } = this;
+    const first = scans.pop();
+    if (!first) return undefined;
+    const parts = [first];
+    while (scans.length > 0 && inScanOrder(scans[scans.length - 1], first) === 0) parts.push(scans.pop()!);
+    const scan = parts.length > 1 ? joined(parts) : first;
     const silence = scan.time - this.releasedUntil;
-    if (this.releasedUntil > -Infinity && silence > this.leapSeconds)
+    if (this.releasedUntil > -Infinity && silence > this.timing.coastSeconds)
       this.resumed.add(scan.link, silence, this.newest);
     this.releasedUntil = scan.time;
     return { type: 'scan', scan };
   }
 
   private get leapSeconds(): number {
-    return Math.max(LEAP_COASTS * this.timing.coastSeconds, LEAP_REPORTS * this.timing.reportEvery);
+    return LEAP_COASTS * this.timing.coastSeconds;
+  }
+
+  /** The very first time has nothing before it to be doubted by, so it is judged by the scans that follow. */
+  private refutesStart({ time }: Scan): boolean {
+    return (
+      this.releasedUntil === -Infinity &&
+      this.newest - time > this.leapSeconds &&
+      time < this.horizon &&
+      this.late.count + 1 >= CONFIRMING_SCANS
+    );
+  }
+
+  private startAgain({ time }: Scan, queue: Scan[]): void {
+    for (const dropped of queue.splice(0)) this.ahead.add(dropped.link, dropped.time - time, time);
+    this.newest = this.horizon = this.reportTime = -Infinity;
   }
 
   private accept(scan: Scan, queue: Scan[]): void {

@@ -31,8 +31,7 @@ export class Tracker {
   readonly reporter: Reporter;
   lastSerial = 0;
   scansInRound = 0;
-  /** When there were last more tracks than the limit. */
-  crowdedAt = -Infinity;
+
   private readonly follower: Follower;
   private readonly step: SingerStep;
 
@@ -64,7 +63,7 @@ export class Tracker {
     mergeTwins(context);
     proposeMirrors(context);
     weighTracks(context);
-    if (endTracks(context).isCrowded) this.crowdedAt = context.time;
+    endTracks(context);
     context.measureCommonFactor();
     this.references.forgetStale();
   }
@@ -113,6 +112,7 @@ export class Tracker {
   private updateTracklets(scan: Scan): Explanation {
     const { listeners, claims } = this.context;
     for (const { label } of scan.detections) if (label !== undefined) this.reporter.reserve(label);
+    listeners[scan.link].record.scansOfAll = listeners.reduce((sum, { record }) => sum + record.scans, 1);
     return listeners[scan.link].hear(scan, claims, () => ++this.lastSerial);
   }
 

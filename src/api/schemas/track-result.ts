@@ -82,7 +82,7 @@ export const TRACK_WARNING_CODES = [
   'held_scans',
   'crowded',
   'calibration_mismatch',
-  'missed_ranges',
+  'unmatched_references', 'missed_ranges',
 ] as const;
 
 const warning = solved.warnings.element.extend({

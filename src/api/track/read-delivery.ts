@@ -1,6 +1,6 @@
 // From a request's scans and references to the tracker's.
 
-import type { Detection, Reference, Scan } from '../../tracking/model/network.ts';
+import { type Detection, inRangeOrder, type Reference, type Scan } from '../../tracking/model/network.ts';
 import { inScanOrder } from '../../tracking/schedule.ts';
 import { Faults } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
@@ -81,7 +81,7 @@ export function readDelivery(
     return {
       time,
       link: link ?? 0,
-      detections: own.filter((detection) => detection !== undefined).sort(byRange),
+      detections: own.filter((detection) => detection !== undefined).sort(inRangeOrder),
     };
   });
   const unlabelled = region
@@ -108,8 +108,6 @@ export function readDelivery(
   faults.throwIfAny();
   return { scans: scans.toSorted(inScanOrder), references, links: scans.map(({ link }) => link), detections };
 }
-
-const byRange = (a: Detection, b: Detection) => a.range - b.range || a.rate - b.rate;
 
 function readDetection(
   { request, links }: TrackScene,

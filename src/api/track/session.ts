@@ -30,6 +30,7 @@ export class Session {
   readonly tracker: Tracker;
   readonly schedule: Schedule;
   associations: Associations | undefined;
+  private referenceCount = 0;
   private readonly misses = new Tally();
   private readonly moved: readonly number[] = [];
 
@@ -68,7 +69,12 @@ export class Session {
   /** Checks all of a delivery, and only then queues it. `input` is as it was sent. */
   take(delivery: AnyDelivery, input: unknown, isWholeRun: boolean): ReadDelivery {
     const { schedule, limits } = this;
-    const read = readDelivery(this.scene, delivery, input, schedule.newest);
+    const read = readDelivery(
+      this.scene,
+      delivery,
+      input,
+      schedule.releasedUntil > -Infinity ? schedule.newest : -Infinity,
+    );
     const reports = schedule.mostReports(read.scans);
     if (reports > limits.reports) {
       const detail = `These scans span ${Math.ceil(reports)} reports, past the limit of ${limits.reports} (${LIMITS.reports.setting})`;
@@ -83,6 +89,7 @@ export class Session {
     const held = schedule.scans.reduce((sum, { detections }) => sum + Math.max(1, detections.length), 0);
     if (read.scans.every(({ time }) => time <= schedule.newest) && read.scans.length > 0)
       enforce(limits, 'measurements', held, '/scans');
+    this.referenceCount += read.references.length;
     schedule.add(read.scans, read.references, isWholeRun);
     read.detections.forEach((own, index) => {
       for (const detection of own) if (!detection) this.misses.add(read.links[index], 0, schedule.newest);
@@ -115,11 +122,11 @@ export class Session {
 
   /** Events before `since` are not warned of. */
   status(since: number): NetworkStatus<Position> {
-    const { scene, tracker, schedule, misses, moved } = this;
+    const { scene, tracker, schedule, misses, moved, referenceCount } = this;
     return {
       ...writeSensors(scene, tracker.context),
       links: writeLinks(scene, tracker.context),
-      warnings: listWarnings({ scene, tracker, schedule, misses, moved, since }),
+      warnings: listWarnings({ scene, tracker, schedule, misses, moved, referenceCount, since }),
     };
   }
 

@@ -60,6 +60,7 @@ const link = z.object({
   key: z.string(),
   record: z.object({
     scans: count,
+    scansOfAll: count,
     fadedScans: number,
     lastTime: time,
     intervalSeconds: number,

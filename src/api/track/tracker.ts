@@ -60,7 +60,7 @@ export function openTracker(input: unknown, limits: Limits, hooks: TrackHooks = 
   const { defaultAlt } = network;
   const deliver: Tracker<Position>['deliver'] = (delivery, onReport) => {
     enforceDeliveryLengths(delivery, limits);
-    const checked = validateDelivery(isRecord(delivery) ? { ...delivery, defaultAlt } : delivery);
+    const checked = validateDelivery(isRecord(delivery) ? { defaultAlt, ...delivery } : delivery);
     if (checked.scans?.length || checked.references?.length) session.take(checked, delivery, false);
     session.run(onReport);
   };

@@ -1,5 +1,11 @@
 // What a tracker's user should know, each with its cause.
-import { expectedLooks, heardShare, isActive, noiseScaleOf } from '../../tracking/links/link-record.ts';
+import {
+  expectedLooks,
+  heardShare,
+  isActive,
+  type LinkRecord,
+  noiseScaleOf,
+} from '../../tracking/links/link-record.ts';
 import { CHECKING_LINKS, HEALTH } from '../../tracking/model/thresholds.ts';
 import type { Schedule, Tally } from '../../tracking/schedule.ts';
 import type { Tracker } from '../../tracking/tracker.ts';
@@ -18,6 +24,8 @@ export interface Findings {
   readonly schedule: Schedule;
   /** Detections whose range was null. */
   readonly misses: Tally;
+  /** How many references have been given. */
+  readonly referenceCount: number;
   /** The sensors that `state` had elsewhere. */
   readonly moved: readonly number[];
   /** Events before this time are no longer warned of. */
@@ -52,7 +60,12 @@ const scans = (count: number) => (count === 1 ? '1 scan' : `${count} scans`);
 const tooFewLinks: Check = ({ scene, tracker: { context } }) => {
   const { listeners, time, volume, network, tracks } = context;
   const hasRun = listeners.some(({ record }) => record.scans >= HEALTH.leastScans);
-  const active = listeners.filter(({ record }) => !hasRun || isActive(record, time, network.motion));
+  // When all pause together, none has failed.
+  const total = listeners.reduce((sum, { record }) => sum + record.scans, 0);
+  const isOvertaken = ({ scansOfAll }: LinkRecord) => total - scansOfAll >= HEALTH.leastScans;
+  const active = listeners.filter(
+    ({ record }) => !hasRun || isActive(record, time, network.motion) || !isOvertaken(record),
+  );
   const needed = volume.linksNeeded;
   const counted = `${active.length} of ${listeners.length} links ${active.length === 1 ? 'is' : 'are'} sending`;
   const ids = [
@@ -189,11 +202,11 @@ const sparseScans: Check = (findings) => {
 };
 
 const crowded: Check = ({ tracker, since }) => {
-  if (tracker.crowdedAt === -Infinity || tracker.crowdedAt < since) return undefined;
+  if (tracker.context.crowdedAt === -Infinity || tracker.context.crowdedAt < since) return undefined;
   const limit = `${tracker.context.network.mostTracks} (${LIMITS.tracks.setting})`;
   return {
     code: 'crowded',
-    message: `There were more possible tracks than the limit of ${limit}, and the least likely were dropped.`,
+    message: `There were more possible tracks than the limit of ${limit}, so some were not begun.`,
     ids: [],
   };
 };
@@ -209,6 +222,19 @@ const calibrationMismatch: Check = ({ scene: { calibrated, sensors }, moved }) =
       ? 'These sensors are stated to be far from where `calibration` has them, and the calibration was used. If they have moved, leave it out.'
       : 'These sensors are stated to be elsewhere than when `state` was made. Its tracks go on, but its calibration began anew.';
   return { code: 'calibration_mismatch', message, ids };
+};
+
+const unmatchedReferences: Check = ({ tracker: { context, references }, referenceCount }) => {
+  const isSettled = context.listeners.some(({ record }) => record.scans >= HEALTH.settledScans);
+  if (
+    referenceCount === 0 ||
+    references.matches > 0 ||
+    !isSettled ||
+    context.tracks.every(({ id }) => id === undefined)
+  )
+    return undefined;
+  const message = `None of the ${referenceCount} references agrees with a track. Check that their times have the scans' epoch, and that their heights are in metres, on the sensors' datum; or raise their \`sigma\`.`;
+  return { code: 'unmatched_references', message, ids: [] };
 };
 
 const missedRanges: Check = (findings) =>
@@ -228,6 +254,7 @@ const CHECKS = [
   sparseScans,
   crowded,
   calibrationMismatch,
+  unmatchedReferences,
   missedRanges,
 ];
 

@@ -20,6 +20,9 @@ const LEAST_EXISTENCE = 0.3;
 /** A candidate with this much merit has no rival worth the search. */
 const DECISIVE_MERIT = 50;
 
+/** What checking one crossing costs. */
+const FITS_PER_CROSSING = 0.25;
+
 interface Slab {
   readonly low: number;
   readonly high: number;
@@ -59,7 +62,7 @@ export class SeedSearch {
     const others = this.otherLinks();
     const sections = this.slabs.map(({ low, high }) => this.spheroid.section((low + high) / 2));
     const isChecked = this.needsThird(others);
-    for (let i = 0; i < Math.min(BIRTH.partnerLinks, others.length) && !this.isDecided(); i++) {
+    for (let i = 0; i < Math.min(BIRTH.partnerLinks, others.length) && !this.isOver(); i++) {
       const checks = isChecked ? others.slice(i + 1, i + 1 + BIRTH.checkLinks) : undefined;
       if (checks?.length === 0) break;
       sections.forEach(
@@ -98,8 +101,10 @@ export class SeedSearch {
     return tracklet.existence > LEAST_EXISTENCE && labelsAgree(label, tracklet.label);
   }
 
-  private isDecided(): boolean {
-    return this.found.some(({ merit }) => merit > DECISIVE_MERIT);
+  private isOver(): boolean {
+    return (
+      this.fitter.count > 2 * BIRTH.fitsPerScan || this.found.some(({ merit }) => merit > DECISIVE_MERIT)
+    );
   }
 
   private cutSlabs(): Slab[] {
@@ -132,7 +137,7 @@ export class SeedSearch {
     const { crossing, seed, sightings, context } = this;
     const partners = sightings.on(link);
     const ranges = rangesAround(context.cluster.links[link], section);
-    for (let i = 0; i + 1 < ranges.length && !this.isDecided(); i++) {
+    for (let i = 0; i + 1 < ranges.length && !this.isOver(); i++) {
       const [from, to] = [ranges[i], ranges[i + 1]];
       const end = Math.max(from, to);
       for (
@@ -148,6 +153,8 @@ export class SeedSearch {
           crossing.point[axis] =
             section[3 * i + axis] + share * (section[3 * i + 3 + axis] - section[3 * i + axis]);
         if (!context.volume.covers(crossing.point) || !crossing.settle(seed, partner)) continue;
+        if (this.isOver()) return;
+        this.fitter.count += FITS_PER_CROSSING;
         if (checks) this.check(partner, slab, checks);
         else this.tryMembers([seed, partner], slab);
       }
@@ -159,7 +166,7 @@ export class SeedSearch {
     for (const link of links) {
       const predicted = this.crossing.predict(link, (slab.high - slab.low) ** 2 / 12);
       forEachInGate(this.sightings, link, predicted, CROSSING_GATE, (third) => {
-        if (this.mayJoin(third, label)) this.tryMembers([this.seed, partner, third], slab);
+        if (this.mayJoin(third, label) && !this.isOver()) this.tryMembers([this.seed, partner, third], slab);
       });
     }
   }

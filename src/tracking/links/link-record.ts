@@ -17,6 +17,8 @@ const [FOLLOWING, COUNTING] = [0.1, 0.05];
 
 export interface LinkRecord {
   scans: number;
+  /** How many all links had sent, as of its last. */
+  scansOfAll: number;
   fadedScans: number;
   lastTime: number;
   /** Between its scans, lately. Zero until it has sent two. */
@@ -37,6 +39,7 @@ export interface LinkRecord {
 export function newLinkRecord(): LinkRecord {
   return {
     scans: 0,
+    scansOfAll: 0,
     fadedScans: 0,
     lastTime: -Infinity,
     intervalSeconds: 0,

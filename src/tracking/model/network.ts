@@ -79,6 +79,8 @@ export interface Reference {
   readonly velocity: Float64Array | undefined;
 }
 
+export const inRangeOrder = (a: Detection, b: Detection): number => a.range - b.range || a.rate - b.rate;
+
 export function hasRate({ rateVariance }: Detection): boolean {
   return rateVariance < Infinity;
 }

@@ -76,7 +76,7 @@ export const BIRTH = {
   /** Squared standard deviations within which a tracklet may belong to a candidate. */
   gate: 16,
   fitIterations: 8,
-  /** One scan's share of the search, in fits, which bounds its latency. The other seeds wait. */
+  /** One scan's share of the search, in fits, which bounds its latency. The other seeds wait, and one seed is cut off at twice this. */
   fitsPerScan: 1200,
   /** A seed that found nothing waits twice as long each time, up to this many scans. */
   mostWaitScans: 16,
@@ -85,14 +85,14 @@ export const BIRTH = {
   evidenceSpread: 9,
   leastEvidence: -2,
   /** The expected number of targets that have tracklets but no track. */
-  unfoundTargets: 0.5,
+  unfoundTargets: 1,
   /** That a link has no tracklet of a target that it should hear is never taken as less likely than this. */
   leastSilence: 0.02,
 } as const;
 
 export const EXISTENCE = {
   /** A target's mean life. */
-  lifeManoeuvres: 15,
+  lifeManoeuvres: 40,
   /** A hypothesis keeps no more evidence than this for each tracklet that it holds, so that a long past cannot outweigh a wrong present. */
   evidencePerTracklet: 12,
   /** Above this, a track teaches the links and the sensors, and its tracklets seed no other. */

@@ -21,6 +21,8 @@ export class Context {
   time = -Infinity;
   /** The oldest first. */
   tracks: Track[] = [];
+  /** When a new track last found no room. */
+  crowdedAt = -Infinity;
   /** By a tracklet's serial, the probability that some track holds it. */
   claims = new Map<number, number>();
 

@@ -61,7 +61,8 @@ export function admit(context: Context, hypothesis: Hypothesis, label: string | 
     ) ??
     open.find(continues);
   if (!home) {
-    tracks.push({
+    if (!makeRoom(context)) return;
+    context.tracks.push({
       id: undefined,
       label,
       since: time,
@@ -80,6 +81,18 @@ export function admit(context: Context, hypothesis: Hypothesis, label: string | 
     hypothesis.evidence = Math.max(hypothesis.evidence, logWeightOf(best) + 1 - hypothesis.heightEvidence);
   home.hypotheses.push(hypothesis);
   pruneHypotheses(home);
+}
+
+/** At the limit, a new track takes the place of an unlikely one, or is refused. */
+function makeRoom(context: Context): boolean {
+  const { tracks, network } = context;
+  if (tracks.length < network.mostTracks) return true;
+  context.crowdedAt = context.time;
+  const unlikely = tracks.findIndex(
+    (track) => track.belief > 0 && existenceOf(track) < network.leastExistence,
+  );
+  if (unlikely >= 0) tracks.splice(unlikely, 1);
+  return unlikely >= 0;
 }
 
 /** Puts the best first, and drops those that are far behind it or the same as a better one. */
@@ -140,8 +153,8 @@ export function pruneAllHypotheses(context: Context): void {
   for (const track of context.tracks) pruneHypotheses(track);
 }
 
-/** Ends the tracks that are improbable, unheard for too long, lost, or outside the volume; and the least likely, if there are too many. */
-export function endTracks(context: Context): { isCrowded: boolean } {
+/** Ends the tracks that are improbable, unheard for too long, lost, or outside the volume. */
+export function endTracks(context: Context): void {
   const { network, volume, time } = context;
   const point = new Float64Array(STATE_SIZE);
   const lostMetres = EXISTENCE.lostManoeuvres * network.motion.manoeuvreSeconds * network.motion.speed;
@@ -161,10 +174,4 @@ export function endTracks(context: Context): { isCrowded: boolean } {
   };
   for (const track of context.tracks) if (existenceOf(track) > 0.5) track.likelyAt = time;
   context.tracks = context.tracks.filter(goesOn);
-  if (context.tracks.length <= network.mostTracks) return { isCrowded: false };
-  const kept = new Set(
-    context.tracks.toSorted((a, b) => existenceOf(b) - existenceOf(a)).slice(0, network.mostTracks),
-  );
-  context.tracks = context.tracks.filter((track) => kept.has(track));
-  return { isCrowded: true };
 }
