@@ -23,7 +23,7 @@ export default defineConfig({
         test: {
           name: 'main',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/system/**', '**/*.isolated.test.ts'],
+          exclude: ['test/system/**', '**/*.isolated.test.ts', 'test/tracking/monte-carlo.test.ts'],
           sequence: { groupOrder: 1 },
           ...loadedOnce,
         },
@@ -38,12 +38,16 @@ export default defineConfig({
           ...onCompiled,
         },
       },
-      // The fuzz tests at their full length.
+      // The fuzz tests at their full length, and the tracker's Monte Carlo.
       {
         plugins: [useCompiled()],
         test: {
           name: 'slow',
-          include: ['test/pipeline/extremes.test.ts', 'test/server/mutations.test.ts'],
+          include: [
+            'test/pipeline/extremes.test.ts',
+            'test/server/mutations.test.ts',
+            'test/tracking/{monte-carlo,state}.test.ts',
+          ],
           env: { FULL_FUZZ: '1' },
           sequence: { groupOrder: 3 },
           ...loadedOnce,

@@ -8,7 +8,7 @@ import ts from 'typescript';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 
 const inRepository = (path) => new URL(`../../${path}`, import.meta.url);
-const PROGRAMS = ['library', 'earlier-program', 'client'];
+const PROGRAMS = ['library', 'earlier-program', 'client', 'tracking'];
 const fileOf = (name) => fileURLToPath(inRepository(`test/types/${name}.ts`));
 const scratch = mkdtempSync(join(tmpdir(), 'echofix-types-'));
 const [generated, wrong] = ['generated.ts', 'wrong.mts'].map((name) => join(scratch, name));
