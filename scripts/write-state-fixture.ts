@@ -2,7 +2,8 @@
 // test/tracking/stored-state.test.ts. The file of a released version must never be written again.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { STATE_VERSION } from '../src/api/schemas/tracker-state.ts';
-import { simulateScans, track } from '../src/index.ts';
+import { simulateScans } from '../src/api/simulate-scans.ts';
+import { track } from '../src/index.ts';
 
 const [CUT_SECONDS, MAX_DELAY_SECONDS] = [16, 2];
 const FOLDER = new URL('../test/fixtures/tracker-states/', import.meta.url);

@@ -1,6 +1,7 @@
 // What a tracker learns of its own network, and what references add.
 import { describe, expect, it } from 'vitest';
-import { localize, simulateScans, track } from '../../src/index.ts';
+import { simulateScans } from '../../src/api/simulate-scans.ts';
+import { localize, track } from '../../src/index.ts';
 import { expectNear } from './models.ts';
 import { calibrationErrors, rms, runScene, scoreSettled, throughJson, until } from './runs.ts';
 

@@ -1,6 +1,7 @@
 // Warnings, refusals and limits. Those about time are in times.test.ts.
 import { describe, expect, it } from 'vitest';
-import { createTracker, simulateScans, track } from '../../src/index.ts';
+import { simulateScans } from '../../src/api/simulate-scans.ts';
+import { createTracker, track } from '../../src/index.ts';
 import { codesOf, idsOf, mapDetections, problemOf, runScene, scoreSettled } from './runs.ts';
 
 const { request } = simulateScans({ seconds: 10, targets: 3 });

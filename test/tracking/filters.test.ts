@@ -95,9 +95,9 @@ it('gives in two stages what one Kalman filter of the target and the sensors giv
       .setSubMatrix(square(cluster.covariance), STATE_SIZE, STATE_SIZE),
   );
   const step = new SingerStep(motion.manoeuvreSeconds).set(0.7);
-  const transition = Matrix.eye(size).setSubMatrix(transitionOf(step).kron(Matrix.eye(3)), 0, 0);
+  const transition = Matrix.eye(size).setSubMatrix(transitionOf(step).kroneckerProduct(Matrix.eye(3)), 0, 0);
   const driving = Matrix.diag([0, 0, motion.verticalAcceleration ** 2]);
-  const noise = Matrix.zeros(size, size).setSubMatrix(square(step.noise).kron(driving), 0, 0);
+  const noise = Matrix.zeros(size, size).setSubMatrix(square(step.noise).kroneckerProduct(driving), 0, 0);
 
   for (let scan = 1; scan <= 18; scan++) {
     predict(filter, step, motion);

@@ -1,6 +1,7 @@
 // What the tests of whole runs share.
 import { expect } from 'vitest';
-import { ProblemError, simulateScans, track } from '../../src/index.ts';
+import { simulateScans } from '../../src/api/simulate-scans.ts';
+import { ProblemError, track } from '../../src/index.ts';
 import { scoreTracks } from '../support/tracking-score.ts';
 
 export const throughJson = (value) => JSON.parse(JSON.stringify(value));

@@ -1,6 +1,7 @@
 // Whole runs of the simulator, and of flights made by hand.
 import { describe, expect, it } from 'vitest';
-import { simulateScans, track } from '../../src/index.ts';
+import { simulateScans } from '../../src/api/simulate-scans.ts';
+import { track } from '../../src/index.ts';
 import { trackResultSchema } from '../../src/api/schemas/track-result.ts';
 import { RANGE_KINDS } from '../../src/model/measurements/index.ts';
 import { expectNear, RANGE_OF } from './models.ts';

@@ -2,7 +2,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { hashOf } from '../../src/api/calibration-format.ts';
-import { createTracker, simulateScans, streamScans, track } from '../../src/index.ts';
+import { simulateScans, streamScans } from '../../src/api/simulate-scans.ts';
+import { createTracker, track } from '../../src/index.ts';
 import { Random } from '../../src/math/random.ts';
 import { fuzzRuns } from '../support/fuzz.ts';
 import { after, codesOf, idsOf, problemOf, scoreSettled, throughJson, until } from './runs.ts';

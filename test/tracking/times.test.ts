@@ -1,6 +1,7 @@
 // Report times, and scans whose times are out of step.
 import { describe, expect, it } from 'vitest';
-import { createTracker, simulateScans, track } from '../../src/index.ts';
+import { simulateScans } from '../../src/api/simulate-scans.ts';
+import { createTracker, track } from '../../src/index.ts';
 import { after, codesOf, idsOf, problemOf, until } from './runs.ts';
 
 const [EPOCH, DAY] = [1_800_000_000, 86_400];

@@ -7,7 +7,6 @@ import {
   type LocalizeRequest,
   type Report,
   type Scan,
-  simulateScans,
   track,
   type Tracker,
   type TrackerState,
@@ -21,8 +20,7 @@ export function followsTheForm(flat: TrackRequest, earth: TrackRequest<Geodetic>
   const [onEarth] = track(earth).reports[0].tracks;
   // @ts-expect-error: a Cartesian position has no latitude
   console.log(onPlane.mean.lat);
-  const simulated = track(simulateScans({ form: 'geodetic' }).request);
-  return [onPlane.mean[0], onEarth.mean.lat, onEarth.velocity[2], simulated.receivers[0].mean.alt];
+  return [onPlane.mean[0], onEarth.mean.lat, onEarth.velocity[2], track(earth).receivers[0].mean.alt];
 }
 
 export function handsBack(request: TrackRequest, fixes: LocalizeRequest): Calibration | undefined {
