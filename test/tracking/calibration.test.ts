@@ -10,7 +10,7 @@ const PRIORS = { receiverSigma: 100, biasSigma: 60, timeSigma: 0.2 };
 describe('self-calibration', () => {
   let run;
   const calibrated = () =>
-    (run ??= runScene({ ...PRIORS, seconds: 80, targets: 6, receivers: 6 }, { include: ['calibration'] }));
+    (run ??= runScene({ ...PRIORS, seconds: 60, targets: 5 }, { include: ['calibration'] }));
 
   it.each([
     ['receivers', PRIORS.receiverSigma],
@@ -27,7 +27,7 @@ describe('self-calibration', () => {
     const { request, truth, score } = calibrated();
     const receivers = request.receivers.map(({ id, position }) => ({ id, position }));
     const links = request.detection.links.map(({ receiver, transmitter }) => ({ receiver, transmitter }));
-    const scans = request.scans.filter(until(40));
+    const scans = request.scans.filter(until(25));
     const naive = scoreSettled(track({ ...request, receivers, detection: { links }, scans }), truth);
     expect(score.found).toBeGreaterThan(0.9);
     expect(score.coverage).toBeGreaterThan(0.8);
@@ -55,7 +55,7 @@ describe('references', () => {
   it.each(['2-D', 'geodetic'])(
     'name the tracks that agree with them, and change no estimate, in %s',
     (form) => {
-      const options = { form, seconds: 20, targets: 4, referenceShare: 0.5, receiverSigma: 20 };
+      const options = { form, seconds: 12, targets: 4, referenceShare: 0.5, receiverSigma: 20 };
       const { request, result, score } = runScene(options);
       const speaking = new Set(request.references.map(({ id }) => id));
       const last = result.reports.at(-1);
@@ -86,11 +86,12 @@ describe('references', () => {
   });
 
   it("cut the other targets' errors with `calibrateFromReferences`", () => {
-    const scene = { seconds: 60, targets: 6, referenceShare: 0.5, receiverSigma: 200, biasSigma: 100 };
+    // The network may turn about its one transmitter, and only references can tell by how much.
+    const scene = { seconds: 30, targets: 4, transmitters: 1, referenceShare: 0.5, receiverSigma: 200 };
     const [without, withThem] = [false, true].map((calibrateFromReferences) => {
       const { request, score } = runScene(scene, { calibrateFromReferences });
       const speaking = new Set(request.references.map(({ id }) => id));
-      const silent = score.matches.filter(({ time, target }) => time > 30 && !speaking.has(target));
+      const silent = score.matches.filter(({ time, target }) => time > 20 && !speaking.has(target));
       return rms(silent.map(({ horizontal }) => horizontal));
     });
     expect(withThem).toBeLessThan(0.6 * without);

@@ -44,7 +44,7 @@ describe('warnings', () => {
   it('say that tracks were dropped at the limit', () => {
     const result = track(request, { limits: { tracks: 2 } });
     expect(warningOf(result, 'crowded').message).toContain('MAX_TRACKS');
-    expect(idsOf(result.reports.at(-1))).toHaveLength(2);
+    expect(Math.max(...result.reports.map((report) => idsOf(report).length))).toBe(2);
   });
 
   it('name a receiver that is far from where `calibration` has it', () => {

@@ -12,7 +12,8 @@ function expectTracked(score, mostMetres) {
   expect(score.falseShare).toBeLessThan(0.05);
   expect(score.idChangesPerTarget).toBe(0);
   expect(score.medianError).toBeLessThan(mostMetres);
-  expect(score.coverage).toBeGreaterThan(0.75);
+  // One short run has few independent errors; monte-carlo.test.ts measures the coverage.
+  expect(score.coverage).toBeGreaterThan(0.6);
 }
 
 it.each([
@@ -191,6 +192,18 @@ describe('one straight flight, heard without noise', () => {
     const { tracks } = reportAt(track(flight.request), 60);
     expect(tracks).toMatchObject([{ status: 'ambiguous' }]);
     expectNear(tracks[0].mean.map(Math.abs), flight.at(60), 1e-3);
+  });
+
+  it.each([
+    [-9000, 'ambiguous'],
+    [0, 'ok'],
+  ])('over receivers in a plane, in a region from %d m up, is %s', (floor, status) => {
+    const plane = square.map(([x, y]) => [x + y / 3, y + 1000, 0]).with(0, [12_000, 3000, 0]);
+    const flight = fly(plane, [-4000, 3000, 4000], [100, 40, 0], {});
+    const region = { min: [-3e4, -3e4, floor], max: [3e4, 3e4, 9000] };
+    const { tracks } = reportAt(track({ ...flight.request, region }), 30);
+    expect(tracks).toMatchObject([{ status }]);
+    expectNear(tracks[0].mean.map(Math.abs), flight.at(30).map(Math.abs), 0.01);
   });
 
   it('needs `altitude` to be placed in 3-D by two links', () => {

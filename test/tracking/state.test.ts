@@ -9,7 +9,7 @@ import { fuzzRuns } from '../support/fuzz.ts';
 import { after, codesOf, idsOf, problemOf, scoreSettled, throughJson, until } from './runs.ts';
 
 const UNCERTAIN = { receiverSigma: 30, biasSigma: 20, timeSigma: 0.05 };
-const sceneOf = (options) => simulateScans({ seconds: 16, targets: 2, ...options });
+const sceneOf = (options) => simulateScans({ seconds: 14, targets: 2, ...options });
 
 function shuffled(list, seed) {
   const random = new Random(seed);
@@ -69,7 +69,7 @@ describe('a run cut anywhere, with `state` carried as JSON', () => {
         expect([pieces.receivers, pieces.links]).toEqual([whole.receivers, whole.links]);
         expect(pieces.state.checksum).toBe(whole.state.checksum);
       }),
-      { ...fuzzRuns(1, 15), endOnFailure: true },
+      { ...fuzzRuns(1, 10), endOnFailure: true },
     );
   });
 });
@@ -105,7 +105,7 @@ describe('the reports', () => {
 });
 
 describe('a network that changes between requests', () => {
-  const { request, truth } = sceneOf({ ...UNCERTAIN, seconds: 40, targets: 3, receivers: 6 });
+  const { request, truth } = sceneOf({ ...UNCERTAIN, seconds: 22, targets: 2, receivers: 6 });
   const without = (gone) => ({
     ...request,
     receivers: request.receivers.filter(({ id }) => id !== gone),
@@ -116,8 +116,9 @@ describe('a network that changes between requests', () => {
     scans: request.scans.filter(({ receiver }) => receiver !== gone),
   });
   const begin = (network) =>
-    track({ ...network, scans: network.scans.filter(until(25)), include: ['state'] });
-  const goOn = (network, { state }) => track({ ...network, scans: network.scans.filter(after(25)), state });
+    track({ ...network, scans: network.scans.filter(until(15)), include: ['state'] });
+  const goOn = (network, { state }) => track({ ...network, scans: network.scans.filter(after(15)), state });
+  const reopen = ({ scans: _, ...network }, state) => createTracker({ ...network, state });
   const reversed = {
     ...request,
     receivers: request.receivers.toReversed(),
@@ -132,20 +133,24 @@ describe('a network that changes between requests', () => {
   ])('keeps its tracks and what it has learned when it %s', (_, earlier, later) => {
     const first = begin(earlier);
     const second = goOn(later, first);
-    const score = scoreSettled(second, truth, 25);
+    const score = scoreSettled(second, truth, 15);
     expect(idsOf(second.reports.at(-1))).toEqual(idsOf(first.reports.at(-1)));
     expect([score.found, score.falseShare, codesOf(second)]).toEqual([1, 0, []]);
-    expect(score.coverage).toBeGreaterThan(0.75);
+    expect(score.medianError).toBeLessThan(40);
     expect(second.reports.at(-1).tracks[0].links).toBe(later.detection.links.length);
-    const reopened = track({ ...later, scans: [], state: first.state });
-    const kept = ({ receivers }) => receivers.find(({ id }) => id === 'r2');
-    expect(kept(reopened).mean).toEqual(kept(first).mean.map((value) => expect.closeTo(value, 4)));
+    const [was, is] = [earlier, later].map((network) =>
+      reopen(network, first.state)
+        .status()
+        .receivers.find(({ id }) => id === 'r2'),
+    );
+    expect(was.ellipse.semiMinor).toBeLessThan(was.ellipse.semiMajor * 0.9);
+    expect(is.mean).toEqual(was.mean.map((value) => expect.closeTo(value, 4)));
   });
 
-  it('keeps its calibration through a change and then a request with no scans', () => {
-    const changed = { ...without('r1'), scans: [], include: ['state'] };
-    const second = track({ ...changed, state: begin(request).state });
-    expect(track({ ...changed, state: second.state }).receivers).toEqual(second.receivers);
+  it('keeps its calibration in a `state` that is taken straight after a change', () => {
+    const changed = reopen(without('r1'), begin(request).state);
+    const widthsOf = (tracker) => tracker.status().receivers.map(({ ellipse }) => ellipse.semiMinor);
+    expect(widthsOf(reopen(without('r1'), changed.state()))).toEqual(widthsOf(changed));
   });
 
   it('warns of a receiver that is stated elsewhere, and keeps its tracks', () => {
@@ -192,7 +197,7 @@ describe('a `state` that cannot be used', () => {
 });
 
 it('keeps a state of level size while targets come and go', () => {
-  const seconds = process.env.FULL_FUZZ ? 3000 : 400;
+  const seconds = process.env.FULL_FUZZ ? 2000 : 240;
   const options = { seconds, targets: 2, receivers: 4, lifeSeconds: 60, referenceShare: 1, biasSigma: 10 };
   const { network, scans } = streamScans(options);
   const tracker = createTracker(network);

@@ -114,6 +114,7 @@ describe('a jump of a day', () => {
     const first = track({ ...request, scans: [...early, stray], include: ['state'] });
     const second = track({ ...request, scans: later, state: first.state });
     expect(codesOf(first)).toContain('time_jump');
+    expect(second.summary.scans).toBe(later.length);
     expect(second.reports.at(-1)).toEqual(reports.at(-1));
   });
 
