@@ -118,7 +118,11 @@ describe('a network that changes between requests', () => {
   const begin = (network) =>
     track({ ...network, scans: network.scans.filter(until(15)), include: ['state'] });
   const goOn = (network, { state }) => track({ ...network, scans: network.scans.filter(after(15)), state });
-  const reopen = ({ scans: _, ...network }, state) => createTracker({ ...network, state });
+  const reopen = (stated, state) => {
+    const network = { ...stated, state };
+    delete network.scans;
+    return createTracker(network);
+  };
   const reversed = {
     ...request,
     receivers: request.receivers.toReversed(),
