@@ -48,6 +48,8 @@ export type {
   UnlabelledResult,
 } from './api/schemas/unlabelled.ts';
 export { simulate } from './api/simulate.ts';
+export { simulateScans, streamScans } from './api/simulate-scans.ts';
+export type { ScanSimulationOptions } from './api/scan-simulation/options.ts';
 export { track } from './api/track/track.ts';
 export { createTracker, type Tracker } from './api/track/tracker.ts';
 export { localizeUnlabelled } from './api/unlabelled.ts';

@@ -6,7 +6,7 @@ import { inRangeOrder, type Reference, type Scan } from './model/network.ts';
 const MOST_EMPTY_REPORTS = 3600;
 /** A scan that is ahead by this share of `coastSeconds` could end every track, so it waits until others bear it out. */
 const LEAP_COASTS = 0.8;
-/** It is borne out by this many scans in a row, if several links sent them; and by this many in any case. */
+/** It is borne out by this many scans in a row, if most links sent them; and by this many more than there are links in any case. */
 const [CONFIRMING_SCANS, MOST_DOUBTED_SCANS] = [3, 20];
 
 export interface Timing {
@@ -23,6 +23,8 @@ export type Event =
 
 /** Scans of one fault. */
 export class Tally {
+  /** Ever, and since they were last forgotten. */
+  total = 0;
   count = 0;
   worstSeconds = 0;
   /** The newest time when one last came. */
@@ -30,10 +32,17 @@ export class Tally {
   readonly links = new Set<number>();
 
   add(link: number, seconds: number, newest: number): void {
+    this.total++;
     this.count++;
     this.worstSeconds = Math.max(this.worstSeconds, seconds);
     this.seenAt = newest;
     this.links.add(link);
+  }
+
+  forgetIfBefore(time: number): void {
+    if (this.seenAt >= time) return;
+    this.count = this.worstSeconds = 0;
+    this.links.clear();
   }
 }
 
@@ -142,7 +151,7 @@ export class Schedule {
       this.releasedUntil === -Infinity &&
       this.newest - time > this.leapSeconds &&
       time < this.horizon &&
-      this.late.count + 1 >= CONFIRMING_SCANS
+      this.late.total + 1 >= CONFIRMING_SCANS
     );
   }
 
@@ -159,8 +168,10 @@ export class Schedule {
   private doubt(scan: Scan, queue: Scan[]): void {
     const { doubted } = this;
     doubted.push(scan);
-    const isShared = this.timing.linkCount === 1 || doubted.some(({ link }) => link !== scan.link);
-    if (doubted.length >= (isShared ? CONFIRMING_SCANS : MOST_DOUBTED_SCANS)) this.acceptDoubted(queue);
+    const { linkCount } = this.timing;
+    const isShared = new Set(doubted.map(({ link }) => link)).size > linkCount / 2;
+    if (doubted.length >= (isShared ? CONFIRMING_SCANS : MOST_DOUBTED_SCANS + linkCount))
+      this.acceptDoubted(queue);
   }
 
   private acceptDoubted(queue: Scan[]): void {

@@ -82,7 +82,8 @@ export const TRACK_WARNING_CODES = [
   'held_scans',
   'crowded',
   'calibration_mismatch',
-  'unmatched_references', 'missed_ranges',
+  'unmatched_references',
+  'missed_ranges',
 ] as const;
 
 const warning = solved.warnings.element.extend({

@@ -3,7 +3,7 @@ import { PACKED, trace } from '../../math/sym3.ts';
 import { type Frame, frameAbout, formOf, type Position } from '../../model/frame.ts';
 import { biasAt, type Sensors } from '../../model/problem.ts';
 import type { ClusterPrior, Network, NetworkSensor } from '../../tracking/model/network.ts';
-import { DEFAULT_MOTION, type Motion, MOTION_PRESETS } from '../../tracking/motion.ts';
+import { DEFAULT_MOTION, type Motion, MOTION_PRESETS, type MotionName } from '../../tracking/motion.ts';
 import { Faults } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
 import { applyCalibration, type Calibrated } from '../request/calibration.ts';
@@ -95,7 +95,7 @@ export function readNetwork(
   );
   enforce(limits, 'trackerUnknowns', keys.length, '/receivers');
 
-  const isAirborne = form === 'geodetic' && (request.motion === 'aircraft' || request.motion === 'drone');
+  const isAirborne = form === 'geodetic' && ['aircraft', 'drone'].includes(presetOf(request));
   const network: Network = {
     frame,
     sensors,
@@ -113,13 +113,15 @@ export function readNetwork(
   return { request, network, origin, sensors: all, priors, calibrated, links };
 }
 
-function readMotion({ motion = DEFAULT_MOTION }: AnyNetwork): Motion {
-  if (typeof motion === 'string') return MOTION_PRESETS[motion];
-  const figures = Object.entries(MOTION_PRESETS[motion.preset ?? DEFAULT_MOTION]) as [keyof Motion, number][];
-  return Object.fromEntries(figures.map(([name, value]) => [name, motion[name] ?? value])) as Record<
-    keyof Motion,
-    number
-  >;
+function presetOf({ motion }: AnyNetwork): MotionName {
+  return (typeof motion === 'string' ? motion : motion?.preset) ?? DEFAULT_MOTION;
+}
+
+function readMotion(request: AnyNetwork): Motion {
+  const stated = typeof request.motion === 'object' ? request.motion : {};
+  const motion: Record<keyof Motion, number> = { ...MOTION_PRESETS[presetOf(request)] };
+  for (const name of Object.keys(motion) as (keyof Motion)[]) motion[name] = stated[name] ?? motion[name];
+  return motion;
 }
 
 function priorOf(

@@ -63,7 +63,7 @@ export class Session {
 
   /** How many scans were not used, since their times were out of step. */
   get lateScans(): number {
-    return this.schedule.late.count + this.schedule.ahead.count;
+    return this.schedule.late.total + this.schedule.ahead.total;
   }
 
   /** Checks all of a delivery, and only then queues it. `input` is as it was sent. */
@@ -123,6 +123,8 @@ export class Session {
   /** Events before `since` are not warned of. */
   status(since: number): NetworkStatus<Position> {
     const { scene, tracker, schedule, misses, moved, referenceCount } = this;
+    for (const tally of [schedule.late, schedule.ahead, schedule.resumed, misses])
+      tally.forgetIfBefore(since);
     return {
       ...writeSensors(scene, tracker.context),
       links: writeLinks(scene, tracker.context),

@@ -42,7 +42,7 @@ export function runTrack(input: unknown, limits: Limits, hooks: TrackHooks = {})
     ? new Associations()
     : undefined);
   const earliest = schedule.horizon;
-  const read = session.take({ scans, references }, input, true);
+  const read = session.take({ scans, references }, input, !include.includes('state'));
 
   const reports: Report<Position>[] = [];
   const ids = new Set<string>();

@@ -4,7 +4,13 @@ import { type LimitOptions, type Limits, withDefaults } from '../limits.ts';
 import { enforceListLengths } from '../request/read.ts';
 import type { Lenient } from '../schemas/lenient.ts';
 import type { Geodetic, Position } from '../schemas/position.ts';
-import { deliverySchema, networkSchema, type Scan, type TrackNetwork } from '../schemas/track-request.ts';
+import {
+  type Delivery,
+  deliverySchema,
+  networkSchema,
+  type Scan,
+  type TrackNetwork,
+} from '../schemas/track-request.ts';
 import type { NetworkStatus, Report } from '../schemas/track-result.ts';
 import type { TrackerState } from '../schemas/tracker-state.ts';
 import { isRecord, validator } from '../validate.ts';
@@ -16,7 +22,7 @@ export type { TrackHooks };
 /** A passing fault, such as a late scan, is warned of for this many times `coastSeconds`. */
 const WARNING_COASTS = 4;
 
-export interface Tracker<Point extends Position = number[]> {
+export interface Tracker<Point extends Position = number[], Given = Lenient<Delivery<Point>>> {
   /**
    * Takes one scan, and returns the reports that fell due.
    * @throws ProblemError if the scan is not valid, which changes nothing.
@@ -27,7 +33,7 @@ export interface Tracker<Point extends Position = number[]> {
    * that report.
    * @throws ProblemError if any of it is not valid, which changes nothing.
    */
-  deliver(delivery: unknown, onReport: (report: Report<Point>) => void): void;
+  deliver(delivery: Given, onReport: (report: Report<Point>) => void): void;
   /** The sensors, the links and the warnings, as of now. */
   status(): NetworkStatus<Point>;
   /** For the `state` of a later request or tracker. */
@@ -35,6 +41,9 @@ export interface Tracker<Point extends Position = number[]> {
   /** How many scans have not been used, since their times were out of step. */
   readonly lateScans: number;
 }
+
+/** For input that comes from outside the program. */
+export type UncheckedTracker = Tracker<Position, unknown>;
 
 const validateNetwork = validator(networkSchema);
 const validateDelivery = validator(deliverySchema.extend({ defaultAlt: networkSchema.shape.defaultAlt }));
@@ -48,17 +57,17 @@ export function createTracker(
   network: Lenient<TrackNetwork<Geodetic>>,
   options?: LimitOptions,
 ): Tracker<Geodetic>;
-export function createTracker(network: unknown, options?: LimitOptions): Tracker<Position> {
+export function createTracker(network: unknown, options?: LimitOptions): UncheckedTracker {
   return openTracker(network, withDefaults(options?.limits));
 }
 
-export function openTracker(input: unknown, limits: Limits, hooks: TrackHooks = {}): Tracker<Position> {
+export function openTracker(input: unknown, limits: Limits, hooks: TrackHooks = {}): UncheckedTracker {
   enforceListLengths(input, limits);
   const network = validateNetwork(input);
   const session = new Session(network, limits, hooks);
   session.take({ references: network.references }, {}, false);
   const { defaultAlt } = network;
-  const deliver: Tracker<Position>['deliver'] = (delivery, onReport) => {
+  const deliver: UncheckedTracker['deliver'] = (delivery, onReport) => {
     enforceDeliveryLengths(delivery, limits);
     const checked = validateDelivery(isRecord(delivery) ? { defaultAlt, ...delivery } : delivery);
     if (checked.scans?.length || checked.references?.length) session.take(checked, delivery, false);

@@ -3,7 +3,7 @@ import { ProblemError } from '../../api/errors.ts';
 import type { Position } from '../../api/schemas/position.ts';
 import type { ProblemDetails } from '../../api/schemas/problem.ts';
 import type { TrackServerFrame } from '../../api/schemas/track-frames.ts';
-import { openTracker, type Tracker } from '../../api/track/tracker.ts';
+import { openTracker, type UncheckedTracker } from '../../api/track/tracker.ts';
 import { orRefusal, toBytes } from '../outcome.ts';
 import { pointingInto, readFrame } from './read-frame.ts';
 import type { ThreadSettings, Turn, TurnOrder } from './turn.ts';
@@ -23,7 +23,7 @@ interface ScansUnderWay {
 
 export class TrackerHost {
   private readonly settings: ThreadSettings;
-  private tracker: Tracker<Position> | undefined;
+  private tracker: UncheckedTracker | undefined;
   /** The frames not yet finished. The first may be under way. */
   private readonly inbox: Uint8Array[] = [];
   private inboxBytes = 0;

@@ -81,17 +81,15 @@ function restoreCalibration(
     select(eliminate(information, dropped, calibration.priorVariances), oldColumns);
   calibrator.closed = carryInformation(calibration.closed);
   calibrator.all = carryInformation(calibration.all);
-  if (calibration.beganAt < Infinity) cluster.condition(calibrator.all);
+  if (!isMoved) [calibrator.beganAt, calibrator.dueAt] = [calibration.beganAt, calibration.dueAt];
+  if (calibrator.beganAt < Infinity) cluster.condition(calibrator.all);
   const pick = (values: Float64Array, at = 0) =>
     Float64Array.from(oldColumns, (old) => (old < 0 ? 0 : values[at + old]));
   const meanBefore = pick(calibration.mean);
   const isSame =
     oldColumns.length === calibration.columns.length &&
     oldColumns.every((old, column) => old === column && meanBefore[column] === cluster.mean[column]);
-  if (isSame) {
-    [calibrator.beganAt, calibrator.dueAt] = [calibration.beganAt, calibration.dueAt];
-    return (filter) => filter;
-  }
+  if (isSame) return (filter) => filter;
   return (filter) => {
     const oldSize = calibration.columns.length;
     const sensitivity = new Float64Array(STATE_SIZE * cluster.size);

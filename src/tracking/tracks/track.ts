@@ -20,7 +20,7 @@ export interface Hypothesis {
   readonly filter: Filter;
   /** ln of the odds that its tracklets are one target's, against their standing alone. */
   evidence: number;
-  /** The part of that which comes from the floor and the ceiling. It is replaced, not added up. */
+  /** What the floor and the ceiling add to that. It is replaced at each step, so that it counts once. */
   heightEvidence: number;
   /** `evidence` as it was when it last held enough tracklets to check one another. It cannot grow until it does again. */
   checkedEvidence: number;
