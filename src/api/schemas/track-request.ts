@@ -186,9 +186,11 @@ export const networkSchema = z
           `Scans that are sent together may be in any order. Default: ${TRACK_DEFAULTS.maxDelay}.`,
       ),
     include: z
-      .array(z.enum(['state', 'calibration', 'associations']))
+      .array(z.enum(['state', 'calibration', 'associations', 'details']))
       .optional()
-      .describe('Extras in the result of /track. Default: none.'),
+      .describe(
+        'Extras: `details` in each report, for a display; the others in the result of /track. Default: none.',
+      ),
     state: trackerStateSchema
       .optional()
       .describe("An earlier result's, as returned. Links may be added or dropped. Default: a new tracker."),

@@ -1,5 +1,6 @@
 // The result of /track.
 import { z } from 'zod';
+import { RANGE_KINDS } from '../../model/measurements/index.ts';
 import { TRACK_STATUSES } from '../../tracking/status.ts';
 import type { InForm, Position } from './position.ts';
 import { localizeResultSchema } from './result.ts';
@@ -28,6 +29,10 @@ export const trackSchema = z
     since: z.number().describe('When it was first found, in seconds.'),
     lastHeard: z.number().describe('The time of its latest detection, in seconds.'),
     links: z.int().describe('How many links hear it.'),
+    heardBy: z
+      .array(z.int())
+      .optional()
+      .describe("Their places in the result's `links`. Only with `details`."),
     reference: z
       .string()
       .optional()
@@ -35,10 +40,49 @@ export const trackSchema = z
   })
   .describe('One target at one time.');
 
+const linkIndex = z.int().describe('Its place in `links`.');
+const trackId = z.string().nullable();
+
+const detailedScan = z.object({
+  time: z.number().describe('In seconds.'),
+  link: linkIndex,
+  detections: z
+    .array(
+      z.object({
+        range: z.number().describe('In metres.'),
+        rangeRate: z.number().optional().describe('In m/s, if it was measured.'),
+        track: trackId.describe('The track that took it, or null.'),
+      }),
+    )
+    .describe('By rising range.'),
+});
+
+const detailedReference = z.object({
+  id: z.string().describe('As it was given.'),
+  time: z.number().describe('When it last spoke, in seconds.'),
+  position: sensor.shape.mean.describe(
+    "Where it said it was, moved on by its velocity to the report's time.",
+  ),
+  velocity: z.array(z.number()).optional().describe('As it was given.'),
+  track: trackId.describe('The track that agrees with it, or null.'),
+  error: z
+    .number()
+    .nullable()
+    .describe("That track's horizontal distance from `position`, in metres, or null."),
+  meta: solved.meta.describe('Its latest `meta`, if it had one.'),
+});
+
+const details = z.object({
+  rangeKind: z.enum(RANGE_KINDS).describe("What the links' ranges measure."),
+  scans: z.array(detailedScan).describe('Those used since the report before.'),
+  references: z.array(detailedReference).describe('The targets that have spoken within `coastSeconds`.'),
+});
+
 export const reportSchema = z
   .object({
     time: z.number().describe('A whole multiple of `reportEvery`, in seconds. No later scan is used.'),
     tracks: z.array(trackSchema).describe('The oldest first.'),
+    details: details.optional().describe('What a display needs. Only if `include` asks for it.'),
   })
   .describe('The tracks at one time.');
 
@@ -68,6 +112,16 @@ export const linkResultSchema = z
       .nullable()
       .describe(
         'Its recent errors over those expected: about 1 if the stated noise is right. Null with no track.',
+      ),
+    residual: z
+      .object({
+        range: z.number().describe('The median of measured minus expected, in metres.'),
+        rangeRate: z.number().nullable().describe('The same in m/s. Null without rates or velocities.'),
+        count: z.int().describe('How many recent detections that is of.'),
+      })
+      .optional()
+      .describe(
+        'How its detections differ from what `references` imply, after calibration. Absent until some have been paired.',
       ),
   })
   .describe('What is known of one link, and its measured health.');
