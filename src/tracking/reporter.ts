@@ -22,7 +22,8 @@ export interface ReportedTrack {
   readonly status: TrackStatus;
   readonly since: number;
   readonly lastHeard: number;
-  readonly links: number;
+  /** The links that hear it. */
+  readonly heardBy: number[];
   readonly reference: string | undefined;
 }
 
@@ -60,8 +61,9 @@ export class Reporter {
       const estimate = this.estimator.estimate(best, time);
       if (this.shareInside(estimate) < LEAST_SHARE_INSIDE) continue;
       const id = (track.id = track.label ?? track.id ?? `u${++this.lastNumber}`);
-      const links = contacts.filter(({ heardAt }, link) => time - heardAt <= windows[link]).length;
-      const status = this.statusOf(track, links);
+      const heardBy: number[] = [];
+      contacts.forEach(({ heardAt }, link) => time - heardAt <= windows[link] && heardBy.push(link));
+      const status = this.statusOf(track, heardBy.length);
       onTrack({
         estimate,
         id,
@@ -69,7 +71,7 @@ export class Reporter {
         status,
         since: track.since,
         lastHeard,
-        links,
+        heardBy,
         reference: track.reference?.id,
       });
     }

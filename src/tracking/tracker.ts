@@ -3,9 +3,10 @@ import { startTracks } from './birth/births.ts';
 import { Calibrator } from './calibration/calibrator.ts';
 import { keepDetection } from './calibration/looks.ts';
 import { mixModes, predict } from './filter/filter.ts';
+import { LinkCheck } from './link-check.ts';
 import { isActive } from './links/link-record.ts';
 import type { Explanation } from './links/listener.ts';
-import type { Network, Scan } from './model/network.ts';
+import type { Network, Reference, Scan } from './model/network.ts';
 import { SingerStep } from './model/singer.ts';
 import { EXISTENCE, MODES } from './model/thresholds.ts';
 import { ReferenceMatcher } from './references.ts';
@@ -28,6 +29,7 @@ export class Tracker {
   readonly context: Context;
   readonly calibrator: Calibrator;
   readonly references: ReferenceMatcher;
+  readonly linkCheck: LinkCheck;
   readonly reporter: Reporter;
   lastSerial = 0;
   scansInRound = 0;
@@ -39,6 +41,7 @@ export class Tracker {
     this.context = new Context(network);
     this.calibrator = new Calibrator(this.context);
     this.references = new ReferenceMatcher(this.context);
+    this.linkCheck = new LinkCheck(this.context);
     this.reporter = new Reporter(this.context);
     this.follower = new Follower(this.context);
     this.step = new SingerStep(network.motion.manoeuvreSeconds);
@@ -54,7 +57,13 @@ export class Tracker {
     if (endsRound) this.reviewTracks();
     startTracks(context, endsRound);
     this.calibrator.refineIfDue();
+    this.linkCheck.compare(explanation);
     return { explanation, taken };
+  }
+
+  hearReference(reference: Reference): void {
+    this.references.match(reference);
+    this.linkCheck.note(reference);
   }
 
   /** Once a round, when each link has had its say. */

@@ -43,6 +43,18 @@ const tooFewLinks: Check = ({ scene, tracker: { context } }) => {
   );
 };
 
+const refutedLinks: Check = (findings) => {
+  const { linkCheck, context } = findings.tracker;
+  const wrong = context.listeners.flatMap((_, link) => (linkCheck.residualOf(link)?.isWrong ? [link] : []));
+  return aboutLinks(
+    findings,
+    'link_disagrees',
+    wrong,
+    (names) =>
+      `The ranges of ${names} do not agree with the references. Check the positions of the receiver and the transmitter, and the clock.`,
+  );
+};
+
 const disagreeingLinks: Check = (findings) => {
   const records = findings.tracker.context.listeners.map(({ record }) => record);
   const judged = records.flatMap((record, link) =>
@@ -108,6 +120,6 @@ const understatedNoise: Check = (findings) => {
 
 export const LINK_CHECKS: readonly Check[] = [
   tooFewLinks,
-  (findings) => disagreeingLinks(findings) ?? disagreeingNetwork(findings),
+  (findings) => refutedLinks(findings) ?? disagreeingLinks(findings) ?? disagreeingNetwork(findings),
   understatedNoise,
 ];

@@ -12,6 +12,7 @@ import { enforce, LimitError, LIMITS, type Limits } from '../limits.ts';
 import { type AnyDelivery, type AnyNetwork, TRACK_DEFAULTS } from '../schemas/track-request.ts';
 import type { NetworkStatus, Report } from '../schemas/track-result.ts';
 import type { TrackerState } from '../schemas/tracker-state.ts';
+import { DetailsWriter } from './details.ts';
 import { type ReadDelivery, readDelivery } from './read-delivery.ts';
 import { readNetwork, type TrackScene } from './read-network.ts';
 import { readState, writeState } from './state-format.ts';
@@ -30,6 +31,7 @@ export class Session {
   readonly tracker: Tracker;
   readonly schedule: Schedule;
   associations: Associations | undefined;
+  private readonly details: DetailsWriter | undefined;
   private referenceCount = 0;
   private readonly misses = new Tally();
   private readonly moved: readonly number[] = [];
@@ -44,6 +46,9 @@ export class Session {
     const { network } = this.scene;
     const { reportEvery = TRACK_DEFAULTS.reportEvery, maxDelay = TRACK_DEFAULTS.maxDelay } = request;
     this.tracker = new Tracker(network);
+    this.details = request.include?.includes('details')
+      ? new DetailsWriter(this.scene, this.tracker)
+      : undefined;
     this.schedule = new Schedule({
       reportEvery,
       maxDelay,
@@ -90,6 +95,7 @@ export class Session {
     if (read.scans.every(({ time }) => time <= schedule.newest) && read.scans.length > 0)
       enforce(limits, 'measurements', held, '/scans');
     this.referenceCount += read.references.length;
+    delivery.references?.forEach((given, index) => this.details?.given.set(read.references[index], given));
     schedule.add(read.scans, read.references, isWholeRun);
     read.detections.forEach((own, index) => {
       for (const detection of own) if (!detection) this.misses.add(read.links[index], 0, schedule.newest);
@@ -102,14 +108,18 @@ export class Session {
     const { schedule, tracker, scene, hooks } = this;
     for (let event; (event = schedule.next());) {
       if (event.type === 'scan') this.hear(event.scan);
-      else if (event.type === 'reference') tracker.references.match(event.reference);
+      else if (event.type === 'reference') tracker.hearReference(event.reference);
       else {
         const tracks: Report<Position>['tracks'] = [];
         tracker.reporter.report(event.time, (track) =>
           withArena(() => tracks.push(writeTrack(scene, track))),
         );
         this.associations?.noteIds(tracker.context.tracks);
-        onReport({ time: event.time, tracks });
+        onReport({
+          time: event.time,
+          tracks,
+          ...(this.details && { details: this.details.write(event.time, tracks) }),
+        });
       }
       hooks.checkpoint?.();
     }
@@ -127,7 +137,7 @@ export class Session {
       tally.forgetIfBefore(since);
     return {
       ...writeSensors(scene, tracker.context),
-      links: writeLinks(scene, tracker.context),
+      links: writeLinks(scene, tracker),
       warnings: listWarnings({ scene, tracker, schedule, misses, moved, referenceCount, since }),
     };
   }
@@ -140,6 +150,7 @@ export class Session {
     const beganMs = performance.now();
     const hearing = this.tracker.hear(scan);
     this.associations?.note(hearing, this.tracker.context.tracks);
+    this.details?.note(hearing);
     this.hooks.onScan?.((performance.now() - beganMs) / 1000);
   }
 }

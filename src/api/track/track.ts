@@ -48,7 +48,12 @@ export function runTrack(input: unknown, limits: Limits, hooks: TrackHooks = {})
   const ids = new Set<string>();
   let reported = 0;
   session.run((report) => {
-    enforce(limits, 'resultBytes', TRACK_BYTES * (reported += report.tracks.length), '/scans');
+    enforce(
+      limits,
+      'resultBytes',
+      TRACK_BYTES * (reported += report.tracks.length + (report.details?.references.length ?? 0)),
+      '/scans',
+    );
     for (const { id } of report.tracks) ids.add(id);
     reports.push(report);
   });

@@ -6,6 +6,7 @@ import { clutterCount } from '../../tracking/links/clutter-map.ts';
 import { heardShare, noiseScaleOf } from '../../tracking/links/link-record.ts';
 import type { Cluster } from '../../tracking/model/cluster.ts';
 import type { ReportedTrack } from '../../tracking/reporter.ts';
+import type { Tracker } from '../../tracking/tracker.ts';
 import type { Context } from '../../tracking/tracks/context.ts';
 import type { Limits } from '../limits.ts';
 import { beliefAt, covarianceIn, ellipseOf } from '../result/beliefs.ts';
@@ -17,8 +18,11 @@ import type { TrackScene } from './read-network.ts';
 
 const orNull = (value: number) => (Number.isFinite(value) ? value : null);
 
-export function writeTrack({ network: { frame } }: TrackScene, track: ReportedTrack): Track<Position> {
-  const { id, existence, status, since, lastHeard, links, reference, estimate } = track;
+export function writeTrack(
+  { network: { frame }, request }: TrackScene,
+  track: ReportedTrack,
+): Track<Position> {
+  const { id, existence, status, since, lastHeard, heardBy, reference, estimate } = track;
   const v = estimate.velocity;
   const mean = frame.fromScene(estimate.position, 0);
   const axes = frame.axesAt(mean);
@@ -36,8 +40,9 @@ export function writeTrack({ network: { frame } }: TrackScene, track: ReportedTr
     velocityCovariance: covarianceIn(axes, estimate.velocityCovariance, 0, frame.dim),
     since,
     lastHeard,
-    links,
+    links: heardBy.length,
   };
+  if (request.include?.includes('details')) written.heardBy = heardBy;
   if (reference !== undefined) written.reference = reference;
   return written;
 }
@@ -69,7 +74,14 @@ export function writeSensors(
   return { receivers: sensors.slice(0, length), transmitters: sensors.slice(length) };
 }
 
-export function writeLinks({ links }: TrackScene, { cluster, listeners }: Context): LinkResult[] {
+export function writeLinks(
+  { links }: TrackScene,
+  { context: { cluster, listeners }, linkCheck }: Tracker,
+): LinkResult[] {
+  const residualOf = (link: number) => {
+    const found = linkCheck.residualOf(link);
+    return found && { residual: { range: found.range, rangeRate: orNull(found.rate), count: found.count } };
+  };
   return listeners.map(({ link, record }, index) => ({
     ...links.entries[index].names,
     ...(link.biasColumn >= 0 && { bias: offsetAt(cluster, link.biasColumn) }),
@@ -78,6 +90,7 @@ export function writeLinks({ links }: TrackScene, { cluster, listeners }: Contex
     heardShare: orNull(heardShare(record)),
     clutterPerScan: orNull(clutterCount(record.clutterMap) / record.fadedScans),
     noiseScale: orNull(noiseScaleOf(record)),
+    ...residualOf(index),
   }));
 }
 

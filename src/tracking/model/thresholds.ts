@@ -137,6 +137,16 @@ export const REFERENCES = {
   gate: 25,
   /** The error of a stated velocity, as a share of the motion's `speed`. */
   velocityShare: 0.1,
+  /** A link is checked against references no older than this. */
+  freshManoeuvres: 0.25,
+  /** An echo is paired with a reference within this share of the link's ranges, and of the spread of its rates. */
+  pairingShare: 0.1,
+  /** A link keeps this many pairs, and is judged by no fewer than this. */
+  keptPairs: 200,
+  leastPairs: 30,
+  /** It is wrong if all but this share of them are off by this many standard deviations. */
+  betterShare: 0.4,
+  wrongSigmas: 2.5,
 } as const;
 
 export const HEALTH = {
