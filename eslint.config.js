@@ -7,6 +7,7 @@ import noImportCycles from './scripts/no-import-cycles.js';
 
 /** Imports run one way, down this list. Folders in one layer do not import each other. */
 const LAYERS = [
+  ['demo'],
   ['cli'],
   ['server', 'viewer'],
   ['runtime'],
