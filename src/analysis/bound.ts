@@ -6,7 +6,6 @@ import { localPosterior } from '../graph/leave-one-out.ts';
 import { FixedSensors } from '../graph/objective.ts';
 import { copyOf, floats } from '../math/arrays.ts';
 import { Quadratic } from '../math/quadratic.ts';
-import { trace } from '../math/sym3.ts';
 import type { Covariances } from '../model/estimate.ts';
 import { markLocated, PRIOR, type Problem } from '../model/problem.ts';
 import { writeTrueRanges } from './truth.ts';
@@ -42,13 +41,13 @@ export function computeBound(problem: Problem, checkpoint?: () => void): Bound {
 }
 
 /**
- * For a problem with one target: the root of its bound's trace wherever it is put, or null where it has
- * no bound. The problem's ranges are overwritten.
+ * For a problem with one target: its bound wherever it is put, packed and good until the next call, or null
+ * where it has none. The problem's ranges are overwritten.
  */
 export function boundAlone(
   problem: Problem,
   checkpoint?: () => void,
-): (point: Float64Array) => number | null {
+): (point: Float64Array) => Float64Array | null {
   const { block, sensors, measurements, cluster } = problem;
   const graph = new FactorGraph(problem, checkpoint);
   graph.collect();
@@ -66,7 +65,7 @@ export function boundAlone(
     withSensors.evaluate(model);
     if (model.chiSquare === Infinity || !block.tryFactor(model.information, 0, 0)) return null;
     block.sandwich(block.root, 0, block.identity, covariance, 0);
-    return Math.sqrt(trace(covariance, 0));
+    return covariance;
   };
 }
 

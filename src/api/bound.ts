@@ -1,12 +1,12 @@
 import { boundAlone, computeBound } from '../analysis/bound.ts';
 import { gaussian } from '../engines/gaussian/gaussian.ts';
 import { floats } from '../math/arrays.ts';
-import { trace } from '../math/sym3.ts';
+import { PACKED, trace } from '../math/sym3.ts';
 import { Faults } from './errors.ts';
 import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
 import { readGrid } from './request/grid.ts';
-import { enforceListLengths, type Scene } from './request/read.ts';
-import { findMissedLinks, readTrueScene } from './request/true-scene.ts';
+import { enforceListLengths, lengthOf, type Scene } from './request/read.ts';
+import { findMissedLinks, readLayout, readTrueScene } from './request/true-scene.ts';
 import { sensorBelief, targetBelief } from './result/beliefs.ts';
 import { warnOfMisses } from './result/missed-ranges.ts';
 import {
@@ -20,10 +20,10 @@ import {
 import { withMeta } from './schemas/common.ts';
 import type { Lenient } from './schemas/lenient.ts';
 import type { Position } from './schemas/position.ts';
-import { validator } from './validate.ts';
+import { isRecord, validator } from './validate.ts';
 
 const validateBound = validator(boundRequestSchema);
-const validateMap = validator(boundMapRequestSchema, ['measurements', 'altitude']);
+const validateMap = validator(boundMapRequestSchema, ['measurements']);
 
 const MAX_SIGMA_RATIO = 3e6;
 
@@ -43,7 +43,7 @@ export function bound(request: unknown, options?: LimitOptions): BoundResult {
 }
 
 /** The bound of one target over a grid, as `POST /bound/map` gives it. Throws as `localize` does. */
-export function boundMap(request: Lenient<BoundMapRequest>, options?: LimitOptions): BoundMapResult;
+export function boundMap(request: Lenient<BoundMapRequest<Position>>, options?: LimitOptions): BoundMapResult;
 export function boundMap(request: BoundMapRequest, options?: LimitOptions): BoundMapResult;
 export function boundMap(request: unknown, options?: LimitOptions): BoundMapResult {
   return runBoundMap(request, withDefaults(options?.limits));
@@ -94,17 +94,11 @@ export function runBound(input: unknown, limits: Limits, checkpoint?: () => void
 
 export function runBoundMap(input: unknown, limits: Limits, checkpoint?: () => void): BoundMapResult {
   enforceListLengths(input, limits);
-  const { grid = {}, targets = [], ...layout } = validateMap(input);
-  if (!Array.isArray(layout.receivers[0].position)) {
-    const faults = new Faults();
-    faults.add('/receivers/0/position', 'must be in metres, as the grid is: give the layout on local axes');
-    faults.throwIfAny();
-  }
-  const scene = readTrueScene(
-    { ...layout, targets: [{ id: '', position: layout.receivers[0].position }] },
-    limits,
-  );
+  if (isRecord(input)) enforce(limits, 'measurements', lengthOf(input.links), '/links');
+  const { grid = {}, targets = [], links, include, ...layout } = validateMap(input);
+  const scene = readLayout(layout, links, limits);
   const { problem } = scene;
+  const { frame } = problem;
   const { x, y, z } = readGrid(scene, grid, targets, limits);
   const { count } = problem.measurements;
   const batch = Math.min(count, 2 * problem.cluster.size);
@@ -113,15 +107,37 @@ export function runBoundMap(input: unknown, limits: Limits, checkpoint?: () => v
     (200 + 10 * problem.cluster.size + batch ** 2 / 6 + (count > batch ? problem.cluster.size ** 2 : 0));
   enforce(limits, 'work', x.length * y.length * workPerPoint, '/grid/size');
 
-  const rmseAt = boundAlone(problem, checkpoint);
+  const covarianceAt = boundAlone(problem, checkpoint);
   const point = floats(3);
-  const rmse = y.map((northing) =>
-    x.map((easting) => {
-      problem.frame.toScene([easting, northing, z ?? 0], point, 0);
-      return rmseAt(point);
-    }),
+  const up = floats(3);
+  const errorsAt = (east: number, north: number) => {
+    const height = z ?? 0;
+    frame.toScene(
+      frame.form === 'geodetic' ? { lon: east, lat: north, alt: height } : [east, north, height],
+      point,
+      0,
+    );
+    const covariance = covarianceAt(point);
+    if (!covariance) return { whole: null, horizontal: null };
+    // The horizontal variance is the trace less uᵀCu, where u is up at this point.
+    frame.heightMetres(point, 0, up);
+    let vertical = 0;
+    for (let i = 0; i < 9; i++) vertical += up[Math.floor(i / 3)] * covariance[PACKED[i]] * up[i % 3];
+    const variance = trace(covariance, 0);
+    return { whole: Math.sqrt(variance), horizontal: Math.sqrt(Math.max(0, variance - vertical)) };
+  };
+  const errors = y.map((north) => x.map((east) => errorsAt(east, north)));
+  const layer = (part: 'whole' | 'horizontal') => errors.map((row) => row.map((error) => error[part]));
+  return withMeta(
+    {
+      x,
+      y,
+      ...(z !== undefined && { z }),
+      rmse: layer('whole'),
+      ...(include?.includes('horizontal') && { horizontalRmse: layer('horizontal') }),
+    },
+    layout.meta,
   );
-  return withMeta({ x, y, ...(z !== undefined && { z }), rmse }, layout.meta);
 }
 
 /** Beside the ranges' information, a prior that is too wide is lost in rounding, and the bound with it. */

@@ -1,6 +1,6 @@
 import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { bound, boundMap, localize, simulate } from '../../src/index.ts';
+import { bound, localize, simulate } from '../../src/index.ts';
 import { Random } from '../../src/math/random.ts';
 import { axesAt, ecefOf, placeNear } from '../support/earth.ts';
 import { average, ellipseHolds } from '../support/experiments.ts';
@@ -204,7 +204,4 @@ it('has no default transmitter, and no map', () => {
   const { request } = readCase('geodetic-beacons');
   expect(localize(request).transmitters).toEqual([]);
   expect(refusalOf({ ...request, rangeKind: 'bistatic' }).errors[0].detail).toContain('`transmitters`');
-  expect(() => boundMap({ receivers: request.receivers, rangeSigma: 1 })).toThrow(
-    '/receivers/0/position must be in metres',
-  );
 });

@@ -135,8 +135,8 @@ export const ADVICE: Advice = {
   mean: [[VARIANCE, 'give the square root of a variance as `sigma`, in metres']],
   grid: [
     [
-      whole('measurements|altitude'),
-      'a map is of a target with no prior that every link hears; leave this out to get that map, or use /bound',
+      whole('measurements'),
+      'a map is of a target that every link hears; leave this out, name the links that exist in `links`, or use /bound',
     ],
   ],
   rangeSigma: [

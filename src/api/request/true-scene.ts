@@ -1,8 +1,8 @@
 import { writeTrueRanges } from '../../analysis/truth.ts';
 import { MEASUREMENT_MODELS, RANGE_KINDS } from '../../model/measurements/index.ts';
-import { Faults, quote } from '../errors.ts';
+import { Faults, ProblemError, quote } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
-import type { BoundRequest } from '../schemas/analysis.ts';
+import type { BoundMapRequest, BoundRequest } from '../schemas/analysis.ts';
 import type { Position } from '../schemas/position.ts';
 import type { Measurement } from '../schemas/request.ts';
 import { findMisses, type Misses } from './misses.ts';
@@ -32,6 +32,29 @@ export function readTrueScene(truth: BoundRequest<Position>, limits: Limits, mis
   const measurements =
     truth.measurements?.map((link) => ({ ...link, range: 0, toa: undefined })) ?? everyLink(truth, limits);
   return buildScene({ ...truth, measurements }, limits, misses, writeTrueRanges);
+}
+
+/** A layout as a true scene of one target, which `links` hear, or else every link. */
+export function readLayout(
+  layout: Omit<BoundRequest<Position>, 'targets' | 'measurements'>,
+  links: BoundMapRequest['links'],
+  limits: Limits,
+): Scene {
+  const targets = [{ id: '', position: layout.receivers[0].position }];
+  if (!links) return readTrueScene({ ...layout, targets }, limits);
+  try {
+    return readTrueScene(
+      { ...layout, targets, measurements: links.map((link) => ({ ...link, target: '' })) },
+      limits,
+    );
+  } catch (error) {
+    if (!(error instanceof ProblemError) || error.problem.status !== 400) throw error;
+    const faults = new Faults();
+    for (const { pointer, detail } of error.problem.errors ?? [])
+      faults.add(pointer.replace(/^\/measurements/, '/links'), detail);
+    faults.throwIfAny();
+    throw error;
+  }
 }
 
 function everyLink(

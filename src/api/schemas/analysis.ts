@@ -2,7 +2,14 @@
 import { z } from 'zod';
 import { BOUND_STATUSES } from '../../analysis/bound.ts';
 import { inputId, meta, metres } from './common.ts';
-import { type InForm, pointSchema, type Position, positionSchema } from './position.ts';
+import {
+  type Geodetic,
+  geodeticSchema,
+  type InForm,
+  pointSchema,
+  type Position,
+  positionSchema,
+} from './position.ts';
 import { localizeRequestSchema, measurementSchema, targetSchema } from './request.ts';
 import { MISSED_RANGES } from './result.ts';
 import { type DetectionModel, detectionSchema, markedUnlabelledSchema } from './unlabelled.ts';
@@ -97,24 +104,40 @@ export const simulateRequestSchema = boundRequestSchema
   })
   .describe('A true scene, and a seed for its noise.');
 
-const corner = z.array(metres).length(2, 'must be [x, y], in metres').optional();
+const CORNER_FORM = 'must be [x, y] in metres, or {lat, lon}';
+const { lat, lon } = geodeticSchema.shape;
+const corner = z
+  .union([z.array(metres, CORNER_FORM).length(2, CORNER_FORM), z.strictObject({ lat, lon })], CORNER_FORM)
+  .optional();
 const AROUND =
   'Default: that of `region` if it is closed, or else of a square about the sensors and `targets`, twice as wide as they are spread.';
 
 const grid = z.strictObject({
-  min: corner.describe(`The lower corner, [x, y], in metres. ${AROUND}`),
-  max: corner.describe(`The upper corner, [x, y], in metres. ${AROUND}`),
+  min: corner.describe(`The lower corner: [x, y] in metres, or {lat, lon} if geodetic. ${AROUND}`),
+  max: corner.describe(
+    `The upper corner. A \`lon\` below \`min\`'s runs east across the date line. ${AROUND}`,
+  ),
   size: z
     .array(z.int().min(2))
     .length(2, 'must be [columns, rows]')
     .optional()
-    .describe(`Points along x and along y, corners included. Default: ${DEFAULT_GRID_SIZE} each.`),
+    .describe(
+      `Points along x (east) and along y (north), corners included. Default: ${DEFAULT_GRID_SIZE} each.`,
+    ),
   z: metres
     .optional()
     .describe(
-      "The target's height, in metres. A 2-D layout has none. Default: the mean height of `targets`; without them, a 3-D layout needs it.",
+      "The target's height, in metres, above the WGS84 ellipsoid if geodetic. A 2-D layout has none. Default: the mean height of `targets`, or else `altitude.mean`; without either, a 3-D layout needs it.",
     ),
 });
+
+const mappedLink = z
+  .strictObject({
+    receiver: link.shape.receiver,
+    transmitter: link.shape.transmitter,
+    sigma: link.shape.sigma,
+  })
+  .describe('One link that hears the target.');
 
 const NOT_MAPPED = 'No part of the map; a true scene may have it. Default: none.';
 
@@ -128,11 +151,21 @@ export const boundMapRequestSchema = z
       .describe('Only their positions are used, to place the default grid. Default: none.'),
     region: region.describe('Only used to place the default grid. Default: none.'),
     propagationSpeed: propagationSpeed.describe(NOT_MAPPED),
-    defaultAlt: defaultAlt.describe(NOT_MAPPED),
+    defaultAlt,
+    altitude: altitude.describe("A prior on the target's height. Default: none."),
+    links: z
+      .array(mappedLink)
+      .min(1)
+      .optional()
+      .describe('The links that exist. Default: every transmitter with every receiver.'),
+    include: z
+      .array(z.enum(['horizontal']))
+      .optional()
+      .describe('`horizontal` adds `horizontalRmse` to the result. Default: none.'),
     noise: noise.describe(NOT_MAPPED),
     grid: grid.optional().describe('Where to put the target. Default: the default of each field.'),
   })
-  .describe('A layout of sensors, and a grid of places for one target that all of them hear.');
+  .describe('A layout of sensors, and a grid of places for one target that every link hears.');
 
 const id = z.string().describe('As in the request.');
 const returnedMeta = meta.describe('As in the request, if it had one.');
@@ -186,14 +219,22 @@ export const boundResultSchema = z
 
 export const boundMapResultSchema = z
   .object({
-    x: z.array(z.number()).describe("The columns' x, in metres."),
-    y: z.array(z.number()).describe("The rows' y, in metres."),
-    z: z.number().optional().describe('The height, in metres, of a 3-D map.'),
+    x: z
+      .array(z.number())
+      .describe(
+        "The columns' x, in metres, or their longitudes if geodetic. They always rise, so they pass 180 at the date line.",
+      ),
+    y: z.array(z.number()).describe("The rows' y, in metres, or their latitudes if geodetic."),
+    z: z.number().optional().describe('The height, in metres, of a 3-D or geodetic map.'),
     rmse: z
       .array(z.array(z.number().nullable()))
       .describe(
         '`rmse[row][column]`: the root of the trace of the bound there, in metres. Null where there is no bound.',
       ),
+    horizontalRmse: z
+      .array(z.array(z.number().nullable()))
+      .optional()
+      .describe('As `rmse`, of x and y alone, or of east and north at each point. Only if `include` asks.'),
     meta: returnedMeta,
   })
   .describe('How accurate a layout can be, place by place.');
@@ -249,7 +290,19 @@ export type BoundRequest<Point extends Position = number[]> = InForm<
   Point
 >;
 export type BoundResult = z.infer<typeof boundResultSchema>;
-export type BoundMapRequest = InForm<z.infer<typeof boundMapRequestSchema>, number[]>;
+type AnyMapRequest = z.infer<typeof boundMapRequestSchema>;
+type CornerFor<Point> = Point extends Geodetic ? Pick<Geodetic, 'lat' | 'lon'> : number[];
+export type BoundMapRequest<Point extends Position = number[]> = InForm<
+  Omit<AnyMapRequest, 'grid'>,
+  Point
+> & {
+  grid?:
+    | (Omit<z.infer<typeof grid>, 'min' | 'max'> & {
+        min?: CornerFor<Point> | undefined;
+        max?: CornerFor<Point> | undefined;
+      })
+    | undefined;
+};
 export type BoundMapResult = z.infer<typeof boundMapResultSchema>;
 export type SimulateRequest<Point extends Position = number[]> = InForm<
   z.infer<typeof simulateRequestSchema>,
