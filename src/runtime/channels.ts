@@ -1,3 +1,5 @@
+import { LatestReports, type ReportLimits } from './latest-reports.ts';
+
 /** One text frame, ready to send. */
 export interface Frame {
   /** An iteration or a watcher's report may be dropped for a slow reader; a solve's last frame may not. */
@@ -21,12 +23,21 @@ export interface Channels {
   isWatched(channel: string): Promise<boolean>;
   publish(channel: string, frame: Frame): void;
   subscribe(channel: string, listener: FrameListener): Subscription;
+  /** Makes this the channel's latest report, whether or not anyone watches. */
+  keepLatest(channel: string, json: Uint8Array): void;
+  /** Undefined if there is none or it is stale, and `unknown` if there is none here and other replicas cannot be asked. */
+  readLatest(channel: string): Promise<Uint8Array | undefined | 'unknown'>;
   close(): void;
 }
 
 /** Channels within one process. */
 export class LocalChannels implements Channels {
   readonly names = new Map<string, Set<FrameListener>>();
+  readonly latest: LatestReports;
+
+  constructor(limits: ReportLimits) {
+    this.latest = new LatestReports(limits);
+  }
 
   isWatched(channel: string): Promise<boolean> {
     return Promise.resolve(this.names.has(channel));
@@ -43,6 +54,14 @@ export class LocalChannels implements Channels {
       if (listeners.delete(listener) && listeners.size === 0) this.names.delete(channel);
     };
     return { ready: Promise.resolve(), end };
+  }
+
+  keepLatest(channel: string, json: Uint8Array): void {
+    this.latest.keep(channel, json);
+  }
+
+  readLatest(channel: string): Promise<Uint8Array | undefined> {
+    return Promise.resolve(this.latest.read(channel));
   }
 
   close(): void {

@@ -60,6 +60,11 @@ export function asBytes(json: Answer['json']): Uint8Array {
   return typeof json === 'string' ? Buffer.from(json) : json;
 }
 
+/** Bytes from another thread are a plain array. This shares their memory. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 /** A transfer list that hands the bytes to another thread without a copy, if they have a buffer to themselves. */
 export function transferable(bytes: Uint8Array | undefined): ArrayBuffer[] {
   return bytes?.buffer instanceof ArrayBuffer && bytes.byteLength === bytes.buffer.byteLength

@@ -8,12 +8,17 @@ import {
   LocalChannels,
   type Subscription,
 } from './channels.ts';
+import type { ReportLimits } from './latest-reports.ts';
+import { asBuffer } from './outcome.ts';
 
 const PREFIX = 'echofix:';
+const LATEST_PREFIX = 'echofix:latest:';
 /** A message is the sender's id, a byte for `isLast`, and the frame. */
 const ID_BYTES = 8;
 /** The longest that a solve or a new watcher waits for Redis. */
 const PATIENCE_MS = 100;
+/** A reader of the latest report has nothing else to go on with, so it waits longer. */
+const READ_PATIENCE_MS = 1000;
 /** With this much unsent, iterations are dropped; with the second, everything is. */
 const [ITERATION_BACKLOG_BYTES, RESULT_BACKLOG_BYTES] = [4 * 2 ** 20, 128 * 2 ** 20];
 const PING_MS = 2000;
@@ -26,8 +31,9 @@ export interface RedisEvents {
 }
 
 export class RedisChannels implements Channels {
-  private readonly local = new LocalChannels();
-  readonly names = this.local.names;
+  readonly names: LocalChannels['names'];
+  private readonly local: LocalChannels;
+  private readonly reportTtlMs: number;
   private readonly id = randomBytes(ID_BYTES);
   private readonly publisher: Redis;
   private readonly subscriber: Redis;
@@ -36,7 +42,10 @@ export class RedisChannels implements Channels {
   private isResubscribing = false;
   private wasConnected: boolean | undefined;
 
-  constructor(url: string, events: RedisEvents) {
+  constructor(url: string, limits: ReportLimits, events: RedisEvents) {
+    this.local = new LocalChannels(limits);
+    this.names = this.local.names;
+    this.reportTtlMs = limits.reportTtlMs;
     this.events = events;
     [this.publisher, this.subscriber] = [0, 1].map(() => {
       const client = new Redis(url, {
@@ -101,6 +110,20 @@ export class RedisChannels implements Channels {
     return { ready: withinPatience(this.listen(channel), undefined), end };
   }
 
+  keepLatest(channel: string, json: Uint8Array): void {
+    const { publisher } = this;
+    if (!this.local.latest.keep(channel, json) || publisher.status !== 'ready') return;
+    if (publisher.stream.writableLength > RESULT_BACKLOG_BYTES) return this.events.onDrop();
+    publisher.set(LATEST_PREFIX + channel, asBuffer(json), 'PX', this.reportTtlMs).catch(ignore);
+  }
+
+  /** Redis comes first, since the tracker may have left this replica for another. */
+  async readLatest(channel: string): Promise<Uint8Array | undefined | 'unknown'> {
+    const asked = this.publisher.getBuffer(LATEST_PREFIX + channel).catch(() => undefined);
+    const shared = await withinPatience(asked, undefined, READ_PATIENCE_MS);
+    return shared ?? this.local.latest.read(channel) ?? (shared === null ? undefined : 'unknown');
+  }
+
   close(): void {
     clearInterval(this.pings);
     this.wasConnected = false;
@@ -123,9 +146,13 @@ export class RedisChannels implements Channels {
 
 function ignore(): void {}
 
-function withinPatience<Value>(answer: Promise<Value>, otherwise: Value): Promise<Value> {
+function withinPatience<Value>(
+  answer: Promise<Value>,
+  otherwise: Value,
+  patienceMs = PATIENCE_MS,
+): Promise<Value> {
   return new Promise((resolve) => {
-    const timer = setTimeout(() => resolve(otherwise), PATIENCE_MS);
+    const timer = setTimeout(() => resolve(otherwise), patienceMs);
     void answer.then(resolve).finally(() => clearTimeout(timer));
   });
 }

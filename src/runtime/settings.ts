@@ -99,6 +99,8 @@ export function readSettings(environment: Environment) {
     maxSolvesPerSocket: read(environment, 'MAX_SOLVES_PER_SOCKET', wholeNumber(1), 64),
     maxTrackers: read(environment, 'MAX_TRACKERS', wholeNumber(0), 64),
     maxChannels: read(environment, 'MAX_CHANNELS', wholeNumber(0), 256),
+    reportTtlMs: read(environment, 'REPORT_TTL_MS', wholeNumber(1, LONGEST_TIMER_MS), 15_000),
+    maxKeptReportBytes: read(environment, 'MAX_KEPT_REPORT_BYTES', wholeNumber(1), 64 * MEBIBYTE),
     redisUrl: read(environment, 'REDIS_URL', redisUrl, undefined),
     apiKeys: read(environment, 'API_KEYS', keys, []),
     allowedOrigins: read(environment, 'ALLOWED_ORIGINS', origins, []),

@@ -1,4 +1,5 @@
 // Content negotiation (RFC 9110, section 12.5.1) between a result's two forms.
+import type { FastifyReply } from 'fastify';
 import type { GeoJsonWish } from '../runtime/task.ts';
 
 export const GEO_JSON = 'application/geo+json';
@@ -25,4 +26,10 @@ export function readAccept(header: string | undefined): GeoJsonWish | undefined 
   const lead = geo.quality - plain.quality || plain.vagueness - geo.vagueness || plain.order - geo.order;
   if (geo.quality === 0 || lead <= 0) return undefined;
   return plain.quality > 0 ? 'preferred' : 'required';
+}
+
+/** CORS may already have named `Origin`. */
+export function varyByAccept(reply: FastifyReply): void {
+  const earlier = reply.getHeader('vary');
+  reply.header('vary', earlier === undefined ? 'Accept' : `${String(earlier)}, Accept`);
 }

@@ -16,6 +16,8 @@ const KEY_PROTOCOL_PREFIX = 'bearer.';
 export interface Access {
   /** For the routes that solve or watch. */
   readonly hooks: onRequestAsyncHookHandler[];
+  /** True too if no key is needed. */
+  readonly hasKey: (request: FastifyRequest) => boolean;
   /** Counts one more solve against the rate limit, if there is one. */
   readonly spend: ((request: FastifyRequest) => Promise<Outcome | undefined>) | undefined;
 }
@@ -33,6 +35,7 @@ export async function registerAccess(app: FastifyInstance, settings: Settings): 
   }
 
   const digests = apiKeys.map(digestOf);
+  const hasKey: Access['hasKey'] = (request) => digests.length === 0 || findKey(digests, request) >= 0;
   const hooks: onRequestAsyncHookHandler[] = [];
   let spend: Access['spend'];
   if (rateLimitPerMinute > 0) {
@@ -61,13 +64,13 @@ export async function registerAccess(app: FastifyInstance, settings: Settings): 
   }
   if (digests.length > 0) {
     hooks.push(async (request, reply) => {
-      if (findKey(digests, request) >= 0) return undefined;
+      if (hasKey(request)) return undefined;
       const detail =
         'This service needs an API key, and no valid one was sent. Add the header Authorization: Bearer KEY.';
       return refuse(reply.header('www-authenticate', 'Bearer realm="echofix"'), 401, detail);
     });
   }
-  return { hooks, spend };
+  return { hooks, hasKey, spend };
 }
 
 /** CORS does not cover sockets: any page that the user has open could otherwise reach the service. */

@@ -1,4 +1,4 @@
-import { IncomingMessage } from 'node:http';
+import { IncomingMessage, maxHeaderSize } from 'node:http';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
 import { serializerCompiler } from 'fastify-type-provider-zod';
 import { type DestinationStream, pino } from 'pino';
@@ -14,6 +14,7 @@ import { requestIdOf, trackRequest } from './request-log.ts';
 import { registerOperations } from './routes/operations.ts';
 import { registerSockets } from './routes/sockets.ts';
 import { registerSolving } from './routes/solving.ts';
+import { registerTracks } from './routes/tracks.ts';
 import { registerViewer } from './routes/viewer.ts';
 import { Service } from './service.ts';
 import { acceptSockets } from './sockets/server.ts';
@@ -56,6 +57,8 @@ export async function buildApp(settings: Settings, options: AppOptions = {}): Pr
     requestTimeout: uploadMs,
     trustProxy: settings.trustProxy,
     rewriteUrl: ({ url = '/' }) => withoutBasePath(url, settings.basePath),
+    // The default would refuse a long channel's name. The limit on headers bounds it.
+    routerOptions: { maxParamLength: maxHeaderSize },
     return503OnClosing: false,
     http: {
       IncomingMessage: UpgradesOnlyToWebSocket,
@@ -99,6 +102,7 @@ export async function buildApp(settings: Settings, options: AppOptions = {}): Pr
   await registerDocuments(app, settings.basePath);
   registerSolving(app, service, access);
   registerSockets(app, service, access);
+  registerTracks(app, service, access);
   registerOperations(app, service);
   await registerViewer(app, settings.basePath);
   return app;

@@ -12,8 +12,12 @@ export function forbidRetry(response: ServerResponse): void {
   solved.add(response);
 }
 
+/** Whether a 503 would not be the client's answer yet. */
+export function mayBeRetried(response: ServerResponse): boolean {
+  return response.req.headers[ASKED_BY] !== undefined && !solved.has(response);
+}
+
 /** For a 503: has the gateway offer the request to another replica. */
 export function inviteRetry(response: ServerResponse): void {
-  if (response.req.headers[ASKED_BY] !== undefined && !solved.has(response))
-    response.setHeader('x-accel-redirect', RETRY_LOCATION);
+  if (mayBeRetried(response)) response.setHeader('x-accel-redirect', RETRY_LOCATION);
 }

@@ -15,6 +15,7 @@ import { ByteBudget, SMALL_BYTES } from './byte-budget.ts';
 import { forbidRetry } from './gateway-retry.ts';
 import { createMetrics, type Metrics } from './metrics.ts';
 import { INTERNAL_FAULT, SHUTTING_DOWN } from './problems.ts';
+import { Refusals } from './refusals.ts';
 
 export interface Submission {
   readonly kind: Operation | 'solve';
@@ -26,6 +27,8 @@ export interface Submission {
   readonly arrivedMs: number;
   /** Whose watchers see the solve. */
   readonly channel?: string | undefined;
+  /** Whether a gateway will offer it to another replica after a 503. */
+  readonly isRetriable?: boolean;
   /** The client's own socket, which gets every frame. */
   readonly client?: FrameListener;
   /** Resolves to a refusal if the client may not solve now. */
@@ -44,6 +47,7 @@ export interface LiveTracker {
 export class Service {
   readonly settings: Settings;
   readonly channels: Channels;
+  readonly refusals: Refusals;
   readonly metrics: Metrics;
   /** Bodies and frames still arriving, and answers not yet read. */
   readonly arriving: ByteBudget;
@@ -67,7 +71,7 @@ export class Service {
     };
     const metrics = (this.metrics = createMetrics(load, settings.redisUrl !== undefined));
     this.channels = settings.redisUrl
-      ? new RedisChannels(settings.redisUrl, {
+      ? new RedisChannels(settings.redisUrl, settings, {
           onDrop: () => metrics.countDroppedFrame('/ws/watch'),
           onState(isConnected, reason) {
             metrics.setRedisConnected(isConnected);
@@ -75,7 +79,8 @@ export class Service {
             else log.warn({ reason }, 'no connection to Redis: channels reach only this replica');
           },
         })
-      : new LocalChannels();
+      : new LocalChannels(settings);
+    this.refusals = new Refusals(this.channels);
   }
 
   get isReady(): boolean {
@@ -88,7 +93,8 @@ export class Service {
   }
 
   /** The outcome never rejects. */
-  submit({ kind, body, geoJson, id, log, arrivedMs, channel, client, permit }: Submission): Running {
+  submit(submission: Submission): Running {
+    const { kind, body, geoJson, id, log, arrivedMs, channel, client, permit, isRetriable } = submission;
     const { channels, settings, isDraining } = this;
     let isWatched = false;
     let hasStreamed = false;
@@ -112,9 +118,11 @@ export class Service {
       if (outcome.type === 'result') for (const solve of outcome.solves) this.metrics.countSolve(solve);
       if (outcome.type === 'result' && outcome.tracking)
         this.metrics.countTracking('/track', outcome.tracking);
-      // Watchers hear of a failure only if they saw the solve begin.
+      // A solve that watchers saw begin must end for them. Any other error is a refusal.
       const isShown = channel !== undefined && (outcome.type === 'result' || (isWatched && hasStreamed));
       (isShown ? send : client)?.(lastFrame(id, outcome));
+      if (!isShown && outcome.type === 'error' && !(isRetriable && outcome.problem.status === 503))
+        this.refusals.tell(channel, id, outcome.problem);
       return outcome;
     };
     const fail = (error: unknown): Outcome => {

@@ -112,7 +112,6 @@ describe('/ws/watch', () => {
     const watchers = [await service.connect(`/ws/watch${query}`), await service.connect(`/ws/watch${query}`)];
     const elsewhere = await service.connect('/ws/watch?channel=__proto__');
     expect(await service.metric('echofix_open_sockets{route="/ws/watch"}')).toBe(3);
-    await service.http.post(`/localize${query}`).send({}).expect(400);
     await service.http.post('/localize').send(paperRequest()).expect(200);
     for (const request of [paperRequest(), largeRequest(50)]) {
       const id = (await service.http.post(`/localize${query}`).send(request).expect(200)).headers[

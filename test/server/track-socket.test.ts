@@ -119,7 +119,7 @@ describe('/ws/track', () => {
     expect(client.reports()).toEqual((await postScans(service, request)).reports);
   });
 
-  it("sends its reports, and nothing else, to its channel's watchers", async () => {
+  it("sends its reports and errors, and nothing else, to its channel's watchers", async () => {
     const [watcher, elsewhere] = await Promise.all(
       ['sky', 'sea'].map((channel) => service.connect(`/ws/watch?channel=${channel}`)),
     );
@@ -129,8 +129,9 @@ describe('/ws/track', () => {
     await client.askState();
     for (const { socket } of [watcher, elsewhere]) socket.close();
     await Promise.all([watcher.closed, elsewhere.closed]);
+    const [{ error }] = client.ofType('error');
     expect(watcher.frames.length).toBeGreaterThan(15);
-    expect(watcher.frames).toEqual(client.ofType('report'));
+    expect(watcher.frames).toEqual([{ type: 'error', id: null, error }, ...client.ofType('report')]);
     expect(elsewhere.frames).toEqual([]);
   });
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { localizeResultSchema } from '../schemas/result.ts';
+import { networkStatusSchema, reportSchema, trackSchema } from '../schemas/track-result.ts';
 import { foundTargetSchema, unlabelledResultSchema } from '../schemas/unlabelled.ts';
 import { ROLES } from './solutions.ts';
 
@@ -72,6 +73,33 @@ export const geoJsonResultSchema = z
       .describe('The unused measurements of an unlabelled request.'),
   })
   .describe('A geodetic result as RFC 7946 GeoJSON. Its other fields are kept as foreign members.');
+
+const trackProperties = trackSchema
+  .pick({ status: true, since: true, lastHeard: true, links: true, reference: true })
+  .extend({
+    time: reportSchema.shape.time,
+    velocityEast: z.number().describe('In m/s.'),
+    velocityNorth: z.number().describe('In m/s.'),
+    velocityUp: z.number().describe('In m/s.'),
+  })
+  .partial();
+
+const reportFeature = feature.extend({
+  geometry: geometry.describe('A point, or the outline of its ellipse.'),
+  properties: properties
+    .omit({ probability: true, measurements: true })
+    .extend({ ...trackProperties.shape, existence: trackSchema.shape.existence.optional() })
+    .describe('Only tracks have `status`, `existence`, times, velocities and `links`.'),
+});
+
+export const geoJsonReportSchema = z
+  .object({
+    type: typed('FeatureCollection'),
+    features: z.array(reportFeature).describe("The tracks' and sensors' ellipses, then their points."),
+    time: reportSchema.shape.time,
+    ...networkStatusSchema.pick({ links: true, warnings: true }).shape,
+  })
+  .describe('A geodetic report as RFC 7946 GeoJSON.');
 
 export type GeoJsonResult = z.infer<typeof geoJsonResultSchema>;
 export type GeoJsonFeature = z.infer<typeof feature>;

@@ -1,6 +1,6 @@
 // Tracks as RFC 7946 GeoJSON.
 import type { Position } from '../schemas/position.ts';
-import type { Track, TrackResult } from '../schemas/track-result.ts';
+import type { NetworkStatus, Report, Track, TrackResult } from '../schemas/track-result.ts';
 import type { GeoJsonFeature } from './geojson-schema.ts';
 import { cartesianRefusal, drawSolutions } from './geojson.ts';
 import { listSolutions } from './solutions.ts';
@@ -44,16 +44,29 @@ export interface TrackGeoJson extends Omit<TrackResult, 'reports' | 'receivers' 
  */
 export function tracksToGeoJson(result: TrackResult<Position>): TrackGeoJson {
   const { reports, receivers, transmitters, ...foreignMembers } = result;
+  const features = drawFeatures(reports, { receivers, transmitters });
+  return { type: 'FeatureCollection', features, ...foreignMembers } as TrackGeoJson;
+}
+
+/** The same for one report of a live tracker, which has no trajectories. */
+export function reportToGeoJson(report: Report<Position> & NetworkStatus<Position>) {
+  const { time, links, warnings } = report;
+  return { type: 'FeatureCollection', features: drawFeatures([report], report), time, links, warnings };
+}
+
+function drawFeatures(
+  reports: Report<Position>[],
+  { receivers, transmitters }: Pick<NetworkStatus<Position>, 'receivers' | 'transmitters'>,
+): TrackGeoJson['features'] {
   const sensors = drawSolutions(listSolutions({ targets: [], receivers, transmitters }));
   const tracks = followTracks(reports).map(drawTrack);
-  const features = [
+  return [
     ...tracks.flatMap(({ ellipses }) => ellipses),
     ...sensors.ellipses,
     ...tracks.flatMap(({ trajectories }) => trajectories),
     ...tracks.flatMap(({ points }) => points),
     ...sensors.points,
   ];
-  return { type: 'FeatureCollection', features, ...foreignMembers } as TrackGeoJson;
 }
 
 function drawTrack(history: TrackHistory) {

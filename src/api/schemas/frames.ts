@@ -62,10 +62,14 @@ export const errorFrameSchema = z
     type: frameType('error'),
     id: solveIdSchema
       .nullable()
-      .describe("The solve's id, or null if the frame had none that could be read."),
+      .describe(
+        "The solve's id, or null if the frame had none that could be read, or a watcher is told of a refused frame.",
+      ),
     error: problemSchema,
   })
-  .describe('The last frame of a solve that failed. The socket stays open.');
+  .describe(
+    'The last frame of a solve that failed, or a refusal on a watched channel. The socket stays open.',
+  );
 
 export const cancelledFrameSchema = z
   .object({ type: frameType('cancelled'), id: solveIdSchema })

@@ -1,11 +1,10 @@
 // A mock of the aircraft.json that readsb writes and tar1090 serves.
+import { METRES_PER_FOOT, toPlaces, toSpeedAndCourse } from '../../api/formats/readsb.ts';
 import type { Geodetic } from '../../api/schemas/position.ts';
 import type { Reference } from '../../api/schemas/track-request.ts';
 import { type Answer, json, MockServer } from './mock-server.ts';
 
 const PATH = '/data/aircraft.json';
-const METRES_PER_FOOT = 0.3048;
-const METRES_PER_SECOND_PER_KNOT = 1852 / 3600;
 /** ADS-B's steps of height, in feet, and of climb, in feet a minute. */
 const HEIGHT_STEP = 25;
 const CLIMB_STEP = 64;
@@ -25,7 +24,6 @@ interface Heard {
 }
 
 const toStep = (value: number, step: number) => step * Math.round(value / step) || 0;
-const toPlaces = (value: number, places: number) => Number(value.toFixed(places));
 
 export class MockReadsb extends MockServer {
   /** Callsigns by a reference's id, in place of the invented ones. */
@@ -105,8 +103,7 @@ export class MockReadsb extends MockServer {
       alt_baro: feet - PRESSURE_ALTITUDE_LOW_FEET,
       alt_geom: isGeometric ? feet : undefined,
       ...(velocity && {
-        gs: toPlaces(Math.hypot(east, north) / METRES_PER_SECOND_PER_KNOT, 1),
-        track: toPlaces(((Math.atan2(east, north) * 180) / Math.PI + 360) % 360, 2),
+        ...toSpeedAndCourse(east, north),
         [isGeometric ? 'geom_rate' : 'baro_rate']: toStep((60 * up) / METRES_PER_FOOT, CLIMB_STEP),
       }),
       lat: toPlaces(position.lat, 6),

@@ -161,7 +161,7 @@ export class TrackerHost {
 
   private send(frame: TrackServerFrame<Position>): void {
     const json = toBytes(frame);
-    this.turn.answers.push({ isReport: frame.type === 'report', json });
+    this.turn.answers.push({ type: frame.type, json });
     this.turn.bytes += json.length;
   }
 }

@@ -1,5 +1,6 @@
 // What the main thread and a tracker thread say to each other. The sockets on a thread take turns at it.
 import type { Limits } from '../../api/limits.ts';
+import type { TrackServerFrame } from '../../api/schemas/track-frames.ts';
 import type { TrackingTally } from '../outcome.ts';
 
 export interface ThreadSettings {
@@ -17,7 +18,7 @@ export interface TurnOrder {
 
 export interface Turn {
   /** For the client, in order. */
-  readonly answers: { readonly isReport: boolean; readonly json: Uint8Array }[];
+  readonly answers: { readonly type: TrackServerFrame['type']; readonly json: Uint8Array }[];
   /** The bytes and the number of the frames that the thread still has to finish. */
   readonly backlog: { readonly bytes: number; readonly frames: number };
   /** In the latest report; undefined until the tracker is open. */

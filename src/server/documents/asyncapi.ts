@@ -70,7 +70,7 @@ export function asyncApiDocument() {
       ),
       watch: channel(
         '/ws/watch',
-        "Other clients' solves and reports on one channel.",
+        "Other clients' solves, reports and refusals on one channel.",
         watchQuerySchema,
         WATCHED_FRAMES,
       ),

@@ -1,6 +1,7 @@
 // What the OpenAPI and AsyncAPI documents share, and the schemas that have a name of their own.
 import { z } from 'zod';
-import { geoJsonResultSchema } from '../../api/formats/geojson-schema.ts';
+import { geoJsonReportSchema, geoJsonResultSchema } from '../../api/formats/geojson-schema.ts';
+import { aircraftFileSchema, receiverFileSchema } from '../../api/formats/readsb.ts';
 import {
   boundMapRequestSchema,
   boundMapResultSchema,
@@ -19,6 +20,7 @@ import {
   targetSchema,
 } from '../../api/schemas/request.ts';
 import { batchResultSchema, localizeResultSchema } from '../../api/schemas/result.ts';
+import { reportFrameSchema } from '../../api/schemas/track-frames.ts';
 import { referenceSchema, scanSchema, trackRequestSchema } from '../../api/schemas/track-request.ts';
 import {
   linkResultSchema,
@@ -66,6 +68,10 @@ const OUTPUTS: Record<string, z.ZodType> = {
   GeoJsonResult: geoJsonResultSchema,
   BatchResult: batchResultSchema,
   TrackResult: trackResultSchema,
+  LatestReport: reportFrameSchema,
+  GeoJsonReport: geoJsonReportSchema,
+  AircraftFile: aircraftFileSchema,
+  ReceiverFile: receiverFileSchema,
   BoundResult: boundResultSchema,
   BoundMapResult: boundMapResultSchema,
   Simulation: simulationSchema,

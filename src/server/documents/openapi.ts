@@ -11,13 +11,14 @@ import { completeSchema, componentSchemas, INFO, namedOutputs, referToBody } fro
 const REFUSALS = {
   400: 'Not valid HTTP, gzip or JSON, or not a valid request; `errors` points at the fields.',
   401: 'The service has `API_KEYS`, and none of them was sent.',
-  406: 'Only GeoJSON is accepted, and the positions are Cartesian.',
+  404: 'The channel has had no report within `REPORT_TTL_MS`.',
+  406: 'The form asked for needs latitudes and longitudes, and the positions are Cartesian.',
   408: 'The request was still arriving at the deadline.',
   413: 'Past a limit, which `detail` names.',
   415: 'Not sent as `application/json`, or sent with a `Content-Encoding` other than gzip.',
   429: 'Past `RATE_LIMIT_PER_MINUTE`; see `Retry-After`.',
   431: 'The headers are too long.',
-  503: 'The queue is full, or the service is shutting down; see `Retry-After`.',
+  503: 'The service is full, is shutting down, or needs Redis and cannot reach it; see `Retry-After`.',
   504: 'Not finished within `SOLVE_TIMEOUT_MS`.',
 };
 

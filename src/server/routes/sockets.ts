@@ -78,6 +78,7 @@ export function registerSockets(app: FastifyInstance, service: Service, access: 
       schema: { hide: true, querystring },
       onRequest: [checkOrigin(settings), ...access.hooks],
       preHandler: admit,
+      onSend: url === '/ws/watch' ? [] : [service.refusals.hook(access.hasKey)],
     };
     app.get(url, { ...options, websocket: true }, (socket, request) => {
       request.raw.emit(UPGRADED);

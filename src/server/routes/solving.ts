@@ -1,5 +1,5 @@
 import { Transform } from 'node:stream';
-import type { FastifyInstance, FastifyReply, preParsingHookHandler } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest, preParsingHookHandler } from 'fastify';
 import type { z } from 'zod';
 import { ProblemError } from '../../api/errors.ts';
 import { geoJsonResultSchema } from '../../api/formats/geojson-schema.ts';
@@ -19,10 +19,11 @@ import { trackResultSchema } from '../../api/schemas/track-result.ts';
 import { unlabelledRequestSchema, unlabelledResultSchema } from '../../api/schemas/unlabelled.ts';
 import type { Outcome } from '../../runtime/outcome.ts';
 import { isOneSolve, type Operation } from '../../runtime/task.ts';
-import { GEO_JSON, readAccept } from '../accept.ts';
+import { GEO_JSON, readAccept, varyByAccept } from '../accept.ts';
 import type { Access } from '../access.ts';
 import { SMALL_BYTES } from '../byte-budget.ts';
 import { jsonResponse, problemResponses, type Tag } from '../documents/openapi.ts';
+import { mayBeRetried } from '../gateway-retry.ts';
 import { refuse, sendProblem } from '../problems.ts';
 import type { Service } from '../service.ts';
 import { createTurns } from '../turns.ts';
@@ -86,6 +87,9 @@ type SolveRoute = { Querystring: z.infer<typeof publishQuerySchema>; Body: Buffe
 
 export function registerSolving(app: FastifyInstance, service: Service, access: Access): void {
   const joinTurn = createTurns();
+  /** From there on, the service itself tells the watchers. */
+  const submitted = new WeakSet<FastifyRequest>();
+  const tellWatchers = service.refusals.hook((request) => !submitted.has(request) && access.hasKey(request));
 
   /** Refuses before the body is read if there is no room for it, and as it arrives if room runs out. */
   const admit: preParsingHookHandler = (request, reply, payload, done) => {
@@ -128,7 +132,7 @@ export function registerSolving(app: FastifyInstance, service: Service, access: 
     };
     app.post<SolveRoute>(
       url,
-      { schema, onRequest: access.hooks, preParsing: admit },
+      { schema, onRequest: access.hooks, preParsing: admit, onSend: tellWatchers },
       async (request, reply) => {
         const { body = Buffer.alloc(0), id, log, arrivedMs } = request;
         const { channel } = request.query;
@@ -138,7 +142,9 @@ export function registerSolving(app: FastifyInstance, service: Service, access: 
         const geoJson = isLocalize ? readAccept(request.headers.accept) : undefined;
         await joinTurn();
         if (reply.raw.destroyed) return reply.hijack();
-        const running = service.submit({ kind, body, geoJson, id, log, channel, arrivedMs });
+        if (channel !== undefined) submitted.add(request);
+        const isRetriable = mayBeRetried(reply.raw);
+        const running = service.submit({ kind, body, geoJson, id, log, channel, arrivedMs, isRetriable });
         if (!running.known) reply.raw.once('close', () => running.stop());
         return respond(service, reply, await running.outcome);
       },
@@ -153,10 +159,4 @@ function respond(service: Service, reply: FastifyReply, outcome: Outcome): Fasti
   const bytes = outcome.geoJson ?? outcome.json;
   if (!service.holdAnswer(reply.raw, bytes.length)) return refuse(reply, 503, service.leaving.refusalDetail);
   return reply.type(outcome.geoJson ? GEO_JSON : 'application/json; charset=utf-8').send(bytes);
-}
-
-/** CORS may already have named `Origin`. */
-function varyByAccept(reply: FastifyReply): void {
-  const earlier = reply.getHeader('vary');
-  reply.header('vary', earlier === undefined ? 'Accept' : `${String(earlier)}, Accept`);
 }

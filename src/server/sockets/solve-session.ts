@@ -42,7 +42,10 @@ export class SolveSession {
       const { id: solveId, request } = validateSolve(frame);
       return this.start(solveId, Array.isArray(request) ? nested[request[0] as number] : toBytes(request));
     });
-    if (refusal) this.peer.client(lastFrame(id, refusal));
+    if (!refusal) return;
+    this.peer.client(lastFrame(id, refusal));
+    // With no id, since it may be that of a solve that goes on.
+    this.service.refusals.tell(this.peer.channel, null, refusal.problem);
   }
 
   cancelAll(): void {

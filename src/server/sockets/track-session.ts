@@ -2,7 +2,8 @@
 // A slow reader holds up its tracker's turns, and a tracker that is behind holds up the reading of its socket.
 import type { WebSocket } from '@fastify/websocket';
 import type { FastifyBaseLogger } from 'fastify';
-import { refusal, toBytes } from '../../runtime/outcome.ts';
+import type { ProblemDetails } from '../../api/schemas/problem.ts';
+import { asBuffer, refusal, toBytes } from '../../runtime/outcome.ts';
 import type { Seat, Sitter } from '../../runtime/trackers/threads.ts';
 import type { Turn } from '../../runtime/trackers/turn.ts';
 import type { Claim } from '../byte-budget.ts';
@@ -19,7 +20,7 @@ export interface TrackPeer {
   readonly socket: WebSocket;
   readonly sendText: SendText;
   readonly log: FastifyBaseLogger;
-  /** Whose watchers get the reports. */
+  /** Whose watchers get the reports and the errors. */
   readonly channel: string | undefined;
 }
 
@@ -61,11 +62,8 @@ export class TrackSession implements Sitter, LiveTracker {
     this.tracks = tracks;
     this.backlogBytes = backlog.bytes + backlog.frames * FRAME_OVERHEAD_BYTES;
     service.metrics.countTracking('/ws/track', tally);
-    for (const { isReport, json } of answers) {
-      this.send(json);
-      if (isReport && peer.channel !== undefined)
-        service.channels.publish(peer.channel, { isLast: false, json });
-    }
+    for (const { json } of answers) this.send(json);
+    if (peer.channel !== undefined) this.share(peer.channel, answers);
     if (fault !== undefined) return this.onLost(fault);
     if (this.phase !== 'lastTurn') return this.proceed();
     this.end();
@@ -80,12 +78,9 @@ export class TrackSession implements Sitter, LiveTracker {
       (cause as NodeJS.ErrnoException | null)?.code === 'ERR_WORKER_OUT_OF_MEMORY'
         ? `its thread needed more than ${service.settings.workerMemoryMb} MiB (WORKER_MEMORY_MB)`
         : "echofix failed; the service's log has the cause";
-    this.send(
-      toBytes({
-        type: 'error',
-        error: refusal(500, `The tracker is lost, since ${reason}. ${REOPEN}`).problem,
-      }),
-    );
+    const error = refusal(500, `The tracker is lost, since ${reason}. ${REOPEN}`).problem;
+    this.send(toBytes({ type: 'error', error }));
+    service.refusals.tell(peer.channel, null, error);
     this.end();
     peer.socket.close(INTERNAL_ERROR, 'the tracker is lost');
   }
@@ -118,6 +113,18 @@ export class TrackSession implements Sitter, LiveTracker {
     // The closing handshake must be read.
     this.peer.socket.resume();
     this.onEnded?.();
+  }
+
+  private share(channel: string, answers: Turn['answers']): void {
+    const { channels, refusals } = this.service;
+    const latest = answers.findLast(({ type }) => type === 'report');
+    if (latest) channels.keepLatest(channel, latest.json);
+    for (const { type, json } of answers) {
+      if (type === 'report') channels.publish(channel, { isLast: false, json });
+      if (type !== 'error') continue;
+      const { error } = JSON.parse(asBuffer(json).toString()) as { error: ProblemDetails };
+      refusals.tell(channel, null, error);
+    }
   }
 
   private proceed(): void {
