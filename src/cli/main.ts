@@ -5,6 +5,7 @@ import { SettingError } from '../runtime/settings.ts';
 import { VERSION } from '../runtime/version.ts';
 import { bound, simulate } from './analyses.ts';
 import { CommandError, EXIT_FAILED, EXIT_USAGE, tellOnStderr } from './exit.ts';
+import type { FeedFlags } from './feed/command.ts';
 import { declareSolve, type SolveFlags } from './solve/flags.ts';
 import { solve } from './solve/solve.ts';
 import { declareTrack, type TrackFlags } from './track/flags.ts';
@@ -42,6 +43,19 @@ declareTrack(program.command('track')).action(async (file: string | undefined, f
   const { track } = await import('./track/track.ts');
   process.stdout.write(await track(file, flags, tellOnStderr));
 });
+
+program
+  .command('feed')
+  .description('poll blah2 receivers and an ADS-B decoder, and track what they hear on a live map')
+  .argument('<site>', 'the YAML or JSON file that lists the receivers')
+  .option('--record <file>', 'add all that comes in to this file, for `echofix track`')
+  .option('--service <url>', "in place of the file's `service`; its key is ECHOFIX_API_KEY")
+  .option('--host <host>', 'without a service, the address to listen on (default: HOST, or 127.0.0.1)')
+  .option('--port <port>', 'without a service, the port to listen on (default: PORT, or 8080)')
+  .action(async (site: string, flags: FeedFlags) => {
+    const { feed } = await import('./feed/command.ts');
+    await feed(site, flags, process.env, tellOnStderr);
+  });
 
 program
   .command('bound')
