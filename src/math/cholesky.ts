@@ -72,3 +72,10 @@ export function mirrorLower(a: Float64Array, size: number): void {
     for (let j = 0; j < i; j++) a[j * size + i] = a[i * size + j];
   }
 }
+
+/** vᵀA⁻¹v, from A's lower triangle; infinite unless A is positive definite. It overwrites both. */
+export function squaredMahalanobis(v: Float64Array, a: Float64Array): number {
+  if (!factorCholesky(a, v.length)) return Infinity;
+  solveLower(a, v.length, v);
+  return dot(v, 0, v, 0, v.length);
+}

@@ -9,10 +9,10 @@ import { REFERENCES } from './model/thresholds.ts';
 import { rangeSpan } from './links/link-record.ts';
 import type { Context } from './tracks/context.ts';
 
-interface Pair {
-  /** Measured minus expected, with the links as calibrated. The rate is NaN if either side has none. */
+export interface Pair {
+  /** Measured minus expected, with the links as calibrated. There is no rate unless both sides have one. */
   readonly range: number;
-  readonly rate: number;
+  readonly rate: number | undefined;
   /** The range's departure from what the stated sensors give, in standard deviations. */
   readonly sigmas: number;
 }
@@ -37,7 +37,8 @@ interface Expectation {
 export class LinkCheck {
   /** The latest of each id, while it is fresh. */
   readonly references = new Map<string, Reference>();
-  private readonly pairs: Pair[][];
+  /** Each link's latest. */
+  readonly pairs: Pair[][];
   /** As stated: a wrong site spoils the calibration of the other links too, and they must not be blamed. */
   private readonly stated: Cluster;
   private readonly echo = new Echo();
@@ -72,7 +73,7 @@ export class LinkCheck {
       const calibrated = this.echo.at(cluster.links[scan.link], this.stateOf(reference));
       pairs.push({
         range: detection.range - calibrated.range.value,
-        rate: hasRate(detection) && reference.velocity ? detection.rate - calibrated.rate.value : NaN,
+        rate: hasRate(detection) && reference.velocity ? detection.rate - calibrated.rate.value : undefined,
         sigmas: Math.abs(detection.range - range) / Math.sqrt(variance + detection.rangeVariance),
       });
     }
@@ -83,7 +84,7 @@ export class LinkCheck {
     const pairs = this.pairs[link];
     if (pairs.length === 0) return undefined;
     const quantile = (share: number, of: keyof Pair) => {
-      const values = pairs.map((pair) => pair[of]).filter((value) => !Number.isNaN(value));
+      const values = pairs.flatMap((pair) => pair[of] ?? []);
       return values.sort((a, b) => a - b)[Math.floor(share * values.length)] ?? NaN;
     };
     // Some pairs are chance, so even the better ones must be off.

@@ -1,11 +1,10 @@
 // Matches what targets say of themselves to the tracks.
-import { factorCholesky, solveLower } from '../math/cholesky.ts';
+import { squaredMahalanobis } from '../math/cholesky.ts';
 import { PACKED } from '../math/sym3.ts';
 import { keepReference } from './calibration/looks.ts';
 import { covarianceOf, meanOf } from './filter/filter.ts';
 import { VELOCITY } from './model/echo.ts';
 import type { Reference } from './model/network.ts';
-
 import { REFERENCES } from './model/thresholds.ts';
 import type { Context } from './tracks/context.ts';
 import { Estimator } from './tracks/estimate.ts';
@@ -77,9 +76,7 @@ export class ReferenceMatcher {
     const weigh = (gap: Float64Array, packed: Float64Array, added: number) => {
       const covariance = Float64Array.from(PACKED, (at) => packed[at]);
       for (let axis = 0; axis < 3; axis++) covariance[4 * axis] += added + (axis < frame.dim ? 0 : 1);
-      if (!factorCholesky(covariance, 3)) return Infinity;
-      solveLower(covariance, 3, gap);
-      return gap.reduce((sum, value) => sum + value * value, 0);
+      return squaredMahalanobis(gap, covariance);
     };
     const inPosition = weigh(
       reference.position.map((value, axis) => value - now.position[axis] - ahead * now.velocity[axis]),

@@ -1,6 +1,5 @@
 // Which tracks a report holds, and under what ids.
 import { heardShare } from './links/link-record.ts';
-
 import { EXISTENCE } from './model/thresholds.ts';
 import type { TrackStatus } from './status.ts';
 import type { Context } from './tracks/context.ts';

@@ -1,6 +1,7 @@
 // Puts scans, references and reports in order of time. Only what is earlier than the horizon, which is `maxDelay`
 // behind the newest scan, is released; so the order is the same however a run is cut into deliveries.
 import { inRangeOrder, type Reference, type Scan } from './model/network.ts';
+import { Tally } from './tally.ts';
 
 /** In a silence with no track left, more empty reports than this are left out. */
 const MOST_EMPTY_REPORTS = 3600;
@@ -20,31 +21,6 @@ export type Event =
   | { readonly type: 'scan'; readonly scan: Scan }
   | { readonly type: 'reference'; readonly reference: Reference }
   | { readonly type: 'report'; readonly time: number };
-
-/** Scans of one fault. */
-export class Tally {
-  /** Ever, and since they were last forgotten. */
-  total = 0;
-  count = 0;
-  worstSeconds = 0;
-  /** The newest time when one last came. */
-  seenAt = -Infinity;
-  readonly links = new Set<number>();
-
-  add(link: number, seconds: number, newest: number): void {
-    this.total++;
-    this.count++;
-    this.worstSeconds = Math.max(this.worstSeconds, seconds);
-    this.seenAt = newest;
-    this.links.add(link);
-  }
-
-  forgetIfBefore(time: number): void {
-    if (this.seenAt >= time) return;
-    this.count = this.worstSeconds = 0;
-    this.links.clear();
-  }
-}
 
 const byTime = (a: { time: number }, b: { time: number }) => a.time - b.time;
 export const inScanOrder = (a: Scan, b: Scan): number => a.time - b.time || a.link - b.link;

@@ -2,21 +2,22 @@
 import { startTracks } from './birth/births.ts';
 import { Calibrator } from './calibration/calibrator.ts';
 import { keepDetection } from './calibration/looks.ts';
-import { mixModes, predict } from './filter/filter.ts';
 import { LinkCheck } from './link-check.ts';
 import { isActive } from './links/link-record.ts';
 import type { Explanation } from './links/listener.ts';
 import type { Network, Reference, Scan } from './model/network.ts';
 import { SingerStep } from './model/singer.ts';
-import { EXISTENCE, MODES } from './model/thresholds.ts';
+import { EXISTENCE } from './model/thresholds.ts';
 import { ReferenceMatcher } from './references.ts';
 import { Reporter } from './reporter.ts';
 import { Context } from './tracks/context.ts';
+import { endTracks, mergeTwins } from './tracks/endings.ts';
 import { weighTracks } from './tracks/existence.ts';
 import { Follower } from './tracks/follow.ts';
 import { proposeMirrors } from './tracks/mirror.ts';
+import { predictTracks } from './tracks/predict.ts';
+import { pruneHypotheses } from './tracks/prune.ts';
 import { existenceOf, type Track } from './tracks/track.ts';
-import { endTracks, mergeTwins, pruneAllHypotheses } from './tracks/upkeep.ts';
 
 /** What became of one scan. */
 export interface Hearing {
@@ -49,10 +50,10 @@ export class Tracker {
 
   hear(scan: Scan): Hearing {
     const { context } = this;
-    this.predictTracks(scan.time);
+    predictTracks(context, this.step, scan.time);
     const explanation = this.updateTracklets(scan);
     const taken = this.updateTracks(explanation);
-    pruneAllHypotheses(context);
+    context.tracks.forEach(pruneHypotheses);
     const endsRound = this.countRound();
     if (endsRound) this.reviewTracks();
     startTracks(context, endsRound);
@@ -87,35 +88,6 @@ export class Tracker {
     if (++this.scansInRound < sending) return false;
     this.scansInRound = 0;
     return true;
-  }
-
-  private predictTracks(time: number): void {
-    const { context } = this;
-    const { vertical, network } = context;
-    const { motion } = network;
-    const seconds = time - context.time;
-    context.time = time;
-    context.tracks = context.tracks.filter(
-      ({ hypotheses }) => time - hypotheses[0].lastHeard <= motion.coastSeconds,
-    );
-    if (context.tracks.length === 0 || seconds === 0) return;
-    const step = this.step.set(seconds);
-    const survival = Math.exp(-seconds / (EXISTENCE.lifeManoeuvres * motion.manoeuvreSeconds));
-    for (const { hypotheses } of context.tracks) {
-      for (const hypothesis of hypotheses) {
-        const { filter } = hypothesis;
-        const untended = time - hypothesis.tendedAt;
-        const isDue = untended >= MODES.upkeepManoeuvres * motion.manoeuvreSeconds;
-        if (isDue) mixModes(filter, untended, motion);
-        predict(filter, step, motion);
-        hypothesis.alive *= survival;
-        if (!isDue) continue;
-        hypothesis.tendedAt = time;
-        if (!vertical) continue;
-        hypothesis.evidence += vertical.holdToPriors(filter, untended);
-        hypothesis.heightEvidence = vertical.reanchor(filter);
-      }
-    }
   }
 
   private updateTracklets(scan: Scan): Explanation {

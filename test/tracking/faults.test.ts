@@ -16,6 +16,19 @@ describe('warnings', () => {
     expect(result.warnings).toMatchObject([{ code: 'too_few_links', ids: ['r2', 'r3', 'r4', 'r5'] }]);
   });
 
+  it('name a labelled target that too few links hear', () => {
+    const labelled = simulateScans({ seconds: 10, targets: 2, labelledShare: 1, clutterPerLink: 0 }).request;
+    const { target } = labelled.scans.flatMap(({ detections }) => detections)[0];
+    const deafened = labelled.scans.map((scan) => ({
+      ...scan,
+      detections: scan.detections.filter((own) => own.target !== target || scan.receiver === 'r1'),
+    }));
+    expect(track(labelled).warnings).toEqual([]);
+    expect(track({ ...labelled, scans: deafened }).warnings).toMatchObject([
+      { code: 'too_few_links', ids: [target] },
+    ]);
+  });
+
   it('say that just enough links cannot tell a ghost', () => {
     const { result } = runScene({ receivers: 2, seconds: 15 });
     expect(warningOf(result, 'too_few_links').message).toContain('ghost');

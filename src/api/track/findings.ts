@@ -1,5 +1,6 @@
 // What a tracker's warnings are drawn from, and how they name links.
-import type { Schedule, Tally } from '../../tracking/schedule.ts';
+import type { Schedule } from '../../tracking/schedule.ts';
+import type { Tally } from '../../tracking/tally.ts';
 import type { Tracker } from '../../tracking/tracker.ts';
 import { quote } from '../errors.ts';
 import type { TrackWarning } from '../schemas/track-result.ts';

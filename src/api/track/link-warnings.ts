@@ -43,6 +43,19 @@ const tooFewLinks: Check = ({ scene, tracker: { context } }) => {
   );
 };
 
+const untrackedLabels: Check = ({ tracker: { context } }) => {
+  const tracked = new Set(context.tracks.map(({ label }) => label));
+  const tried = context.listeners.flatMap(({ tracklets }) =>
+    tracklets.filter(({ attempts }) => attempts >= HEALTH.failedSearches),
+  );
+  const ids = [
+    ...new Set(tried.flatMap(({ label }) => (label === undefined || tracked.has(label) ? [] : label))),
+  ];
+  if (ids.length === 0) return undefined;
+  const message = `These labelled targets have no track. Each needs ranges that agree from ${context.volume.linksNeeded} links at about the same time, and a position in \`region\`.`;
+  return { code: 'too_few_links', message, ids };
+};
+
 const refutedLinks: Check = (findings) => {
   const { linkCheck, context } = findings.tracker;
   const wrong = context.listeners.flatMap((_, link) => (linkCheck.residualOf(link)?.isWrong ? [link] : []));
@@ -119,7 +132,7 @@ const understatedNoise: Check = (findings) => {
 };
 
 export const LINK_CHECKS: readonly Check[] = [
-  tooFewLinks,
+  (findings) => tooFewLinks(findings) ?? untrackedLabels(findings),
   (findings) => refutedLinks(findings) ?? disagreeingLinks(findings) ?? disagreeingNetwork(findings),
   understatedNoise,
 ];

@@ -8,7 +8,6 @@ import { rangeMetresOf, sigmaMetresOf } from '../request/range.ts';
 import { checkMeta } from '../request/meta.ts';
 import { lengthOf } from '../request/read.ts';
 import { nodeArrays, readNode } from '../request/nodes.ts';
-
 import { SPEED_OF_LIGHT_METRES_PER_SECOND } from '../schemas/request.ts';
 import {
   type AnyDelivery,

@@ -74,6 +74,7 @@ const link = z.object({
     loneTracklets: number,
     heldTracklets: number,
   }),
+  pairs: z.array(z.object({ range: number, rate: orAbsent(number), sigmas: number })),
   tracklets: z.array(
     z.object({
       serial: count,
@@ -149,6 +150,14 @@ const scan = z.object({
   ),
 });
 
+const reference = z.object({
+  time: moment,
+  id: z.string(),
+  position: doubles(3),
+  covariance: doubles(6),
+  velocity: orAbsent(doubles(3)),
+});
+
 const storedSchema = z.object({
   origin: wholePositionSchema,
   time,
@@ -159,6 +168,7 @@ const storedSchema = z.object({
   links: z.array(link),
   tracks: z.array(track),
   claims: z.array(z.tuple([count, probability])),
+  recentReferences: z.array(reference),
   referenceTimes: z.array(z.tuple([z.string(), moment])),
   calibration: z.object({
     sensors: z.array(z.object({ key: z.string(), place: doubles(4) })),
@@ -173,15 +183,7 @@ const storedSchema = z.object({
   schedule: z.object({
     scans: z.array(scan),
     doubted: z.array(scan),
-    references: z.array(
-      z.object({
-        time: moment,
-        id: z.string(),
-        position: doubles(3),
-        covariance: doubles(6),
-        velocity: orAbsent(doubles(3)),
-      }),
-    ),
+    references: z.array(reference),
     newest: time,
     horizon: time,
     releasedUntil: time,

@@ -4,7 +4,7 @@ import { BIRTH, EXISTENCE, TRACKLETS } from '../model/thresholds.ts';
 import type { Context } from '../tracks/context.ts';
 import { weighTracks } from '../tracks/existence.ts';
 import type { Hypothesis } from '../tracks/track.ts';
-import { admit } from '../tracks/upkeep.ts';
+import { admit } from './admit.ts';
 import type { Candidate } from './candidates.ts';
 import { Fitter } from './fit.ts';
 import { SeedSearch } from './search.ts';

@@ -20,7 +20,7 @@ export class Calibrator {
   /** Of the segments that have closed, and of those and the open ones together. */
   closed: Information;
   all: Information;
-  /** The time of the first round, and the earliest time of the next. */
+  /** The time of the first solve, and the earliest time of the next. */
   beganAt = Infinity;
   dueAt = -Infinity;
   private readonly segmentSeconds: number;

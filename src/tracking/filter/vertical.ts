@@ -12,7 +12,7 @@ import type { Updater } from './update.ts';
 const MOST_SLOPE_CHANGE = 2;
 
 export class Vertical {
-  readonly posterior: HeightPosterior;
+  private readonly posterior: HeightPosterior;
   private readonly point = new Float64Array(STATE_SIZE);
   private readonly row = new Row();
 
@@ -76,7 +76,7 @@ export class Vertical {
   }
 
   /** Measures the height (`first` is 0) or the climb rate. Returns the squared innovation, in variances. */
-  observeUp(filter: Filter, first: number, measured: number, variance: number): number {
+  private observeUp(filter: Filter, first: number, measured: number, variance: number): number {
     const { row, volume } = this;
     const point = linearisationPoint(filter, this.point);
     const height = point[2] - volume.groundZ(point);

@@ -1,9 +1,7 @@
 // One object as one link sees it. Clutter and tones do not move as their rates say, so they make no lasting tracklet.
 import { WILD_VARIANCE } from '../model/likelihood.ts';
 import { type Detection, hasRate } from '../model/network.ts';
-
 import { NOISE, TRACKLETS } from '../model/thresholds.ts';
-
 import { observeRange, observeRate, type RangeFilter, startFilter } from './range-filter.ts';
 
 export interface Tracklet {

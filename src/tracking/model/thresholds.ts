@@ -108,6 +108,9 @@ export const EXISTENCE = {
   ambiguousEvidence: 4,
   /** Two hypotheses are the same within this many squared standard deviations. */
   sameGate: 9,
+  /** A new hypothesis continues a lost track within this many, allowing for a missed manoeuvre of this length. */
+  continuingGate: 25,
+  missedManoeuvres: 0.25,
   /** A claim on a tracklet with this much evidence is no accident of one or two scans. */
   firmStake: 6,
   sweeps: 20,
@@ -117,10 +120,10 @@ export const SMOOTHING = {
   /** Between the knots of a segment's spline, and the length of a whole segment. */
   knotManoeuvres: 0.2,
   segmentManoeuvres: 2,
-  /** The next round waits this share of the time that the calibration has run, up to half a segment. */
+  /** The next solve waits this share of the time that the calibration has run, up to half a segment. */
   waitShare: 0.25,
   iterations: 3,
-  /** Of the segments still open, a round fits no more than this many, which bounds its latency. */
+  /** One solve fits no more than this many segments, which bounds its latency. */
   mostOpenSegments: 32,
   /** A target whose height is less sure than this share of its height over the sensors teaches nothing: its ranges are too far from linear. */
   mostNonlinearity: 0.15,
@@ -160,6 +163,8 @@ export const HEALTH = {
   settledScans: 40,
   leastLone: 0.6,
   understatedScale: 1.5,
+  /** A labelled target is warned of once this many searches from one of its tracklets have failed. */
+  failedSearches: 3,
   /** Judgements of the whole network wait for this many scans of some link. */
   leastScans: 10,
 } as const;

@@ -31,13 +31,16 @@ export function restore(snapshot: Snapshot, tracker: Tracker, schedule: Schedule
   context.commonFactor = snapshot.commonFactor;
   context.claims = new Map(snapshot.claims);
   context.listeners.forEach((listener, link) => {
-    if (oldLinks[link] >= 0)
-      ({ record: listener.record, tracklets: listener.tracklets } = snapshot.links[oldLinks[link]]);
+    if (oldLinks[link] < 0) return;
+    const { record, tracklets, pairs } = snapshot.links[oldLinks[link]];
+    Object.assign(listener, { record, tracklets });
+    if (moved.length === 0) tracker.linkCheck.pairs[link] = pairs;
   });
   tracker.lastSerial = snapshot.lastSerial;
   tracker.scansInRound = snapshot.scansInRound;
   tracker.reporter.lastNumber = snapshot.lastNumber;
   tracker.references.latest = new Map(snapshot.referenceTimes);
+  for (const reference of snapshot.recentReferences) tracker.linkCheck.note(reference);
   const carryFilter = restoreCalibration(snapshot, tracker, moved.length > 0);
   const carry = (hypothesis: Hypothesis): Hypothesis => ({
     ...hypothesis,

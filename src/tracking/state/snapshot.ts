@@ -1,5 +1,6 @@
 // All that a tracker knows, as plain data. Links, sensors and the cluster's columns go by name, since the next
 // request may add or drop some.
+import type { Pair } from '../link-check.ts';
 import type { LinkRecord } from '../links/link-record.ts';
 import type { Tracklet } from '../links/tracklet.ts';
 import type { Information } from '../model/cluster.ts';
@@ -14,9 +15,10 @@ export interface Snapshot {
   readonly lastNumber: number;
   readonly scansInRound: number;
   readonly commonFactor: number;
-  readonly links: { key: string; record: LinkRecord; tracklets: Tracklet[] }[];
+  readonly links: { key: string; record: LinkRecord; tracklets: Tracklet[]; pairs: Pair[] }[];
   readonly tracks: Track[];
   readonly claims: [number, number][];
+  readonly recentReferences: Reference[];
   readonly referenceTimes: [string, number][];
   readonly calibration: {
     sensors: { key: string; place: Float64Array }[];
@@ -41,7 +43,7 @@ export interface Snapshot {
 
 /** Shares the tracker's own arrays, so it must be written out before the tracker goes on. */
 export function takeSnapshot(
-  { context, calibrator, references, reporter, lastSerial, scansInRound }: Tracker,
+  { context, calibrator, references, linkCheck, reporter, lastSerial, scansInRound }: Tracker,
   schedule: Schedule,
 ): Snapshot {
   const { network, cluster, listeners, time, tracks, claims } = context;
@@ -53,9 +55,15 @@ export function takeSnapshot(
     lastNumber: reporter.lastNumber,
     scansInRound,
     commonFactor: context.commonFactor,
-    links: listeners.map(({ link, record, tracklets }) => ({ key: link.key, record, tracklets })),
+    links: listeners.map(({ link, record, tracklets }, index) => ({
+      key: link.key,
+      record,
+      tracklets,
+      pairs: linkCheck.pairs[index],
+    })),
     tracks,
     claims: [...claims],
+    recentReferences: [...linkCheck.references.values()],
     referenceTimes: [...references.latest],
     calibration: {
       sensors: network.sensors.map(({ key, position, biasMetres }) => ({

@@ -6,7 +6,7 @@ import { linearisationPoint } from '../filter/filter.ts';
 import { hitProbability, noteLook } from '../links/link-record.ts';
 import type { Explanation } from '../links/listener.ts';
 import { noteInnovation, varianceFactor } from '../links/innovations.ts';
-import { labelsAgree } from '../links/tracklet.ts';
+import { labelsAgree, type Tracklet } from '../links/tracklet.ts';
 import { Echo, STATE_SIZE } from '../model/echo.ts';
 import { audibility, density, gateMetres, isRateInGate, WILD_VARIANCE } from '../model/likelihood.ts';
 import { type Detection, firstFrom, hasRate } from '../model/network.ts';
@@ -44,29 +44,60 @@ export class Follower {
     explanation: Explanation,
     isSure: boolean,
   ): number {
-    const { cluster, updater, listeners } = this.context;
-    const { scan, factors, takers } = explanation;
-    const { filter } = hypothesis;
-    const placed = cluster.links[scan.link];
+    const { listeners, network, updater } = this.context;
+    const { scan, noiseVariance } = explanation;
     const { record, link } = listeners[scan.link];
     const contact = hypothesis.contacts[scan.link];
-    updater.predictEcho(
-      filter,
-      this.echo.at(placed, linearisationPoint(filter, this.point)),
-      this.point,
-      placed,
-    );
-    const [cruise, manoeuvre] = updater.predictions;
-    const audible =
-      (1 - filter.manoeuvring) * audibility(link, cruise) + filter.manoeuvring * audibility(link, manoeuvre);
-    const { noiseVariance } = explanation;
-    const unheard = (scan.time - contact.heardAt) / this.context.network.motion.manoeuvreSeconds;
+    const { manoeuvring } = hypothesis.filter;
+    const audible = this.predictEcho(hypothesis, scan.link);
+    const unheard = (scan.time - contact.heardAt) / network.motion.manoeuvreSeconds;
     const wander = allowForWander(contact, updater.predictions, noiseVariance, unheard);
     const chance = audible * hitProbability(record, link, contact.misses);
-    const factor = factors.get(contact.tracklet);
+    const gain = this.weighScan(hypothesis, label, explanation, chance);
+
+    const total = 1 - chance + this.holding;
+    // A ghost would teach a link to excuse its own misses, so the other links must vouch for the hypothesis.
+    const others = heldCount(hypothesis) - Math.sign(contact.tracklet);
+    if (isSure && others >= Math.min(CHECKING_LINKS, listeners.length - 1))
+      noteLook(record, contact.misses, audible, this.holding / total);
+    const weight = this.bestTerm / total;
+    if (weight > LEAST_WEIGHT) this.update(hypothesis, scan.link, scan.detections[this.best], weight);
+    if (!(weight > 0.5)) {
+      if (audible > 0.5) contact.misses++;
+      return -1;
+    }
+    const detection = scan.detections[this.best];
+    this.learnNoise(contact, wander, detection, manoeuvring, explanation, isSure);
+    hold(contact, explanation.takers[this.best], Math.log(gain / (1 - chance)), scan.time);
+    if (detection.label !== undefined) hypothesis.alive = 1;
+    hypothesis.lastHeard = scan.time;
+    return this.best;
+  }
+
+  /** Renews the updater's predictions. Returns the probability that the link could hear the target. */
+  private predictEcho({ filter }: Hypothesis, index: number): number {
+    const { cluster, updater, network } = this.context;
+    const { echo, point } = this;
+    const placed = cluster.links[index];
+    updater.predictEcho(filter, echo.at(placed, linearisationPoint(filter, point)), point, placed);
+    const [cruise, manoeuvre] = updater.predictions;
+    const link = network.links[index];
+    return (
+      (1 - filter.manoeuvring) * audibility(link, cruise) + filter.manoeuvring * audibility(link, manoeuvre)
+    );
+  }
+
+  /** Renews `evidence` and `alive`, and lets go of a tracklet that has passed to another target. Returns the gain if alive. */
+  private weighScan(
+    hypothesis: Hypothesis,
+    label: string | undefined,
+    explanation: Explanation,
+    chance: number,
+  ): number {
+    const contact = hypothesis.contacts[explanation.scan.link];
+    const factor = explanation.factors.get(contact.tracklet);
     if (factor === undefined) release(contact);
     this.weighDetections(hypothesis, label, explanation, chance);
-
     const swap = factor === undefined ? 0 : TRACKLETS.swapProbability;
     const kept = ((1 - swap) * (1 - chance + this.holding)) / (factor ?? 1);
     const swapped = swap * (1 - chance + this.released);
@@ -78,32 +109,7 @@ export class Follower {
       release(contact);
       this.weighDetections(hypothesis, label, explanation, chance);
     }
-
-    const weight = this.bestTerm / (1 - chance + this.holding);
-    const isHeard = weight > 0.5;
-    // A ghost would teach a link to excuse its own misses.
-    const isVouched =
-      heldCount(hypothesis) - Math.sign(contact.tracklet) >= Math.min(CHECKING_LINKS, listeners.length - 1);
-    if (isSure && isVouched)
-      noteLook(record, contact.misses, audible, this.holding / (1 - chance + this.holding));
-    const { manoeuvring } = filter;
-    const detection = scan.detections[this.best];
-    if (weight > LEAST_WEIGHT) this.update(hypothesis, scan.link, detection, weight);
-    if (!isHeard) {
-      if (audible > 0.5) contact.misses++;
-      return -1;
-    }
-    this.learnNoise(contact, wander, detection, manoeuvring, explanation, isSure);
-    const taker = takers[this.best];
-    if (taker.serial !== contact.tracklet && (contact.tracklet === 0 || taker.existence > 0.5)) {
-      release(contact);
-      contact.tracklet = taker.serial;
-    }
-    contact.stake += Math.max(0, Math.log((kept + swapped) / (1 - chance)));
-    if (detection.label !== undefined) hypothesis.alive = 1;
-    contact.misses = 0;
-    contact.heardAt = hypothesis.lastHeard = scan.time;
-    return this.best;
+    return kept + swapped;
   }
 
   private weighDetections(
@@ -172,8 +178,8 @@ export class Follower {
     const { updater, cluster, listeners } = this.context;
     const { echo, point } = this;
     const link = cluster.links[linkIndex];
-    // The precision that the noise is expected to have, wild or not.
     const { ranges, rates } = listeners[linkIndex].record;
+    // The precision that the noise is expected to have, wild or not.
     const widening = 1 / (this.plainShare + (1 - this.plainShare) / WILD_VARIANCE);
     const rangeVariance =
       Math.max(widening, varianceFactor(ranges) / this.context.commonFactor) * detection.rangeVariance;
@@ -193,4 +199,15 @@ export class Follower {
 
 function release(contact: Contact): void {
   contact.tracklet = contact.stake = 0;
+}
+
+/** A contact changes its tracklet only for one that is likely real: an outlier begins a tracklet too. */
+function hold(contact: Contact, taker: Tracklet, evidence: number, time: number): void {
+  if (taker.serial !== contact.tracklet && (contact.tracklet === 0 || taker.existence > 0.5)) {
+    release(contact);
+    contact.tracklet = taker.serial;
+  }
+  contact.stake += Math.max(0, evidence);
+  contact.misses = 0;
+  contact.heardAt = time;
 }

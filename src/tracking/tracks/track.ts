@@ -1,5 +1,6 @@
 // A track is one or more hypotheses of where one target is. Hypotheses of different tracks compete for tracklets.
 import type { Filter } from '../filter/filter.ts';
+import { CHECKING_LINKS } from '../model/thresholds.ts';
 
 /** What a hypothesis has of one link. */
 export interface Contact {
@@ -54,6 +55,19 @@ export function newContact(): Contact {
   return { tracklet: 0, stake: 0, misses: 0, heardAt: -Infinity, innovation: 0, wander: 0, wanderKnown: 0 };
 }
 
+export function newTrack(hypothesis: Hypothesis, label: string | undefined, time: number): Track {
+  return {
+    id: undefined,
+    label,
+    since: time,
+    hypotheses: [hypothesis],
+    belief: 0,
+    likelyAt: -Infinity,
+    hasHadMirror: false,
+    reference: undefined,
+  };
+}
+
 export function logWeightOf({ evidence, heightEvidence, alive }: Hypothesis): number {
   return evidence + heightEvidence + Math.log(alive);
 }
@@ -66,6 +80,11 @@ export function heldCount({ contacts }: Hypothesis): number {
   let count = 0;
   for (const { tracklet } of contacts) if (tracklet > 0) count++;
   return count;
+}
+
+/** Whether it holds enough tracklets for them to check one another, or all that the network has. */
+export function isChecked(hypothesis: Hypothesis): boolean {
+  return heldCount(hypothesis) >= Math.min(CHECKING_LINKS, hypothesis.contacts.length);
 }
 
 /** The tracklets that both hold, each with at least that stake. */
