@@ -97,5 +97,15 @@ export default defineConfig(
     files: ['src/viewer/**'],
     rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [SOLVER] }] },
   },
+  // The tracking preset invents its scans in the page. They are still tracked by the service.
+  {
+    files: ['src/viewer/live/state/simulation.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        { patterns: [{ ...SOLVER, regex: `${SOLVER.regex}(?!simulate-scans\\.ts$)` }] },
+      ],
+    },
+  },
   importRules(['src/index.ts'], LAYERS.slice(0, FIRST_PORTABLE_LAYER).flat(), true),
 );

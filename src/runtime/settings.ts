@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { z } from 'zod';
 import { quote } from '../api/errors.ts';
 import { type Limits, mapLimits } from '../api/limits.ts';
+import { tileAddress } from './tile-address.ts';
 
 const MEBIBYTE = 1024 * 1024;
 const LOG_LEVELS = ['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent'] as const;
@@ -108,6 +109,10 @@ export function readSettings(environment: Environment) {
     rateLimitPerMinute: read(environment, 'RATE_LIMIT_PER_MINUTE', wholeNumber(0), 0),
     trustProxy: read(environment, 'TRUST_PROXY', proxies, false),
     basePath: read(environment, 'BASE_PATH', basePath, ''),
+    tiles: {
+      url: read(environment, 'TILE_URL', tileAddress, undefined),
+      attribution: read(environment, 'TILE_ATTRIBUTION', z.string(), ''),
+    },
     limits: readLimits(environment),
   };
 }

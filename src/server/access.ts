@@ -24,7 +24,7 @@ export interface Access {
 
 export async function registerAccess(app: FastifyInstance, settings: Settings): Promise<Access> {
   const { apiKeys, allowedOrigins, securityHeaders, rateLimitPerMinute } = settings;
-  if (securityHeaders) await addSecurityHeaders(app);
+  if (securityHeaders) await addSecurityHeaders(app, settings.tiles.url);
   if (allowedOrigins.length > 0) {
     const origin = allowedOrigins.includes('*') ? '*' : allowedOrigins;
     await app.register(fastifyCors, {

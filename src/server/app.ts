@@ -104,7 +104,7 @@ export async function buildApp(settings: Settings, options: AppOptions = {}): Pr
   registerSockets(app, service, access);
   registerTracks(app, service, access);
   registerOperations(app, service);
-  await registerViewer(app, settings.basePath);
+  await registerViewer(app, settings);
   return app;
 }
 

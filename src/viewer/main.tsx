@@ -5,6 +5,7 @@ import './styles/layout.css';
 import './styles/stage.css';
 import './styles/detections.css';
 import './styles/panels.css';
+import './styles/refusals.css';
 import { computed } from '@preact/signals';
 import { render } from 'preact';
 import { connection } from './client/socket.ts';
@@ -12,6 +13,7 @@ import { startFraming } from './plot/framing.ts';
 import { PRESETS } from './scene/presets.ts';
 import { openPreset } from './state/actions.ts';
 import { startMapping } from './state/bound-map.ts';
+import { openTrackingPreset, TRACKING_PRESET } from './state/live-view.ts';
 import { startSolving } from './state/solving.ts';
 import { source } from './state/store.ts';
 import { watch } from './state/watching.ts';
@@ -29,6 +31,8 @@ connection.subscribe(({ state }) => state === 'locked' && openDialog('key'));
 if (channel) {
   document.title = `${channel} · echofix`;
   watch(channel);
+} else if (query.get('preset') === TRACKING_PRESET.name) {
+  void openTrackingPreset();
 } else {
   startSolving();
   startMapping();

@@ -5,7 +5,7 @@ import Fastify from 'fastify';
 import { expect, it, onTestFinished } from 'vitest';
 import { registerViewer } from '../../src/server/routes/viewer.ts';
 
-async function serve({ isBuilt = true, basePath = '' }) {
+async function serve({ isBuilt = true, basePath = '', tiles = {} }) {
   const folder = mkdtempSync(join(tmpdir(), 'echofix-viewer-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   if (isBuilt) {
@@ -14,7 +14,7 @@ async function serve({ isBuilt = true, basePath = '' }) {
     writeFileSync(join(folder, 'assets/page-1a2b.js'), '1');
   }
   const app = Fastify();
-  await registerViewer(app, basePath, folder);
+  await registerViewer(app, { basePath, tiles }, folder);
   return app;
 }
 

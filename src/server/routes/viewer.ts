@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import fastifyStatic from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
+import type { Settings } from '../../runtime/settings.ts';
 import { refuse } from '../problems.ts';
 
 /** The same folder whether this file runs from `src/` or from `dist/`. */
@@ -11,9 +12,14 @@ const BUILT_FOLDER = fileURLToPath(new URL('../../../dist/viewer', import.meta.u
 const NOT_BUILT = 'The viewer is not built. Run `npm run build`, then start the service again.';
 const HIDDEN = { schema: { hide: true } };
 
+function metaTag(name: string, content: string): string {
+  const escaped = content.replace(/["&<>]/g, (character) => `&#${character.codePointAt(0)};`);
+  return `<meta name="${name}" content="${escaped}" />`;
+}
+
 export async function registerViewer(
   app: FastifyInstance,
-  basePath: string,
+  { basePath, tiles }: Pick<Settings, 'basePath' | 'tiles'>,
   folder = BUILT_FOLDER,
 ): Promise<void> {
   const index = join(folder, 'index.html');
@@ -23,7 +29,10 @@ export async function registerViewer(
   }
   // The page's addresses are relative, and would miss the prefix from `/prefix` with no slash after it.
   const base = basePath && `<base href="${basePath}/" />`;
-  const page = readFileSync(index, 'utf8').replace('<head>', `<head>${base}`);
+  const tileTags = tiles.url
+    ? metaTag('tile-url', tiles.url) + metaTag('tile-attribution', tiles.attribution)
+    : '';
+  const page = readFileSync(index, 'utf8').replace('<head>', () => `<head>${base}${tileTags}`);
   app.get('/', HIDDEN, (_request, reply) =>
     reply.type('text/html; charset=utf-8').header('cache-control', 'no-cache').send(page),
   );

@@ -13,21 +13,21 @@ export type Connection = { state: 'connecting' | 'open' | 'locked' } | { state: 
 
 export const connection = signal<Connection>({ state: 'connecting' });
 
-export interface SocketListener {
-  onFrame(frame: ServerFrame<Position>, text: string): void;
+export interface SocketListener<Frame> {
+  onFrame(frame: Frame, text: string): void;
   onOpen?(): void;
   onClose?(code: number): void;
 }
 
-export class ServiceSocket {
+export class ServiceSocket<Frame = ServerFrame<Position>> {
   private readonly address: URL;
-  private readonly listener: SocketListener;
+  private readonly listener: SocketListener<Frame>;
   private socket: WebSocket | undefined;
   private retry: number | undefined;
   private failures = 0;
   private attempt = 0;
 
-  constructor(route: string, listener: SocketListener) {
+  constructor(route: string, listener: SocketListener<Frame>) {
     this.address = addressOf(route);
     this.address.protocol = this.address.protocol.replace('http', 'ws');
     this.listener = listener;
@@ -66,7 +66,7 @@ export class ServiceSocket {
       this.listener.onOpen?.();
     };
     socket.onmessage = ({ data }: MessageEvent<string>) =>
-      this.listener.onFrame(JSON.parse(data) as ServerFrame<Position>, data);
+      this.listener.onFrame(JSON.parse(data) as Frame, data);
     socket.onclose = ({ code }) => {
       this.socket = undefined;
       this.retryLater(hasOpened ? 'The connection to the service was lost.' : NO_UPGRADE);

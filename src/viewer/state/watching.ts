@@ -1,4 +1,4 @@
-// Follows other clients' solves on a channel.
+// Follows other clients' solves on a channel, and hands a tracker's reports to the live map.
 import { signal } from '@preact/signals';
 import { least } from 'd3-array';
 import type { ServerFrame, SolveId } from '../../api/schemas/frames.ts';
@@ -9,13 +9,20 @@ import type { Node } from '../display/nodes.ts';
 import { Run } from '../display/run.ts';
 import { type Space, spaceOf } from '../display/space.ts';
 import { extendTrails, hasPassingName, type Trails } from '../display/trails.ts';
+import type { LiveReport } from '../live/model/sky.ts';
+import { liveView, showReport } from './live-view.ts';
 import { seek } from './playback.ts';
+import { noteRefusal } from './refusals.ts';
 import { problem, selectedKey, showNow, showSoon, source, type Trial } from './store.ts';
 
 /** A quicker solve is shown by its result alone, since flashing its iterations would only shake the picture. */
 const SLOW_SOLVE_MS = 400;
 /** A solve whose last frame never comes must not stay for ever. */
 const MAX_UNDER_WAY = 32;
+/** On a channel that carries both, solves are shown once the reports have stopped for this long. */
+const REPORTS_ENDED_MS = 30_000;
+
+type ChannelFrame = ServerFrame<Position> | ({ type: 'report' } & LiveReport);
 
 /** While the user looks into one solve, later ones are counted and not shown. */
 export const isHeld = signal(false);
@@ -23,6 +30,7 @@ export const heard = signal<{ count: number; atMs: number }>();
 
 const underWay = new Map<SolveId | null, { run: Run; beganMs: number }>();
 let trails: Trails = new Map();
+let lastReportMs = -Infinity;
 let newest: Trial | undefined;
 /** The last result on show. */
 let followed: readonly Node[] | undefined;
@@ -32,7 +40,7 @@ const spaceFor = (sensors: Position[]) => (sharedSpace = spaceOf(sensors, shared
 
 export function watch(name: string): void {
   source.value = { kind: 'channel', name };
-  new ServiceSocket(`ws/watch?${new URLSearchParams({ channel: name })}`, {
+  new ServiceSocket<ChannelFrame>(`ws/watch?${new URLSearchParams({ channel: name })}`, {
     onFrame: receive,
     onClose: () => underWay.clear(),
   });
@@ -45,8 +53,19 @@ export function goLive(): void {
   seek(Infinity);
 }
 
-function receive(frame: ServerFrame<Position>, text: string): void {
+function receive(frame: ChannelFrame, text: string): void {
   const nowMs = performance.now();
+  if (frame.type === 'report') {
+    lastReportMs = nowMs;
+    return showReport(frame);
+  }
+  if (frame.type === 'error') noteRefusal(frame.error);
+  if (frame.type === 'result' && nowMs - lastReportMs > REPORTS_ENDED_MS) liveView.value = undefined;
+  // A tracker's refusal belongs to no solve.
+  if (frame.id !== undefined) receiveSolve(frame, text, nowMs);
+}
+
+function receiveSolve(frame: ServerFrame<Position>, text: string, nowMs: number): void {
   const solve = underWay.get(frame.id) ?? { run: new Run({ spaceFor }), beganMs: nowMs };
   const { run } = solve;
   run.receive(frame, text);

@@ -7,23 +7,31 @@ import { RequestDialog } from './request-dialog.tsx';
 import { Results } from './results.tsx';
 import { ChannelDialog, HelpDialog, KeyDialog } from './small-dialogs.tsx';
 import { Stage } from './stage.tsx';
-import { source } from '../state/store.ts';
+import { isTrackingPreset, liveView } from '../state/live-view.ts';
+import { problem, source } from '../state/store.ts';
 
 const DIALOGS = { request: RequestDialog, channel: ChannelDialog, key: KeyDialog, help: HelpDialog };
 
 export function App() {
   const ShownDialog = shownDialog.value && DIALOGS[shownDialog.value];
+  const LiveView = liveView.value;
   return (
     <>
       <Header />
-      <main class={source.peek()?.kind === 'channel' ? 'watching' : ''}>
-        <Intro />
-        <Stage />
-        <Controls />
-        <Results />
-      </main>
+      {LiveView ? <LiveView /> : (!isTrackingPreset.value || problem.value) && <Solves />}
       {ShownDialog && <ShownDialog />}
       {isFileOverhead.value && <div class="drop">Drop a request to solve it</div>}
     </>
+  );
+}
+
+function Solves() {
+  return (
+    <main class={source.peek()?.kind === 'channel' ? 'watching' : ''}>
+      <Intro />
+      <Stage />
+      <Controls />
+      <Results />
+    </main>
   );
 }

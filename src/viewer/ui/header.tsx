@@ -1,7 +1,9 @@
 import { connection } from '../client/socket.ts';
+import { addressOf } from '../client/http.ts';
 import icon from '../icon.svg';
 import { PRESETS } from '../scene/presets.ts';
 import { openPreset } from '../state/actions.ts';
+import { isTrackingPreset, TRACKING_PRESET } from '../state/live-view.ts';
 import { source } from '../state/store.ts';
 import { isDark, toggleTheme } from '../state/theme.ts';
 import { openDialog } from './dialog.tsx';
@@ -36,7 +38,7 @@ export function Header() {
       )}
       <div class="tools">
         <ConnectionLight />
-        {!isWatching && (
+        {!isWatching && !isTrackingPreset.value && (
           <button type="button" onClick={() => openDialog('request')}>
             <Icon name="file" />
             <span class="wide-only">Your request</span>
@@ -64,7 +66,11 @@ function keepInSight(button: HTMLElement | null): void {
   if (strip) strip.scrollLeft = button.offsetLeft - (strip.clientWidth - button.clientWidth) / 2;
 }
 
+/** The tracking preset has a socket of its own, so going to it or from it loads the page. */
+const goTo = ({ name }: { name: string }) => location.assign(addressOf(`./?preset=${name}`));
+
 function Presets() {
+  const isTracking = isTrackingPreset.value;
   const current = source.value?.kind === 'scene' ? source.value.preset : undefined;
   return (
     <nav aria-label="Presets">
@@ -75,11 +81,20 @@ function Presets() {
           key={preset.name}
           aria-pressed={preset === current}
           ref={preset === current ? keepInSight : undefined}
-          onClick={() => openPreset(preset)}
+          onClick={() => (isTracking ? goTo(preset) : openPreset(preset))}
         >
           {preset.label}
         </button>
       ))}
+      <button
+        type="button"
+        class="tab"
+        aria-pressed={isTracking}
+        ref={isTracking ? keepInSight : undefined}
+        onClick={() => goTo(TRACKING_PRESET)}
+      >
+        {TRACKING_PRESET.label}
+      </button>
     </nav>
   );
 }
