@@ -61,8 +61,7 @@ function receive(frame: ChannelFrame, text: string): void {
   }
   if (frame.type === 'error') noteRefusal(frame.error);
   if (frame.type === 'result' && nowMs - lastReportMs > REPORTS_ENDED_MS) liveView.value = undefined;
-  // A tracker's refusal belongs to no solve.
-  if (frame.id !== undefined) receiveSolve(frame, text, nowMs);
+  receiveSolve(frame, text, nowMs);
 }
 
 function receiveSolve(frame: ServerFrame<Position>, text: string, nowMs: number): void {

@@ -5,7 +5,7 @@ import { Intro } from './intro.tsx';
 import { isFileOverhead } from './page-events.ts';
 import { RequestDialog } from './request-dialog.tsx';
 import { Results } from './results.tsx';
-import { ChannelDialog, HelpDialog, KeyDialog } from './small-dialogs.tsx';
+import { ChannelDialog, HelpDialog, KeyDialog, LiveHelpDialog } from './small-dialogs.tsx';
 import { Stage } from './stage.tsx';
 import { isTrackingPreset, liveView } from '../state/live-view.ts';
 import { problem, source } from '../state/store.ts';
@@ -13,8 +13,9 @@ import { problem, source } from '../state/store.ts';
 const DIALOGS = { request: RequestDialog, channel: ChannelDialog, key: KeyDialog, help: HelpDialog };
 
 export function App() {
-  const ShownDialog = shownDialog.value && DIALOGS[shownDialog.value];
   const LiveView = liveView.value;
+  const dialogs = LiveView ? { ...DIALOGS, help: LiveHelpDialog } : DIALOGS;
+  const ShownDialog = shownDialog.value && dialogs[shownDialog.value];
   return (
     <>
       <Header />

@@ -71,6 +71,7 @@ export function Notice() {
       <p>
         <code>{addressOf(`localize?${new URLSearchParams({ channel: from.name })}`).href}</code>
       </p>
+      <p>A feed or a tracker on this channel opens the live map with its first report.</p>
     </div>
   );
 }

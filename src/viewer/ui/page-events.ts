@@ -1,6 +1,7 @@
 // What works anywhere on the page: a paste, a drop and a few keys.
 import { signal } from '@preact/signals';
 import { drawNewNoise, openFile, openRequest } from '../state/actions.ts';
+import { liveView } from '../state/live-view.ts';
 import { step, togglePlay } from '../state/playback.ts';
 import { shownDialog } from './dialog.tsx';
 import { holding } from './timeline.tsx';
@@ -22,7 +23,7 @@ const TYPED_INTO = 'dialog, select, input[type=number]';
 
 export function listenForShortcuts(): void {
   addEventListener('keydown', (event) => {
-    const action = SHORTCUTS[event.key];
+    const action = liveView.value ? undefined : SHORTCUTS[event.key];
     if (!action || event.ctrlKey || event.metaKey || event.altKey || isWithin(event, TYPED_INTO)) return;
     // Space belongs to a control that has the focus.
     if (event.key === ' ' && isWithin(event, 'button, summary, input[type=checkbox]')) return;

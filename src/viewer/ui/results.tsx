@@ -6,6 +6,7 @@ import { rivalEngine, type Trial, trial } from '../state/store.ts';
 import { Chart } from './chart.tsx';
 import { Icon } from './icons.tsx';
 import { Inspector } from './inspector.tsx';
+import { Refusals } from './refusals.tsx';
 import { ResultTable } from './table.tsx';
 import { tallyOf } from './tallies.ts';
 import { Warnings } from './warnings.tsx';
@@ -16,6 +17,7 @@ export function Results() {
   const chart = shown && <Chart trial={shown} boundMetres={targetBoundMetres(shown)} />;
   return (
     <aside class="results" aria-label="Results">
+      <Refusals />
       {shown ? (
         <>
           <Summary trial={shown} />

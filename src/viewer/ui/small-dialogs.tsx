@@ -14,6 +14,11 @@ const PLOT_KEYS = [
   ['Delete', 'Remove it'],
   ['Esc', 'Select nothing'],
 ];
+const MAP_KEYS = [
+  ...PLOT_KEYS.slice(0, 2),
+  ['n p', 'Choose the next or the previous track'],
+  ['Esc', 'Choose none'],
+];
 
 export function KeyDialog() {
   return (
@@ -75,6 +80,18 @@ export function HelpDialog() {
       </p>
       <Shortcuts title="Anywhere" keys={KEYS} />
       <Shortcuts title="With the focus on the plot" keys={PLOT_KEYS} />
+    </Dialog>
+  );
+}
+
+export function LiveHelpDialog() {
+  return (
+    <Dialog title="Help">
+      <p>
+        Drag to pan, and scroll or pinch to zoom. Choose a track to see each link's range to it: the track
+        lies where those curves cross. A hollow track is coasting, ambiguous or weakly fixed.
+      </p>
+      <Shortcuts title="With the focus on the map" keys={MAP_KEYS} />
     </Dialog>
   );
 }

@@ -3,11 +3,14 @@ import { signal } from '@preact/signals';
 import { latLngBounds, type Map as LeafletMap, point } from 'leaflet';
 import { boxAround, type Point } from '../../display/geometry.ts';
 import type { Sky } from '../model/sky.ts';
+import { sky } from '../state/store.ts';
 import { viewOf } from './overlay.ts';
 
 const PADDING_SHARE = 0.06;
 /** What a network of one point is given, in the chart's metres. */
 const LONE_SPAN_METRES = { earth: 40_000, plane: 10 };
+/** The first tracks come one by one, and are framed for this long. */
+const SETTLING_MS = 15_000;
 
 export const shownMap = signal<LeafletMap>();
 
@@ -28,6 +31,29 @@ export function frameAll(map: LeafletMap, { ground, report, flights }: Sky): voi
       ? [...flights.values()].map(({ at }) => at)
       : (report.details?.references.map(({ position }) => ground.chart(position)) ?? []);
   frame(map, [...sensors, ...traffic], LONE_SPAN_METRES[ground.isEarth ? 'earth' : 'plane']);
+}
+
+/** Keeps all in sight while the page and the first tracks settle, unless the user moves the map first. */
+export function frameAtFirst(map: LeafletMap): () => void {
+  let untilMs = Infinity;
+  let isFraming = false;
+  function reframe(): void {
+    const shown = sky.peek();
+    if (!shown || performance.now() > untilMs) return;
+    isFraming = true;
+    frameAll(map, shown);
+    isFraming = false;
+  }
+  map.on('dragstart zoomstart keydown', () => isFraming || (untilMs = -Infinity));
+  map.on('resize', reframe);
+  reframe();
+  return sky.subscribe((shown) => {
+    if (!shown?.flights.size || performance.now() > untilMs) return;
+    const view = viewOf(map);
+    if (untilMs === Infinity) untilMs = performance.now() + SETTLING_MS;
+    else if ([...shown.flights.values()].every(({ at }) => view.shows(at))) return;
+    reframe();
+  });
 }
 
 /** Pans only if the point is out of sight. */

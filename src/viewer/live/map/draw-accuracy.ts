@@ -2,7 +2,7 @@ import type { Bands } from '../../display/bands.ts';
 import { drawMap } from '../../plot/draw-map.ts';
 import type { Pen } from '../../plot/pen.ts';
 
-const OPACITY = 0.62;
+const OPACITY = 0.5;
 
 /** Must be drawn first: the bands cover one another, so they are thinned afterwards, to let the coast show through. */
 export function drawAccuracy(pen: Pen, bands: Bands, isDark: boolean): void {

@@ -4,7 +4,7 @@ import { shortened } from '../../display/words.ts';
 import type { Ink } from '../../plot/marks.ts';
 import { FONT_FAMILY, type Pen } from '../../plot/pen.ts';
 import { heightOf } from '../model/ground.ts';
-import { callsignOf, type Flight, type Sky, speedOf } from '../model/sky.ts';
+import { type Flight, type Sky, speedOf } from '../model/sky.ts';
 import { length, rough, TRACK_STATUS_NAMES } from '../model/words.ts';
 
 const MAX_NAME_LENGTH = 18;
@@ -67,7 +67,11 @@ export function drawLabels(
       [x - width / 2, y - gap - height],
     ].map(([left, top]): Rectangle => [left, top, left + width, top + height]);
     const isFree = (box: Rectangle) =>
-      box[0] > 0 && box[2] < view.width && !taken.some((other) => overlap(box, other));
+      box[0] > 0 &&
+      box[1] > 0 &&
+      box[2] < view.width &&
+      box[3] < view.height &&
+      !taken.some((other) => overlap(box, other));
     const box = choices.find(isFree) ?? (isForced ? choices[0] : undefined);
     if (!box) return false;
     taken.push(box);
@@ -91,5 +95,5 @@ export function drawLabels(
   }
   for (const reference of layers.references ? (report.details?.references ?? []) : [])
     if (reference.track === null && count < MOST_TRACK_LABELS)
-      count += Number(place(ground.chart(reference.position), 10, 'muted', callsignOf(reference)));
+      count += Number(place(ground.chart(reference.position), 10, 'muted', reference.id));
 }

@@ -10,7 +10,7 @@ import type { Ground } from '../model/ground.ts';
 import type { Flight } from '../model/sky.ts';
 import { accuracy, followAccuracy, visibleBox } from '../state/accuracy.ts';
 import { hearings, layers, selected, selectedId, sky } from '../state/store.ts';
-import { frameAll, shownMap } from './camera.ts';
+import { frameAtFirst, shownMap } from './camera.ts';
 import { drawAccuracy } from './draw-accuracy.ts';
 import { drawTraffic } from './draw.ts';
 import { loadOutlines, OutlineLayer } from './outline-layer.ts';
@@ -19,8 +19,6 @@ import { palette } from './palette.ts';
 
 const HIT_PIXELS = 22;
 const TILE_MOST_ZOOM = 18;
-/** The first tracks come one by one, and are framed for this long. */
-const SETTLING_SECONDS = 15;
 
 const setting = (name: string) => document.querySelector<HTMLMetaElement>(`meta[name=${name}]`)?.content;
 export const TILES = { url: setting('tile-url'), attribution: setting('tile-attribution') };
@@ -54,24 +52,6 @@ function flightAt(map: LeafletMap, { x, y }: { x: number; y: number }): Flight |
   const pixelsTo = ({ at }: Flight) => Math.hypot(view.x(at) - x, view.y(at) - y);
   const nearest = least(sky.peek()?.flights.values() ?? [], pixelsTo);
   return nearest && pixelsTo(nearest) < HIT_PIXELS ? nearest : undefined;
-}
-
-/** Frames each new track that is out of sight, until the scene has settled or the user moves the map. */
-function frameAtFirst(map: LeafletMap): () => void {
-  let until = Infinity;
-  let isFraming = false;
-  map.on('dragstart zoomstart keydown', () => isFraming || (until = -Infinity));
-  return sky.subscribe((shown) => {
-    if (!shown || performance.now() > until) return;
-    const isFirst = map.getZoom() === undefined;
-    const view = isFirst ? undefined : viewOf(map);
-    const hasFirstTracks = shown.flights.size > 0 && until === Infinity;
-    if (hasFirstTracks) until = performance.now() + 1000 * SETTLING_SECONDS;
-    if (!hasFirstTracks && view && [...shown.flights.values()].every(({ at }) => view.shows(at))) return;
-    isFraming = true;
-    frameAll(map, shown);
-    isFraming = false;
-  });
 }
 
 export function mountMap(element: HTMLElement, ground: Ground): () => void {

@@ -80,6 +80,7 @@ export class OutlineLayer extends GridLayer {
     context.fillStyle = style.getPropertyValue('--land');
     context.fill(land, 'evenodd');
     context.strokeStyle = style.getPropertyValue('--coast');
+    context.lineWidth = 1.3;
     context.stroke(land);
     context.setLineDash([5, 3]);
     context.stroke(pathIn(coords, this.outlines.borders));

@@ -45,13 +45,6 @@ export function inkOf(trackId: string): Ink {
   return HUES[hash % HUES.length];
 }
 
-/** The `callsign` or `flight` in its `meta`, or else its id. */
-export function callsignOf({ id, meta }: Reference): string {
-  const { callsign, flight } = (meta ?? {}) as Record<string, unknown>;
-  const given = callsign ?? flight;
-  return (typeof given === 'string' && given.trim()) || id;
-}
-
 function isSameGround({ ground, report }: Sky, home: Position): boolean {
   const earlierHome = report.receivers[0].mean;
   if (Array.isArray(home) !== Array.isArray(earlierHome)) return false;
@@ -74,7 +67,7 @@ export function nextSky(last: Sky | undefined, report: LiveReport): Sky {
     if (report.time - (trail.at(-1)?.time ?? -Infinity) >= TRAIL_STEP_SECONDS)
       trail.push({ time: report.time, at });
     const reference = track.reference === undefined ? undefined : references.get(track.reference);
-    const name = reference ? callsignOf(reference) : (track.reference ?? track.id);
+    const name = track.reference ?? track.id;
     return { track, name, ink: inkOf(track.id), at, trail, reference };
   };
   return {

@@ -7,7 +7,7 @@ import { noteRefusal } from '../../state/refusals.ts';
 import { receiveReport } from './store.ts';
 
 /** Sent at once, so that the first picture has tracks and trails. */
-const HEAD_START_SECONDS = 30;
+const HEAD_START_SECONDS = 45;
 const STEP_SECONDS = 1;
 /** Steps wait while the tracker is this far behind. */
 const MOST_UNANSWERED_SECONDS = 10;
@@ -24,7 +24,7 @@ const SCENE = {
     site('Selsey', 50.74, -0.8, 60),
     site('Ventnor', 50.6, -1.21, 230),
   ],
-  transmitters: [site('West mast', 50.68, -1.37, 330), site('East mast', 50.86, -1.07, 260)],
+  transmitters: [site('West', 50.68, -1.37, 330), site('East', 50.86, -1.07, 260)],
   transmittersHeard: 1,
   rangeKind: 'excess' as const,
   seed: 3,

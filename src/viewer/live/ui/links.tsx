@@ -65,15 +65,20 @@ function LinkCard({ link, report, hears }: LinkCardProps) {
         </span>
       </div>
       {report.details && <EchoCanvas link={link} time={report.time} />}
-      <p>
-        <span title="The share of the expected detections that it gave">
-          Hears {heardShare === null ? '–' : percent(heardShare)}
-        </span>
-        <span title="False detections a scan">clutter {rough(clutterPerScan)}</span>
-        <span title="Its errors over those that its stated noise implies">
-          noise {noiseScale === null ? '–' : `×${rough(noiseScale)}`}
-        </span>
-      </p>
+      <dl>
+        <div title="The share of the expected detections that it gave">
+          <dt>Hears</dt>
+          <dd>{heardShare === null ? '–' : percent(heardShare)}</dd>
+        </div>
+        <div title="False detections a scan">
+          <dt>Clutter</dt>
+          <dd>{rough(clutterPerScan)}</dd>
+        </div>
+        <div title="Its errors over those that its stated noise implies">
+          <dt>Noise</dt>
+          <dd>{noiseScale === null ? '–' : `×${rough(noiseScale)}`}</dd>
+        </div>
+      </dl>
       {notes.map((note) => note && <p>{note}</p>)}
     </li>
   );

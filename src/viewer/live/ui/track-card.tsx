@@ -46,9 +46,6 @@ export function TrackCard() {
   const flight = selected.value;
   if (!flight || !sky.value) return null;
   const { track, name, ink } = flight;
-  const otherNames = [...new Set([track.reference, track.id])].filter(
-    (other) => other !== undefined && other !== name,
-  );
   const meaning = TRACK_STATUS_MEANINGS[track.status];
   return (
     <section class="track-card" aria-label="Chosen track">
@@ -59,7 +56,7 @@ export function TrackCard() {
           headingRadians={headingRadians(track.velocity)}
         />
         <h2>
-          <bdi>{name}</bdi> <bdi class="muted">{otherNames.join(' · ')}</bdi>
+          <bdi>{name}</bdi> {name !== track.id && <bdi class="muted">{track.id}</bdi>}
         </h2>
         <IconButton
           class="quiet small"
