@@ -48,6 +48,30 @@ services:
     mem_limit: 1g
     restart: unless-stopped
 
+  # Only with `docker compose --profile feed up`: polls the receivers of a site file.
+  feed:
+    build: .
+    profiles: [feed]
+    command: [feed, /etc/echofix/site.yaml, --service, 'http://nginx:8080']
+    environment:
+      # One of API_KEYS, if there are any.
+      ECHOFIX_API_KEY: ${ECHOFIX_API_KEY:-}
+    volumes:
+      - type: bind
+        source: ${ECHOFIX_SITE:-./site.yaml}
+        target: /etc/echofix/site.yaml
+        read_only: true
+    # The name for a receiver on this machine, since 127.0.0.1 is the container itself.
+    extra_hosts: ['host.docker.internal:host-gateway']
+    depends_on: [nginx]
+    # The image's check asks a service, and this is none.
+    healthcheck: { disable: true }
+    mem_limit: 1g
+    restart: unless-stopped
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ['no-new-privileges:true']
+
   redis:
     image: redis:7.2-alpine
     command: [redis-server, /etc/redis/redis.conf]

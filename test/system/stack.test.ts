@@ -212,9 +212,20 @@ it('answers with a problem object when no replica is left', async () => {
 it('has a compose file that is valid, and mounts only files that exist', async () => {
   expect(await run(['docker-compose', 'config', '--quiet'])).toMatchObject({ code: 0, stderr: '' });
   const mounts = Object.values(compose.services).flatMap(({ volumes = [] }) =>
-    volumes.filter((volume) => volume.startsWith('./')),
+    volumes.filter((volume) => volume.startsWith?.('./')),
   );
   expect(await run(['ls', ...mounts.map((mount) => mount.split(':')[0])])).toMatchObject({ code: 0 });
+});
+
+it('starts the feed only on request, with its site file, against nginx', async () => {
+  const { code, stdout } = await run(['docker-compose', '--profile', 'feed', 'config'], {
+    env: { ECHOFIX_SITE: '/srv/radar/site.yaml' },
+  });
+  expect(code).toBe(0);
+  const { profiles, command, volumes } = parse(stdout).services.feed;
+  expect(profiles).toEqual(['feed']);
+  expect(volumes).toMatchObject([{ source: '/srv/radar/site.yaml', read_only: true }]);
+  expect(command).toEqual(['feed', volumes[0].target, '--service', 'http://nginx:8080']);
 });
 
 it("limits every container's memory, and a replica's to no less than its settings allow it", async () => {
