@@ -32,7 +32,7 @@ const { positionals, values: flags } = parseArgs({
 });
 if (![undefined, 'accuracy', 'age'].includes(flags.only)) throw new Error('--only takes accuracy or age.');
 const runs = chooseRuns(positionals.length > 0 ? positionals : ['field'], positiveFlag(flags, 'seeds'));
-const { url } = await startServer([COMMAND, 'serve']);
+const { url } = await startServer([COMMAND, 'serve'], { SOLVE_TIMEOUT_MS: '300000' });
 
 async function scorePaths({ request, truth }) {
   const headers = { 'content-type': 'application/json' };

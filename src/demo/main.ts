@@ -48,11 +48,14 @@ async function runDemo(): Promise<void> {
     })),
     adsb: mocks.adsb.url,
     region: sky.network.region,
-    calibrateFromReferences: true,
   });
-  console.log('Simulated aircraft, heard by mock receivers. Ctrl-C ends the demo. Open:\n');
-  console.log(`  ${serviceAddress(service, '', CHANNEL)}\n`);
-  const feed = startFeed({ site, service, tell: tellOnStderr });
+  let onReport!: () => void;
+  // The address waits for the first report, so that it stands below the feed's opening lines.
+  void new Promise<void>((resolve) => (onReport = resolve)).then(() => {
+    console.log('\nSimulated aircraft, heard by mock receivers. Ctrl-C ends the demo. Open:\n');
+    console.log(`  ${serviceAddress(service, '', CHANNEL)}\n`);
+  });
+  const feed = startFeed({ site, service, tell: tellOnStderr, onReport });
   try {
     await Promise.race([stopped, feed.failed.then((cause) => Promise.reject(cause as Error))]);
   } finally {
