@@ -145,7 +145,7 @@ export const REFERENCES = {
   /** An echo is paired with a reference within this share of the link's ranges, and of the spread of its rates. */
   pairingShare: 0.1,
   /** A link keeps this many pairs, and is judged by no fewer than this. */
-  keptPairs: 200,
+  keptPairs: 100,
   leastPairs: 30,
   /** It is wrong if all but this share of them are off by this many standard deviations. */
   betterShare: 0.4,
