@@ -39,9 +39,9 @@ declareSolve(program.command('solve')).action(async (file: string | undefined, f
   process.stdout.write(await solve(file, flags, tellOnStderr));
 });
 
-declareTrack(program.command('track')).action(async (file: string | undefined, flags: TrackFlags) => {
+declareTrack(program.command('track')).action(async (files: string[], flags: TrackFlags) => {
   const { track } = await import('./track/track.ts');
-  process.stdout.write(await track(file, flags, tellOnStderr));
+  process.stdout.write(await track(files, flags, tellOnStderr));
 });
 
 program

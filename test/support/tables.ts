@@ -35,7 +35,7 @@ async function runCommand(declare, act, words, files = {}, folder = scratchFolde
       args.map((word) => (/\.(csv|jsonl?)$/.test(word) ? join(folder, word) : word)),
       { from: 'user' },
     );
-    const stdout = await act(command.args[0], command.opts(), (line) => told.push(shorten(line)));
+    const stdout = await act(command.processedArgs[0], command.opts(), (line) => told.push(shorten(line)));
     return { stdout, told };
   } catch (error) {
     return { error: shorten(error.message), exitCode: error.exitCode, told };

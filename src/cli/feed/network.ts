@@ -54,11 +54,23 @@ export function layOut(site: Site, configs: ReadonlyMap<number, RadarConfig>): L
   );
   const links = new Map<number, RadarLink>();
   const lacks = new Map<number, string[]>();
+  const endsOf = (index: number, config: RadarConfig) => [
+    sites.resolve(site.receivers[index], config.receiver ?? {}, `r${index + 1}`),
+    towers.resolve(site.receivers[index].transmitter ?? {}, config.transmitter ?? {}, 'tower'),
+  ];
+  // A receiver may give only the id of a place whose position a later one gives.
+  for (const [index, config] of configs) endsOf(index, config);
   for (const [index, config] of configs) {
     const stated = site.receivers[index];
-    let receiver = sites.resolve(stated, config.receiver ?? {}, `r${index + 1}`);
-    const transmitter = towers.resolve(stated.transmitter ?? {}, config.transmitter ?? {}, 'tower');
-    const frequency = stated.frequency ?? site.frequency ?? config.carrierHertz;
+    const [place, transmitter] = endsOf(index, config);
+    let receiver = place;
+    const listed =
+      place &&
+      transmitter &&
+      site.detection?.links?.find((link) =>
+        isLink(link, { receiver: place.id, transmitter: transmitter.id }),
+      );
+    const frequency = listed?.frequency ?? stated.frequency ?? site.frequency ?? config.carrierHertz;
     if (!receiver || !transmitter || !frequency) {
       const found = Object.entries({ position: receiver, 'transmitter.position': transmitter, frequency });
       lacks.set(
@@ -72,11 +84,6 @@ export function layOut(site: Site, configs: ReadonlyMap<number, RadarConfig>): L
       receiver = sites.twin(receiver);
     const wavelengthMetres = (site.propagationSpeed ?? SPEED_OF_LIGHT_METRES_PER_SECOND) / frequency;
     const ends = { receiver: receiver.id, transmitter: transmitter.id };
-    const listed = site.detection?.links?.find(
-      (link) =>
-        String(link.receiver) === ends.receiver &&
-        String(link.transmitter ?? ends.transmitter) === ends.transmitter,
-    );
     links.set(index, {
       receiver,
       transmitter,
@@ -85,7 +92,20 @@ export function layOut(site: Site, configs: ReadonlyMap<number, RadarConfig>): L
       fields: { ...limitsOf(site, stated, config, wavelengthMetres), ...listed, ...ends, frequency },
     });
   }
-  return { links, lacks, notes: [...sites.notes, ...towers.notes] };
+  const unused = links.size === site.receivers.length ? noteUnusedLinks(site, [...links.values()]) : [];
+  return { links, lacks, notes: [...sites.notes, ...towers.notes, ...unused] };
+}
+
+function isLink({ receiver, transmitter }: LinkFields, ends: LinkFields): boolean {
+  return String(receiver) === ends.receiver && String(transmitter ?? ends.transmitter) === ends.transmitter;
+}
+
+function noteUnusedLinks({ detection }: Site, links: readonly RadarLink[]): string[] {
+  return (detection?.links ?? []).flatMap((listed, index) =>
+    links.some(({ fields }) => isLink(listed, fields))
+      ? []
+      : `warning: the site file's detection.links[${index}] names the link of no receiver, and is not used.`,
+  );
 }
 
 function limitsOf(site: Site, stated: SiteReceiver, config: RadarConfig, wavelengthMetres: number) {

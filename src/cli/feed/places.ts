@@ -56,9 +56,13 @@ export class Places {
     return this.add({ id, position, sigma, covariance, meta }, name);
   }
 
-  /** The same place under another id. */
+  /** The same receiver under another id. */
   twin(place: Place): Place {
-    return this.add({ ...place, id: this.freeId(place.id) }, place.id);
+    const id = this.freeId(place.id);
+    this.notes.push(
+      `two receivers at ${quote(place.id)} listen to one tower, so the second is ${quote(id)}. They measure the same paths; if they stand apart, mend their positions.`,
+    );
+    return this.add({ ...place, id }, place.id);
   }
 
   private findNear(name: string, position: Geodetic, isStated: boolean): Place | undefined {

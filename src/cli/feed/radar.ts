@@ -32,6 +32,9 @@ export function describeLink({ receiver, transmitter, fields }: RadarLink, isCha
 }
 
 export function describeLack(fields: readonly string[]): string {
-  const names = new Intl.ListFormat('en-GB').format(fields.map((field) => `\`${field}\``));
-  return `is left out, since its /api/config gives too little. State its ${names} in the site file.`;
+  return `is left out, since its /api/config gives too little. State its ${nameFields(fields)} in the site file.`;
+}
+
+export function nameFields(fields: readonly string[]): string {
+  return new Intl.ListFormat('en-GB').format(fields.map((field) => `\`${field}\``));
 }

@@ -14,7 +14,7 @@ import { type Site, siteSchema, type StatedPlace } from './site-schema.ts';
 export interface SiteFile {
   readonly site: Site;
   /** The file and line that a JSON Pointer leads to. */
-  locate(pointer: string): string;
+  readonly locate: (pointer: string) => string;
 }
 
 const validateSite = validator(siteSchema);

@@ -56,11 +56,13 @@ export class StatusLines {
     const sending = `${radars.filter(({ isSending }) => isSending).length} of ${count(radars.length, 'receiver')} sending`;
     const parts = this.latest ? describeReport(this.latest, this.errorsMetres) : ['no reports'];
     this.tell(`${[sending, ...parts].join('; ')}.`);
+    const residuals = this.latest?.links.flatMap(describeResidual) ?? [];
+    if (residuals.length > 0) this.tell(`residuals against ADS-B: ${residuals.join(', ')}.`);
     [this.summarisedAt, this.latest, this.errorsMetres] = [now, undefined, []];
   }
 }
 
-function describeReport({ tracks, links, warnings, details }: LiveReport, errorsMetres: number[]): string[] {
+function describeReport({ tracks, warnings, details }: LiveReport, errorsMetres: number[]): string[] {
   const isShort = tracks.length === 0 && warnings.some(({ code }) => code === 'too_few_links');
   const parts = [isShort ? 'no tracks, as there are too few links' : count(tracks.length, 'track')];
   const references = details?.references ?? [];
@@ -70,8 +72,7 @@ function describeReport({ tracks, links, warnings, details }: LiveReport, errors
     const apart = error === undefined ? '' : `, median error ${Math.round(error)} m`;
     parts.push(`${matched} of ${references.length} ADS-B aircraft tracked${apart}`);
   }
-  const residuals = links.flatMap(describeResidual);
-  return residuals.length > 0 ? [...parts, `residuals: ${residuals.join(', ')}`] : parts;
+  return parts;
 }
 
 function describeResidual({ receiver, transmitter, residual }: LinkResult): string[] {

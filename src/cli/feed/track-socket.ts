@@ -28,6 +28,8 @@ export interface SocketOptions {
 }
 
 const CLOSING_MS = 1000;
+/** A service that has taken the socket may first have to start a thread. */
+const OPENING_PATIENCES = 4;
 
 export class TrackSocket {
   isOpened = false;
@@ -41,7 +43,10 @@ export class TrackSocket {
     const { address, apiKey, opening } = options;
     const headers = apiKey === undefined ? {} : { authorization: `Bearer ${apiKey}` };
     this.socket = new WebSocket(address.replace(/^http/, 'ws'), { headers })
-      .on('open', () => this.send(opening))
+      .on('open', () => {
+        this.send(opening);
+        this.watch(OPENING_PATIENCES);
+      })
       .on('message', (data: Buffer) => this.receive(tryJson(data.toString())))
       .on('unexpected-response', (_, { statusCode: status }) =>
         this.end({ reason: `status ${status}`, status }),
@@ -84,10 +89,10 @@ export class TrackSocket {
   }
 
   /** A host that loses its power or its cable closes nothing. */
-  private watch(): void {
+  private watch(patiences = 1): void {
     clearTimeout(this.silence);
     if (this.isOpened && !this.isAwaitingState) return;
-    const { patienceMs } = this.options;
+    const patienceMs = patiences * this.options.patienceMs;
     const reason = `no answer in ${patienceMs / 1000} s`;
     this.silence = setTimeout(() => this.end({ reason, wasSilent: true }), patienceMs);
   }

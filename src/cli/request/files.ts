@@ -29,8 +29,12 @@ export async function readSaved(
 }
 
 export async function readRequestFile(file: string, limits: Limits): Promise<unknown> {
+  return parseRequestFile(file, await readInput(file), limits);
+}
+
+export function parseRequestFile(file: string, bytes: Buffer, limits: Limits): unknown {
   try {
-    return parseJson(await readInput(file), limits);
+    return parseJson(bytes, limits);
   } catch (error) {
     if (!(error instanceof ProblemError) || !/\.([ct]sv|jsonl|ndjson)$/i.test(file)) throw error;
     throw new CommandError(

@@ -16,29 +16,41 @@ import {
   type Setter,
   setterFor,
 } from '../request/draft.ts';
-import { readRequestFile, readSaved } from '../request/files.ts';
+import { readSaved } from '../request/files.ts';
 import type { ScanList } from '../tables/scans.ts';
+import { readTrackFiles, refuseSiteFlags } from './files.ts';
 import type { TrackFlags } from './flags.ts';
 import { applyLinkFlags, checkFrequencies, convertDopplerSigmas, recordsOf } from './links.ts';
 import { readTrackTables, type TrackLists } from './tables.ts';
 
 export interface TrackDraft extends Draft {
   readonly lists: TrackLists;
+  /** Whether it is of blah2's frames, whose times count from 1970. */
+  readonly isFromRadars: boolean;
 }
 
 export async function draftTracking(
-  file: string | undefined,
+  files: readonly string[],
   flags: TrackFlags,
   limits: Limits,
   tell: Tell,
 ): Promise<TrackDraft> {
-  checkInputs(file, flags, [flags.links, flags.references, flags.state]);
+  if (flags.site !== undefined && files.length === 0)
+    throw new CommandError(EXIT_USAGE, "--site needs a recording, or blah2's saved files.");
+  checkInputs(files.at(0), flags, [
+    ...files.slice(1),
+    flags.site,
+    flags.links,
+    flags.references,
+    flags.state,
+  ]);
   if (flags.epochInterval !== undefined && flags.measurements === undefined)
     throw new CommandError(EXIT_USAGE, '--epoch-interval needs --measurements: a table that counts epochs.');
-  const request = file === undefined ? {} : await readRequestFile(file, limits);
+  const { request, isFromRadars } = await readTrackFiles(files, flags.site, limits, tell);
+  if (isFromRadars) refuseSiteFlags(flags);
   const lists = await readTrackTables(flags, contextOf(request, flags, 'scans'), tell);
   const flagAt = new Map<string, string>();
-  if (!isRecord(request)) return { request, lists, flagAt };
+  if (!isRecord(request)) return { request, lists, flagAt, isFromRadars };
   putLists(request, lists);
 
   const set = setterFor(request, flagAt);
@@ -50,7 +62,7 @@ export async function draftTracking(
   if (lists.links || flags.frequency !== undefined) checkFrequencies(request, tell);
   if (lists.scans) checkTargets(request, lists.scans);
   if (lists.references) checkOverlap(request, tell);
-  return { request, lists, flagAt };
+  return { request, lists, flagAt, isFromRadars };
 }
 
 function putLists(request: Fields, { links, targets, ...lists }: TrackLists): void {

@@ -14,6 +14,7 @@ import {
 import { hertz, lengths, metres, metresPerSecond, number, seconds } from '../request/values.ts';
 
 export interface TrackFlags extends RequestFlags {
+  readonly site?: string;
   readonly links?: string;
   readonly references?: string;
   readonly epochInterval?: number;
@@ -55,6 +56,8 @@ const SOLVE_ONLY = {
 const EXAMPLES = `
 Examples:
   echofix track request.json
+  echofix track recording.jsonl --format table
+  echofix track --site site.yaml roof=roof.detection hill=hill.detection farm=farm.detection
   echofix track --sensors sensors.csv --measurements scans.csv --range-sigma 15 --range-rate-sigma 1 \\
     --region x=-40km:40km --region y=-40km:40km --region z=0:12km --format table
   echofix track --sensors anchors.csv --measurements ranges.csv --epoch-interval 0.1 --target drone \\
@@ -65,7 +68,14 @@ export function declareTrack(command: Command): Command {
     .description(
       'follow moving targets through timed scans, from JSON or from CSV tables, and print the tracks',
     )
-    .argument('[file]', 'the body of a POST /track, or what the tables leave of it; - for standard input')
+    .argument(
+      '[file...]',
+      "the body of a POST /track, or what the tables leave of it; or a feed's recording; - for standard input",
+    )
+    .option(
+      '--site <file>',
+      "a feed's site file, for a recording, or for blah2's saved files: one for each receiver, or each as ID=FILE",
+    )
     .addHelpText('after', EXAMPLES);
   declareSensors(command)
     .option(

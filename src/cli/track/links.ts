@@ -15,17 +15,20 @@ export function recordsOf(owner: unknown, list: string): Fields[] {
   return isRecord(owner) ? itemsOf(owner, list).filter(isRecord) : [];
 }
 
+/** Each with its field and its value. */
+export function linkFlagsOf(flags: TrackFlags) {
+  return [
+    ['--frequency', 'frequency', flags.frequency],
+    ['--max-range', 'maxRange', flags.maxRange],
+    ['--min-range-rate', 'minRangeRate', flags.minRangeRate],
+    ['--max-range-rate', 'maxRangeRate', flags.maxRangeRate],
+    ['--link-bias-sigma', 'biasSigma', flags.linkBiasSigma],
+    ['--link-time-sigma', 'timeSigma', flags.linkTimeSigma],
+  ] as const;
+}
+
 export function applyLinkFlags(request: Fields, flags: TrackFlags, set: Setter): void {
-  const settings = (
-    [
-      ['--frequency', 'frequency', flags.frequency],
-      ['--max-range', 'maxRange', flags.maxRange],
-      ['--min-range-rate', 'minRangeRate', flags.minRangeRate],
-      ['--max-range-rate', 'maxRangeRate', flags.maxRangeRate],
-      ['--link-bias-sigma', 'biasSigma', flags.linkBiasSigma],
-      ['--link-time-sigma', 'timeSigma', flags.linkTimeSigma],
-    ] as const
-  ).filter(([, , value]) => value !== undefined);
+  const settings = linkFlagsOf(flags).filter(([, , value]) => value !== undefined);
   if (settings.length === 0) return;
   const detection = (request.detection ??= {});
   if (!isRecord(detection)) return;

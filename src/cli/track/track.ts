@@ -33,10 +33,10 @@ const WRITERS: Record<Format, (result: Result, isDated: boolean) => string> = {
 const SMALL_NETWORK_METRES = 300;
 
 /** `echofix track`. Returns what goes to standard output. */
-export async function track(file: string | undefined, flags: TrackFlags, tell: Tell): Promise<string> {
+export async function track(files: readonly string[], flags: TrackFlags, tell: Tell): Promise<string> {
   const { format, saveAssociations, saveCalibration, saveState } = flags;
   const limits = readLimits(process.env);
-  const draft = await draftTracking(file, flags, limits, tell);
+  const draft = await draftTracking(files, flags, limits, tell);
   const saved = [
     saveAssociations && 'associations',
     saveCalibration && 'calibration',
@@ -68,7 +68,8 @@ export async function track(file: string | undefined, flags: TrackFlags, tell: T
     const saves = unshown.map((extra) => `--save-${extra}`).join(' and ');
     tell(`--format ${format} does not show ${unshown.join(' or ')}. Use --format json, or ${saves}.`);
   }
-  const isDated = scans?.isDated ?? request.scans.some(({ time }) => typeof time === 'string');
+  const isDated =
+    scans?.isDated ?? (draft.isFromRadars || request.scans.some(({ time }) => typeof time === 'string'));
   const kinds = { ...request, measurements: [{}] };
   return WRITERS[format](isTabular ? withoutIdleTransmitter(result, kinds) : result, isDated);
 }
