@@ -97,8 +97,14 @@ function driving(page) {
     pixels: () => canvas().evaluate((element) => element.toDataURL()),
     rows: () =>
       page
-        .locator('tbody tr')
+        .locator('tbody tr:not(.second-line)')
         .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent))),
+    paste: (pasted) =>
+      page.evaluate((content) => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData('text/plain', content);
+        document.body.dispatchEvent(new ClipboardEvent('paste', { clipboardData, bubbles: true }));
+      }, pasted),
     async drag(from, to, { pane = 0, steps = 6 } = {}) {
       const { pixelOf } = await survey(pane);
       await page.mouse.move(...pixelOf(from));

@@ -51,7 +51,7 @@ it('shows offsets beside their truth, and outliers with their residuals, robustl
   );
   expect(await text('.inspector')).toContain(`${residuals[index].residual.toPrecision(3)} m too long`);
   expect(await text('.legend')).toMatch(/Has an outlier.*Outlier/s);
-  await expect.poll(words).toContainEqual(expect.stringMatching(/^r1 · [+−][\d.]+ m$/));
+  await expect.poll(words).toContainEqual(expect.stringMatching(/^r1 · offset [+−][\d.]+ m$/));
   await button('Offsets').click();
   const [mean, sigma, truth, bound] = (await rows())[0]
     .slice(1)
@@ -98,9 +98,7 @@ it('holds the axes still on a geodetic channel, and marks a target that had an o
       .post('/localize?channel=fiji')
       .send(dateLineRequest(eastMetres))
       .expect(200);
-    await expect
-      .poll(async () => (await rows())[0]?.[2])
-      .toMatch(eastMetres < 0 ? /179\.999\d+°\sE/ : /179\.999\d+°\sW/);
+    await expect.poll(() => text('table')).toMatch(eastMetres < 0 ? /179\.999\d+°\sE/ : /179\.999\d+°\sW/);
     edges.push((await survey()).west);
   }
   expect(edges[1]).toBe(edges[0]);

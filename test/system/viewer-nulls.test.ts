@@ -31,14 +31,14 @@ it.each([
       ...measurement,
     })),
   };
-  const { page, submit, settled, rows, text } = await viewer.open();
+  const { page, submit, settled, text } = await viewer.open();
   await settled();
   await submit(JSON.stringify(request));
   await expect.poll(() => text('body')).toContain('solved exactly as written. Its truth');
-  const expected = await rows();
+  const expected = await text('table');
   await submit(JSON.stringify(padded));
   await expect.poll(() => text('body')).toContain('Some ranges were missed');
-  expect(await rows()).toEqual(expected);
+  expect(await text('table')).toBe(expected);
   await page.locator('tbody tr').first().click();
   expect(await text('body')).not.toMatch(/NaN|null|undefined/);
 });

@@ -73,7 +73,7 @@ it('points at the field of an error, and at the place where a text stops being J
 });
 
 it('reads dropped, picked and pasted requests however they were saved', async () => {
-  const { page, button, text, words, download, settled } = await open();
+  const { page, button, text, words, download, paste, settled } = await open();
   const clean = JSON.stringify(readCase('utm').request, undefined, 2);
   const windows = `\ufeff${clean.replaceAll('\n', '\r\n')}`;
   const drop = (name, bytes) =>
@@ -100,11 +100,7 @@ it('reads dropped, picked and pasted requests however they were saved', async ()
     .locator('[type=file]')
     .setInputFiles({ name: 'marked.json', mimeType: 'text/plain', buffer: Buffer.from(windows) });
   await expectSolved('marked.json');
-  await page.evaluate((pasted) => {
-    const clipboardData = new DataTransfer();
-    clipboardData.setData('text/plain', pasted);
-    document.body.dispatchEvent(new ClipboardEvent('paste', { clipboardData, bubbles: true }));
-  }, windows);
+  await paste(windows);
   await expectSolved('Your request');
   await drop('latin.json', Buffer.from('{"meta": "é"}', 'latin1'));
   await expect.poll(() => text('.notice')).toContain('latin.json is not text in UTF-8 or UTF-16');

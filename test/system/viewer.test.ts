@@ -222,7 +222,7 @@ it('can be worked by the keyboard alone', async () => {
   expect(Number(await page.getByLabel('True x').inputValue())).toBeGreaterThan(17);
   await keyboard.press('Delete');
   await settled();
-  expect(await text('tbody')).not.toContain('t2');
+  expect(await text('table')).not.toContain('t2');
   const before = await survey();
   await keyboard.press('ArrowRight');
   expect((await survey()).west).toBeGreaterThan(before.west);

@@ -53,9 +53,9 @@ export function priorsOf(space: Space, request: Givens): Map<NodeKey, Belief> {
   return priors;
 }
 
-/** The body of `/bound/map`, which takes metres only. It needs one noise for all ranges, which a request may not have. */
+/** The body of `/bound/map`, on the plot's axes so that its grid is the view's. It needs one noise for all ranges, which a request may not have. */
 export function layoutOf(space: Space, request: Givens): BoundMapRequest | undefined {
-  const { receivers, transmitters, rangeKind, rangeSigma } = request;
+  const { receivers, transmitters, rangeKind, rangeSigma, altitude } = request;
   if (rangeSigma === undefined) return undefined;
   const axes = axesOf(space);
   const calibrated = calibratedOf(space, request);
@@ -76,5 +76,6 @@ export function layoutOf(space: Space, request: Givens): BoundMapRequest | undef
     transmitters: transmitters && onAxes('transmitter', transmitters),
     rangeKind,
     rangeSigma,
+    altitude,
   };
 }

@@ -8,6 +8,8 @@ import { FONT_FAMILY, type Pen } from './pen.ts';
 import { beliefsOf, type Picture, shownBelief } from './picture.ts';
 
 export const SELECTION_GAP_PIXELS = 4;
+/** An outlier's badge is to the left of its target, since the name stands to the right. */
+export const BADGE_PIXELS = 13;
 const GAP_PIXELS = 4;
 const AVOIDED_TRAIL_POINTS = 12;
 const SURE_EXISTENCE = 0.95;
@@ -18,12 +20,13 @@ const HEIGHT_PIXELS = 14;
 const MARK_PIXELS = 12;
 /** The axes' numbers run along the left and the bottom. */
 const EDGE_PIXELS = 22;
-const [LEAST_REACH_PIXELS, MOST_REACH_PIXELS] = [7, 60];
+const [LEAST_REACH_PIXELS, MOST_REACH_PIXELS] = [9, 60];
 /** Directions from the mark, in degrees with y upward, best first. */
 const SIDES = [0, 180, 45, -45, 135, -135, 90, -90];
 
 interface Label {
-  readonly text: string;
+  /** The first that has room is drawn. */
+  readonly texts: readonly string[];
   readonly belief: Belief;
   readonly ink: Ink;
   readonly opacity: number;
@@ -50,7 +53,7 @@ export function reachPixels(view: View, { spread }: Belief, angleRadians: number
 function notesOn(node: Node): string[] {
   const { verdict, offset, finding } = node;
   const mark = markOf(node);
-  if (offset?.sigma) return [`${signed(offset.mean, 10 * offset.sigma)} m`];
+  if (offset?.sigma) return [`offset ${signed(offset.mean, 10 * offset.sigma)} m`];
   if (mark === 'missed') return [mark];
   const doubt = finding && finding.existence < SURE_EXISTENCE ? [`${percent(finding.existence)} sure`] : [];
   if (mark === 'ghost') return [mark, ...doubt];
@@ -66,9 +69,9 @@ function labelsOf(node: Node, picture: Picture): Label[] {
   const { ink, opacity } = lookOf(node);
   const style = { ink, opacity: Math.max(opacity, FAINTEST_TEXT), isSelected: node === picture.selected };
   return [
-    { text: [name, ...notesOn(node)].join(' · '), belief, ...style },
+    { texts: [...new Set([[name, ...notesOn(node)].join(' · '), name])], belief, ...style },
     ...(node.verdict?.alternatives ?? []).map((other) => ({
-      text: `${name} · ${percent(other.probability)}`,
+      texts: [`${name} · ${percent(other.probability)}`],
       belief: other,
       ...style,
     })),
@@ -122,7 +125,10 @@ export function drawLabels(pen: Pen, picture: Picture, isCrowded: boolean): void
     isCrowded || !layers.paths
       ? []
       : [...(picture.trails?.values() ?? [])].flatMap(({ places }) => places.slice(-AVOIDED_TRAIL_POINTS));
-  const taken: Rectangle[] = [...marked, ...recent.filter((at) => at !== undefined)]
+  const badges = nodes.flatMap(({ verdict, belief }) =>
+    verdict?.hasOutliers && belief ? [view.shifted(belief.at, -BADGE_PIXELS, 0)] : [],
+  );
+  const taken: Rectangle[] = [...marked, ...badges, ...recent.filter((at) => at !== undefined)]
     .filter((at) => view.shows(at))
     .map((at) => ({ x: view.x(at), y: view.y(at), width: MARK_PIXELS, height: MARK_PIXELS }));
 
@@ -130,14 +136,17 @@ export function drawLabels(pen: Pen, picture: Picture, isCrowded: boolean): void
   context.textAlign = 'center';
   context.textBaseline = 'middle';
   for (const label of labels) {
-    const spots = spotsFor(view, label, context.measureText(label.text).width);
-    const spot = spots.find((box) => !taken.some((other) => overlap(box, other)));
+    const spot = label.texts
+      .flatMap((text) =>
+        spotsFor(view, label, context.measureText(text).width).map((box) => ({ ...box, text })),
+      )
+      .find((box) => !taken.some((other) => overlap(box, other)));
     if (!spot) continue;
     taken.push(spot);
     if (isCrowded) {
       pen.use({ ink: 'paper', opacity: 0.85 });
       context.fillRect(spot.x - spot.width / 2 - 2, spot.y - spot.height / 2, spot.width + 4, spot.height);
     }
-    pen.text(label.text, spot.x, spot.y, label.ink, label.opacity);
+    pen.text(spot.text, spot.x, spot.y, label.ink, label.opacity);
   }
 }

@@ -7,8 +7,7 @@ import type { RangePath } from '../display/ranges.ts';
 import { FLAT } from '../display/space.ts';
 import { drawAxisNumbers, drawGrid } from './draw-axes.ts';
 import { drawGround } from './draw-ground.ts';
-import { drawLabels, reachPixels, SELECTION_GAP_PIXELS } from './draw-labels.ts';
-
+import { BADGE_PIXELS, drawLabels, reachPixels, SELECTION_GAP_PIXELS } from './draw-labels.ts';
 import { drawPaths, drawTrails } from './draw-motion.ts';
 import { lookOf } from './marks.ts';
 import type { Pen, Stroke } from './pen.ts';
@@ -21,8 +20,6 @@ const FEW_TARGETS = 12;
 const FEW_RANGES = 12;
 const LEAST_DOUBT_PIXELS = 10;
 const CORNER_PIXELS = 5;
-/** To the left of a target, since its name stands to the right. */
-const BADGE_PIXELS = 10;
 
 export function drawPane(
   pen: Pen,
@@ -84,6 +81,7 @@ function drawScene(pen: Pen, picture: Picture): void {
   if (layers.paths && !isPacked) drawPaths(pen, picture.run, picture.iteration, nodes);
 
   const placesOf = (beliefs: readonly Belief[]) => beliefs.map(({ at }) => at);
+  if (layers.truth) drawTruth(pen, picture, isPacked, isPacked ? fullScale : scale);
   pen.marks('rival', placesOf(leadingBeliefs(rivalTargets)), scale);
   for (const { alternatives, opacity } of byLook)
     pen.marks('alternative', placesOf(alternatives), scale, { ink: 'caution', opacity });
@@ -95,7 +93,6 @@ function drawScene(pen: Pen, picture: Picture): void {
     if (mark === 'ok' && isPacked) pen.specks(places);
     else pen.marks(mark, places, isCommon ? scale : fullScale, { ink, opacity });
   }
-  if (layers.truth) drawTruth(pen, picture, isPacked, isPacked ? fullScale : scale);
   const spoiled = nodes.filter((node) => node.verdict?.hasOutliers && (!isPacked || node === selected));
   const badges = placesOf(leadingBeliefs(spoiled)).map((at) => view.shifted(at, -BADGE_PIXELS, 0));
   pen.marks('outlier', badges, fullScale);

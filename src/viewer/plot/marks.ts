@@ -53,7 +53,8 @@ export const MARKS = {
   ghost: { path: 'M-4.5 5V-0.5a4.5 4.5 0 0 1 9 0V5L2.2 3L0 5L-2.2 3z', ink: 'fault', isHollow: true },
   missed: { path: `${circle(5.5)}M-2.5 0H2.5M0-2.5V2.5`, ink: 'fault', isHollow: true },
   outlier: { path: 'M0-4.5V1M0 4.2v.1', ink: 'fault', isHollow: true },
-  truth: { path: 'M-4.5 0H4.5M0-4.5V4.5', ink: 'text', isHollow: true },
+  // Its arms reach well past any target's mark, which lies on top and so keeps its own outline.
+  truth: { path: 'M-9 0H9M0-9V9', ink: 'text', isHollow: true },
 } as const satisfies Record<Exclude<Role, 'target'> | Status, Mark> & Record<string, Mark>;
 
 export type MarkName = keyof typeof MARKS;

@@ -133,12 +133,12 @@ export class Pen {
     context.fillStyle = palette[isHollow ? 'paper' : ink];
     context.strokeStyle = palette.paper;
     context.lineWidth = 2.5;
-    // The truth lies on top of estimates, and a rim would cut them up.
+    // A rim about the truth would cut up the small ellipse that it lies in.
     if (name !== 'truth') context.stroke(outline);
     context.fill(outline);
     if (isHollow) {
       context.strokeStyle = palette[ink];
-      context.lineWidth = name === 'truth' ? 1.3 : 1.7;
+      context.lineWidth = name === 'truth' ? 1.1 : 1.7;
       context.stroke(outline);
     }
     stamps.set(key, stamp);

@@ -72,8 +72,14 @@ export function parseFields(text: string): Partial<EitherRequest> | null {
   return fields;
 }
 
+export function isTracking(fields: unknown): boolean {
+  return typeof fields === 'object' && fields !== null && 'scans' in fields && !('measurements' in fields);
+}
+
 export function routeFor(text: string): string {
-  return isUnlabelled(fieldsOf(text)) ? 'localize/unlabelled' : 'localize';
+  const fields = fieldsOf(text);
+  if (isTracking(fields)) return 'track';
+  return isUnlabelled(fields) ? 'localize/unlabelled' : 'localize';
 }
 
 /** Where a JSON Pointer's field stands, with its key; for a field that is missing, where its parent does. */

@@ -1,7 +1,5 @@
 // What the user can do to the source.
 import { batch } from '@preact/signals';
-import { localProblem } from '../client/http.ts';
-
 import type { Named, Role } from '../display/nodes.ts';
 import type { Position } from '../display/space.ts';
 import {
@@ -11,6 +9,7 @@ import {
   noiseFields,
   residualFields,
 } from '../scene/engines.ts';
+import { adviceOn, NO_REQUEST } from '../scene/other-text.ts';
 import type { Preset } from '../scene/presets.ts';
 import { cleanText, decodeFile, fieldsOf, withFields } from '../scene/request-text.ts';
 import { addSite, canRemove, moveSite, removeSite, type Scene } from '../scene/scene.ts';
@@ -21,7 +20,7 @@ import {
   isRobust,
   layers,
   pointedIndex,
-  problem,
+  remark,
   rivalEngine,
   scene,
   selectedKey,
@@ -33,6 +32,7 @@ function open(next: Source, start: Partial<Preset>): void {
   batch(() => {
     abandonSolves();
     source.value = next;
+    remark.value = undefined;
     engine.value = start.engine ?? {};
     isRobust.value = start.isRobust ?? false;
     rivalEngine.value = start.rival;
@@ -54,11 +54,18 @@ export function openRequest(given: string, name: string): void {
   open({ kind: 'request', name, text }, { engine: fields?.engine, isRobust: fields?.noise === 'robust' });
 }
 
+/** Text that is no JSON object is not worth the loss of the scene, so it gets only a word. */
+export function openPasted(text: string): void {
+  if (text.trimStart().startsWith('{')) openRequest(text, 'Your request');
+  else if (text.trim()) remark.value = adviceOn(cleanText(text)) ?? NO_REQUEST;
+}
+
 export async function openFile(file: File): Promise<void> {
   const bytes = await file.arrayBuffer().catch(() => undefined);
   const text = bytes && decodeFile(new Uint8Array(bytes));
   if (text !== undefined) openRequest(text, file.name);
-  else problem.value = localProblem('Cannot read the file', `${file.name} is not text in UTF-8 or UTF-16.`);
+  else
+    remark.value = { title: 'Cannot read the file', detail: `${file.name} is not text in UTF-8 or UTF-16.` };
 }
 
 export function editScene(change: Partial<Scene>, manner: 'replay' | 'follow' = 'follow'): void {

@@ -6,6 +6,7 @@ import { boundsOf, named } from '../display/nodes.ts';
 import { type Position, type Space, spaceOf } from '../display/space.ts';
 import { type EitherRequest, isUnlabelled } from '../display/wire.ts';
 import { type EngineChoice, engineFields, noiseFields } from '../scene/engines.ts';
+import { adviceOn } from '../scene/other-text.ts';
 import { findSyntaxError, parseFields, withEngine, withFields, writeRequest } from '../scene/request-text.ts';
 import { describeDraw, describeScene, type Scene, truthOf } from '../scene/scene.ts';
 import type { Trial } from './store.ts';
@@ -74,6 +75,8 @@ export async function drawFromScene(scene: Scene, isRobust: boolean): Promise<An
 
 /** Its axes are those on show, if they serve, so that a change of engine leaves the view alone. */
 export function drawFromText(text: string, shownSpace: Space): Answer<Draw> {
+  const advice = adviceOn(text);
+  if (advice) return { problem: localProblem(advice.title, advice.detail) };
   const fault = findSyntaxError(text);
   if (fault) return { problem: localProblem('Not JSON', fault.detail) };
   const fields = parseFields(text) as EitherRequest;

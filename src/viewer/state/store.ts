@@ -10,6 +10,7 @@ import { FLAT } from '../display/space.ts';
 import type { Trails } from '../display/trails.ts';
 import { type EitherRequest, isUnlabelled } from '../display/wire.ts';
 import type { EngineChoice, EngineName } from '../scene/engines.ts';
+import type { Advice } from '../scene/other-text.ts';
 import type { Preset } from '../scene/presets.ts';
 import { type Scene, truthOf } from '../scene/scene.ts';
 
@@ -44,6 +45,8 @@ export const rivalEngine = signal<EngineName>();
 export const trial = signal<Trial>();
 /** Why the latest request has no result. */
 export const problem = signal<ProblemDetails>();
+/** Why a paste or a file changed nothing. */
+export const remark = signal<Advice>();
 export const isSolving = signal(false);
 
 export const selectedKey = signal<NodeKey>();

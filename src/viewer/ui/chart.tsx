@@ -2,12 +2,14 @@
 import { useSignal } from '@preact/signals';
 import { extent } from 'd3-array';
 import { scaleLinear, scaleLog, scaleSymlog } from 'd3-scale';
+import { useRef } from 'preact/hooks';
 import type { Snapshot } from '../display/run.ts';
+import { figure } from '../display/words.ts';
 import { lastIteration, moment } from '../state/playback.ts';
 import type { Trial } from '../state/store.ts';
 import { Switch } from './switch.tsx';
 
-const [WIDTH, HEIGHT] = [308, 128];
+const [WIDTH, HEIGHT] = [308, 104];
 const [LEFT, RIGHT, TOP, BOTTOM] = [38, WIDTH - 10, 8, HEIGHT - 20];
 /** Beyond this the iterations go on a logarithmic axis, and lose their dots. */
 const FEW_ITERATIONS = 40;
@@ -18,11 +20,13 @@ const MEASURES = {
   Step: {
     about: 'Largest step of any node, in standard deviations',
     limitName: 'tolerance',
+    ofOne: (sigmas: number) => `One step, of ${sigmas > LEAST_CHANGE ? '' : 'under '}${figure(sigmas)} σ`,
     of: ({ iteration, change }: Snapshot) => (iteration > 0 ? Math.max(change, LEAST_CHANGE) : undefined),
   },
   Error: {
     about: 'Root mean square error of the targets, in metres',
     limitName: 'bound',
+    ofOne: (errorMetres: number) => `An error of ${figure(errorMetres)} m`,
     of: ({ errorMetres }: Snapshot) => errorMetres,
   },
 };
@@ -57,7 +61,13 @@ function iterationAxis(last: number) {
 const tickText = (value: number) =>
   value !== 0 && (value < 1e-3 || value >= 1e5) ? value.toExponential() : value;
 
-export function Chart({ trial: { run, rival, truth }, boundMetres }: { trial: Trial; boundMetres?: number }) {
+export function Chart({
+  trial: { run, rival, truth, trails },
+  boundMetres,
+}: {
+  trial: Trial;
+  boundMetres?: number;
+}) {
   const chosen = useSignal<MeasureName>('Step');
   const name = truth ? chosen.value : 'Step';
   const measure = MEASURES[name];
@@ -73,14 +83,30 @@ export function Chart({ trial: { run, rival, truth }, boundMetres }: { trial: Tr
     ...lines.flat().map(({ value }) => value),
     ...(limit ? [limit] : []),
   ]);
+  // On a channel a chart stays once it is needed, or it would come and go and shake the table below.
+  const isNeeded = useRef(false);
+  isNeeded.current = lines.some((points) => points.length > 1) || (isNeeded.current && !!trails);
+  const heading = (
+    <div class="heading">
+      <h3>Convergence</h3>
+      {truth && <Switch names={['Step', 'Error']} chosen={name} onChoose={(next) => (chosen.value = next)} />}
+    </div>
+  );
+  if (!isNeeded.current) {
+    const only = lines[1].at(0);
+    return (
+      <section class="convergence">
+        {heading}
+        <p class="muted tally">
+          {only ? measure.ofOne(only.value) : 'No steps to show'}
+          {only && limit ? `; the ${measure.limitName} is ${figure(limit)}.` : '.'}
+        </p>
+      </section>
+    );
+  }
   return (
-    <section>
-      <div class="heading">
-        <h3>Convergence</h3>
-        {truth && (
-          <Switch names={['Step', 'Error']} chosen={name} onChoose={(next) => (chosen.value = next)} />
-        )}
-      </div>
+    <section class="convergence">
+      {heading}
       <svg
         class="chart"
         viewBox={`0 0 ${WIDTH} ${HEIGHT}`}

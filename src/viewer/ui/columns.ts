@@ -14,6 +14,9 @@ export const LISTS = {
 };
 export type List = keyof typeof LISTS;
 
+/** More characters than this do not fit between a row's other columns. */
+const MAX_INLINE_PLACE_LENGTH = 18;
+
 interface Column {
   readonly name: string;
   readonly class?: string;
@@ -21,8 +24,20 @@ interface Column {
 }
 type Columns = (Column | false | undefined)[];
 
-export function columnsOf(trial: Trial, list: List): Column[] {
-  return (list === 'Offsets' ? offsetColumns(trial) : placeColumns(trial, list)).filter((column) => !!column);
+/** A long position, as a geodetic or UTM one is, leaves the columns for a line of its own under each row. */
+export function columnsOf(
+  trial: Trial,
+  list: List,
+  rows: readonly Node[],
+): { columns: Column[]; secondLine: Column | undefined } {
+  const all = (list === 'Offsets' ? offsetColumns(trial) : placeColumns(trial, list)).filter(
+    (column) => !!column,
+  );
+  const secondLine = all.find(
+    (column) =>
+      column.class === 'place' && rows.some((node) => column.of(node).length > MAX_INLINE_PLACE_LENGTH),
+  );
+  return { columns: all.filter((column) => column !== secondLine), secondLine };
 }
 
 function placeColumns({ run, rival, truth, bounds }: Trial, list: List): Columns {

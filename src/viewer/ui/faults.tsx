@@ -1,9 +1,11 @@
 import type { ProblemDetails } from '../../api/schemas/problem.ts';
 
-/** The service marks the names of fields with backticks. */
+/** The service marks the names of fields and commands with backticks. */
 export function Prose({ text }: { text: string }) {
   return (
-    <>{text.split(/`([\w.]+)`/).map((part, index) => (index % 2 ? <code key={index}>{part}</code> : part))}</>
+    <>
+      {text.split(/`([\w./ -]+)`/).map((part, index) => (index % 2 ? <code key={index}>{part}</code> : part))}
+    </>
   );
 }
 

@@ -3,9 +3,9 @@ import type { ComponentChildren } from 'preact';
 import { addressOf } from '../client/http.ts';
 import { connection } from '../client/socket.ts';
 import { solveAgain } from '../state/solving.ts';
-import { problem, source, trial } from '../state/store.ts';
+import { problem, remark, source, trial } from '../state/store.ts';
 import { openDialog } from './dialog.tsx';
-import { Faults } from './faults.tsx';
+import { Faults, Prose } from './faults.tsx';
 import { Icon } from './icons.tsx';
 import { showField } from './request-dialog.tsx';
 
@@ -40,6 +40,18 @@ export function Notice() {
     return (
       <Alert title="Not connected">
         <p>{link.reason} Trying again by itself.</p>
+      </Alert>
+    );
+  }
+  if (remark.value) {
+    return (
+      <Alert title={remark.value.title}>
+        <p class="faults">
+          <Prose text={remark.value.detail} />
+        </p>
+        <button type="button" onClick={() => (remark.value = undefined)}>
+          Dismiss
+        </button>
       </Alert>
     );
   }

@@ -1,6 +1,6 @@
 // What works anywhere on the page: a paste, a drop and a few keys.
 import { signal } from '@preact/signals';
-import { drawNewNoise, openFile, openRequest } from '../state/actions.ts';
+import { drawNewNoise, openFile, openPasted } from '../state/actions.ts';
 import { liveView } from '../state/live-view.ts';
 import { step, togglePlay } from '../state/playback.ts';
 import { shownDialog } from './dialog.tsx';
@@ -38,8 +38,7 @@ export function listenForRequests(): void {
     const file = event.clipboardData?.files[0];
     const text = event.clipboardData?.getData('text/plain') ?? '';
     if (file) void openFile(file);
-    // Any other text is a slip of the hand, and not worth the loss of the scene.
-    else if (text.trimStart().startsWith('{')) openRequest(text, 'Your request');
+    else openPasted(text);
   });
   addEventListener('dragover', (event) => {
     if (!event.dataTransfer?.types.includes('Files')) return;

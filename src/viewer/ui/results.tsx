@@ -1,7 +1,8 @@
 // The other side panel: how the solve went.
 import { rmsMetres } from '../display/geometry.ts';
+import { headlineOf } from '../display/headline.ts';
 import { rmsErrorMetres, rootMeanSquare, type Run } from '../display/run.ts';
-import { counted, figure, metres } from '../display/words.ts';
+import { figure, metres } from '../display/words.ts';
 import { rivalEngine, type Trial, trial } from '../state/store.ts';
 import { Chart } from './chart.tsx';
 import { Icon } from './icons.tsx';
@@ -43,16 +44,11 @@ function targetBoundMetres({ run, bounds }: Trial): number | undefined {
   );
 }
 
-function verdictOn({ outcome, isEnded }: Run): string {
-  if (!outcome) return isEnded ? 'Stopped' : 'Solving…';
-  const { converged, iterations } = outcome.result.summary;
-  return `${converged ? 'Converged in' : 'Not settled after'} ${counted(iterations, 'iteration')}`;
-}
-
 function Summary({ trial: shown }: { trial: Trial }) {
   const { run, rival, truth } = shown;
   const summary = run.outcome?.result.summary;
   const targets = run.latestNodes.filter(({ role }) => role === 'target');
+  const headline = summary && headlineOf(summary, targets);
   const tally = tallyOf(shown);
   const errorOf = (of: Run | undefined) => metres(of?.outcome && rmsErrorMetres(of.outcome.nodes, truth));
   const timeOf = (of: Run | undefined) =>
@@ -91,9 +87,9 @@ function Summary({ trial: shown }: { trial: Trial }) {
   });
   return (
     <section class="summary">
-      <h2>
-        {summary && <Icon name={summary.converged ? 'check' : 'warning'} />}
-        {verdictOn(run)}
+      <h2 class={headline?.tone}>
+        {headline && <Icon name={headline.tone === 'good' ? 'check' : 'warning'} />}
+        {headline?.text ?? (run.isEnded ? 'Stopped' : 'Solving…')}
         <span class="muted">{summary?.engine}</span>
       </h2>
       <dl class="figures">

@@ -1,6 +1,6 @@
 // The result, node by node, a page at a time: a thousand rows would slow every drag.
 import { useSignal } from '@preact/signals';
-import { useLayoutEffect } from 'preact/hooks';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Node } from '../display/nodes.ts';
 import { select } from '../plot/keys.ts';
 import { lookOf, markOf } from '../plot/marks.ts';
@@ -16,6 +16,15 @@ function rowsOf(nodes: readonly Node[], list: List): Node[] {
   const rows = nodes.filter(LISTS[list]);
   const isSound = (node: Node) => Number(markOf(node) === 'ok');
   return rows.length > PAGE_ROWS ? rows.sort((a, b) => isSound(a) - isSound(b)) : rows;
+}
+
+/** Scrolls the table alone: `scrollIntoView` would also pull a phone's page away from the plot. */
+function revealSelected(scroller: HTMLElement): void {
+  const row = scroller.querySelector('.selected')?.getBoundingClientRect();
+  const { top, bottom } = scroller.getBoundingClientRect();
+  const headPixels = scroller.querySelector('thead')?.offsetHeight ?? 0;
+  if (!row) scroller.scrollTop = 0;
+  else scroller.scrollTop += Math.max(0, row.bottom - bottom) - Math.max(0, top + headPixels - row.top);
 }
 
 export function ResultTable({ trial: shown }: { trial: Trial }) {
@@ -36,9 +45,14 @@ export function ResultTable({ trial: shown }: { trial: Trial }) {
   const pages = Math.max(1, Math.ceil(rows.length / PAGE_ROWS));
   const page = Math.min(wantedPage.value, pages - 1);
   const first = page * PAGE_ROWS;
-  const columns = columnsOf(shown, list);
+  const pageRows = rows.slice(first, first + PAGE_ROWS);
+  const { columns, secondLine } = columnsOf(shown, list, pageRows);
+  const scroller = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    if (scroller.current) revealSelected(scroller.current);
+  }, [selected?.key, list, page]);
   return (
-    <section>
+    <section class="listing">
       <div class="heading">
         <h3>
           Result <span class="unit">(m)</span>
@@ -49,7 +63,7 @@ export function ResultTable({ trial: shown }: { trial: Trial }) {
           onChoose={(next) => ([wantedList.value, wantedPage.value] = [next, 0])}
         />
       </div>
-      <div class="table">
+      <div class="table" ref={scroller}>
         <table aria-label={list}>
           <thead>
             <tr>
@@ -61,9 +75,9 @@ export function ResultTable({ trial: shown }: { trial: Trial }) {
               ))}
             </tr>
           </thead>
-          <tbody>
-            {rows.slice(first, first + PAGE_ROWS).map((node) => (
-              <tr key={node.key} class={node === selected ? 'selected' : ''} onClick={() => select(node)}>
+          {pageRows.map((node) => (
+            <tbody key={node.key} class={node === selected ? 'selected' : ''} onClick={() => select(node)}>
+              <tr>
                 <th scope="row">
                   <button type="button" aria-pressed={node === selected} title={node.id}>
                     <MarkIcon {...lookOf(node)} />
@@ -76,8 +90,13 @@ export function ResultTable({ trial: shown }: { trial: Trial }) {
                   </td>
                 ))}
               </tr>
-            ))}
-          </tbody>
+              {secondLine && (
+                <tr class="second-line">
+                  <td colSpan={columns.length + 1}>{secondLine.of(node)}</td>
+                </tr>
+              )}
+            </tbody>
+          ))}
         </table>
       </div>
       {pages > 1 && (
