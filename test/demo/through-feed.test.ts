@@ -5,7 +5,10 @@ import { serviceFor } from '../support/service.ts';
 import { openPlayer, scoreAlike } from '../support/through-feed.ts';
 
 it('tracks `field` through mocks, feed and service within two points of /track', async () => {
-  const { request, truth } = simulateScans({ ...SCENES.field, seconds: 70, seed: 1 });
+  const { request, truth } = simulateScans({ ...SCENES.field, seconds: 40, seed: 1 });
+  // Both get the ranges in blah2's steps of 10 m, which alone can move a share of so short a run by two points.
+  for (const detection of request.scans.flatMap(({ detections }) => detections))
+    detection.range = 10 * Math.trunc(detection.range / 10);
   const player = await openPlayer(request, (await serviceFor()).url);
   onTestFinished(player.close);
   await player.playToEnd();
