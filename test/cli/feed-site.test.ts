@@ -43,7 +43,9 @@ describe('a site file', () => {
     [`${ONE}    minRangeRate: 9\n    maxRangeRate: 3`, 'line 4: receivers[0].maxRangeRate must be above'],
     [`${ONE}region:\n  min: { lat: 52 }\n  max: { lat: 51 }`, 'line 5: region.max.lat must be at least 52'],
     [`${ONE}motion: jet`, 'line 3: motion must be one of'],
-    [`${ONE}version: 2`, 'line 3: version must be 1; a higher one needs a later release.'],
+    [`${ONE}version: 2`, 'line 3: version must be the number 1; a higher one needs a later release.'],
+    [`${ONE}adsb:\u00a0http://b\nchannel: c`, 'line 3: This line has a no-break space'],
+    ['// mine\n{\n"receivers": []}', 'line 1: A comment begins with #.'],
     [`${ONE}receivers: []`, 'line 3: Map keys must be unique.'],
     [`${ONE}\tid: a`, 'line 3: Tabs are not allowed'],
     [`${ONE}    transmitter: *tower`, 'line 3: Unresolved alias'],
@@ -58,6 +60,13 @@ describe('a site file', () => {
   it('gives a position without a height its `defaultAlt`', () => {
     const text = `defaultAlt: 70\n${ONE}    position: { lat: 1, lon: 2 }`;
     expect(parseSite(text, 's').site.receivers[0].position).toEqual({ lat: 1, lon: 2, alt: 70 });
+  });
+
+  it('keeps a name of digits as it was typed', () => {
+    expect(parseSite(`channel: 1e3\n${ONE}    id: 007`, 's').site).toMatchObject({
+      channel: '1e3',
+      receivers: [{ id: '007' }],
+    });
   });
 
   it('takes addresses as people paste them', () => {

@@ -61,7 +61,9 @@ export const trackingSchema = networkSchema.omit({
 });
 
 export const siteSchema = z.strictObject({
-  version: z.literal(SITE_VERSION, `must be ${SITE_VERSION}; a higher one needs a later release`).optional(),
+  version: z
+    .literal(SITE_VERSION, `must be the number ${SITE_VERSION}; a higher one needs a later release`)
+    .optional(),
   channel: watchQuerySchema.shape.channel.optional(),
   receivers: z.array(receiver).min(1),
   transmitters: z.array(z.strictObject({ ...place, id: inputId, position: geodeticSchema })).optional(),

@@ -1,5 +1,5 @@
 // Reads and checks a site file. Each fault names its line.
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
 import { Faults, ProblemError, quote } from '../../api/errors.ts';
 import { DEFAULT_LIMITS } from '../../api/limits.ts';
 import { openTracker } from '../../api/track/tracker.ts';
@@ -17,6 +17,15 @@ export interface SiteFile {
   readonly locate: (pointer: string) => string;
 }
 
+/** What a pasted file often holds, and the parser has no plain words for. */
+const SLIPS = [
+  [/^ *```/m, 'Remove the ``` lines about the file'],
+  [/^[ \t]*\/[/*]/m, 'A comment begins with #'],
+  [/:\u00a0|^ *\u00a0/m, 'This line has a no-break space; type a plain one'],
+] as const;
+/** YAML would read 007 as 7. */
+const TEXT_KEYS = ['id', 'channel', 'apiKey', 'receiver', 'transmitter'];
+
 const validateSite = validator(siteSchema);
 
 export async function readSite(file: string, tell: Tell): Promise<SiteFile> {
@@ -24,10 +33,11 @@ export async function readSite(file: string, tell: Tell): Promise<SiteFile> {
   return parseSite(decode(name, await readInput(file), undefined, tell), name);
 }
 
-/** `text` is YAML, of which JSON is a part. */
-export function parseSite(text: string, name: string): SiteFile {
+/** The text is YAML, of which JSON is a part. */
+export function parseSite(saved: string, name: string): SiteFile {
+  const text = saved.replace(/\r\n?/g, '\n');
   const lineCounter = new LineCounter();
-  const document = parseDocument(text.replace(/\r\n?/g, '\n'), {
+  const document = parseDocument(text, {
     lineCounter,
     prettyErrors: false,
     merge: true,
@@ -38,9 +48,12 @@ export function parseSite(text: string, name: string): SiteFile {
   // One slip in the syntax spoils all that follows it.
   const slip = document.errors.at(0) ?? document.warnings.at(0);
   if (slip) {
+    for (const [pattern, words] of SLIPS)
+      if (pattern.test(text)) throw new CommandError(EXIT_FAILED, `${at(text.search(pattern))}: ${words}.`);
     const words = slip.code === 'MULTIPLE_DOCS' ? 'A site file holds one document' : slip.message;
     throw new CommandError(EXIT_FAILED, `${at(slip.pos[0])}: ${words}.`);
   }
+  keepNamesAsTyped(document);
   try {
     return { site: checkSite(document.toJS() ?? {}), locate };
   } catch (error) {
@@ -56,6 +69,17 @@ export function parseSite(text: string, name: string): SiteFile {
     });
     throw new CommandError(EXIT_FAILED, ...(lines.length > 0 ? lines : [`${name}: ${error.message}`]));
   }
+}
+
+function keepNamesAsTyped(document: Document): void {
+  visit(document, {
+    Pair(_, { key, value }) {
+      if (isScalar(key) && key.value === 'meta') return visit.SKIP;
+      const isName = isScalar(key) && TEXT_KEYS.includes(String(key.value));
+      if (isName && isScalar(value) && typeof value.value === 'number') value.value = value.source;
+      return undefined;
+    },
+  });
 }
 
 /** @throws ProblemError whose pointers lead into the site. */
