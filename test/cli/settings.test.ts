@@ -39,6 +39,7 @@ it.each([
   ['TRUST_PROXY', 'nginx'],
   ['BASE_PATH', 'echofix'],
   ['SECURITY_HEADERS', 'maybe'],
+  ['TILE_URL', 'https://tiles.example.org/'],
 ])('names %s when it is %s', (name, value) => {
   expect(() => readSettings({ [name]: value })).toThrow(new RegExp(`^${name} must be .*, not "${value}"`));
 });

@@ -1,7 +1,7 @@
 // Where the map looks. It frames the network and its traffic, until the user takes over.
 import { signal } from '@preact/signals';
 import { latLngBounds, type Map as LeafletMap, point } from 'leaflet';
-import { boxAround, type Point } from '../../display/geometry.ts';
+import { type Box, boxAround, type Point } from '../../display/geometry.ts';
 import type { Sky } from '../model/sky.ts';
 import { sky } from '../state/store.ts';
 import { viewOf } from './overlay.ts';
@@ -9,8 +9,6 @@ import { viewOf } from './overlay.ts';
 const PADDING_SHARE = 0.06;
 /** What a network of one point is given, in the chart's metres. */
 const LONE_SPAN_METRES = { earth: 40_000, plane: 10 };
-/** The first tracks come one by one, and are framed for this long. */
-const SETTLING_MS = 15_000;
 
 export const shownMap = signal<LeafletMap>();
 
@@ -23,36 +21,42 @@ export function frame(map: LeafletMap, points: readonly Point[], loneSpanMetres:
   map.fitBounds(latLngBounds(corner(box.min, -reach), corner(box.max, reach)), { padding, animate: false });
 }
 
-/** The tracks, or while there are none, the references. */
-export function frameAll(map: LeafletMap, { ground, report, flights }: Sky): void {
+/** The sensors and the tracks, or while there are no tracks, the references. */
+function pointsOf({ ground, report, flights }: Sky): Point[] {
   const sensors = [...report.receivers, ...report.transmitters].map(({ mean }) => ground.chart(mean));
   const traffic =
     flights.size > 0
       ? [...flights.values()].map(({ at }) => at)
       : (report.details?.references.map(({ position }) => ground.chart(position)) ?? []);
-  frame(map, [...sensors, ...traffic], LONE_SPAN_METRES[ground.isEarth ? 'earth' : 'plane']);
+  return [...sensors, ...traffic];
 }
 
-/** Keeps all in sight while the page and the first tracks settle, unless the user moves the map first. */
-export function frameAtFirst(map: LeafletMap): () => void {
-  let untilMs = Infinity;
+export function frameAll(map: LeafletMap, shown: Sky, also: readonly Point[] = []): void {
+  frame(map, [...pointsOf(shown), ...also], LONE_SPAN_METRES[shown.ground.isEarth ? 'earth' : 'plane']);
+}
+
+/** Widens the view to every place where a track has been, so that it soon holds still. It ends when the user moves it. */
+export function keepFramed(map: LeafletMap): () => void {
+  let reached: Box | undefined;
+  let isTakenOver = false;
   let isFraming = false;
   function reframe(): void {
     const shown = sky.peek();
-    if (!shown || performance.now() > untilMs) return;
+    if (!shown || isTakenOver) return;
     isFraming = true;
-    frameAll(map, shown);
+    frameAll(map, shown, reached && [reached.min, reached.max]);
     isFraming = false;
   }
-  map.on('dragstart zoomstart keydown', () => isFraming || (untilMs = -Infinity));
+  map.on('dragstart zoomstart keydown', () => (isTakenOver ||= !isFraming));
   map.on('resize', reframe);
   reframe();
   return sky.subscribe((shown) => {
-    if (!shown?.flights.size || performance.now() > untilMs) return;
+    if (!shown?.flights.size || isTakenOver) return;
+    const places = [...shown.flights.values()].map(({ at }) => at);
     const view = viewOf(map);
-    if (untilMs === Infinity) untilMs = performance.now() + SETTLING_MS;
-    else if ([...shown.flights.values()].every(({ at }) => view.shows(at))) return;
-    reframe();
+    const isFramed = reached && places.every((at) => view.shows(at));
+    reached = boxAround(reached ? [...places, reached.min, reached.max] : places);
+    if (!isFramed) reframe();
   });
 }
 

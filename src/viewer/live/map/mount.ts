@@ -10,7 +10,7 @@ import type { Ground } from '../model/ground.ts';
 import type { Flight } from '../model/sky.ts';
 import { accuracy, followAccuracy, visibleBox } from '../state/accuracy.ts';
 import { hearings, layers, selected, selectedId, sky } from '../state/store.ts';
-import { frameAtFirst, shownMap } from './camera.ts';
+import { keepFramed, shownMap } from './camera.ts';
 import { drawAccuracy } from './draw-accuracy.ts';
 import { drawTraffic } from './draw.ts';
 import { loadOutlines, OutlineLayer } from './outline-layer.ts';
@@ -68,7 +68,7 @@ export function mountMap(element: HTMLElement, ground: Ground): () => void {
     zoomAnimation: isAnimated,
     inertia: isAnimated,
   });
-  const stopFraming = frameAtFirst(map);
+  const stopFraming = keepFramed(map);
   shownMap.value = map;
 
   const picture = computed(

@@ -16,7 +16,7 @@ export function Links() {
   return (
     <section class="links" aria-label="Links">
       <div class="heading">
-        <h3>Links</h3>
+        <h3>{counted(links.length, 'link')}</h3>
         <p class="muted">
           {report.details ? (
             `Range rate against range over ${ECHO_SECONDS} s, coloured by track. Grey belongs to none.`
