@@ -24,9 +24,8 @@ async function timeFrames([seconds, action]) {
       document.querySelector(`[aria-label='Zoom ${isOutward ? 'in' : 'out'}']`).click();
     if (action === 'drag') {
       const clientX = wheel.clientX + 200 * Math.sin(gapsMs.length / 20);
-      const mouse = (type) =>
-        canvas.dispatchEvent(new MouseEvent(type, { ...wheel, clientX, bubbles: true }));
-      mouse(gapsMs.length === 0 ? 'mousedown' : 'mousemove');
+      const type = gapsMs.length === 0 ? 'mousedown' : 'mousemove';
+      canvas.dispatchEvent(new MouseEvent(type, { ...wheel, clientX, bubbles: true }));
     }
     if (action === 'play') document.querySelector('[aria-label=Play]')?.click();
     if (action === 'move')

@@ -1,3 +1,4 @@
+import { quantile } from 'd3-array';
 import { expect, it } from 'vitest';
 import { boundMap, simulateScans, track } from '../../src/index.ts';
 import { accuracyRequest, defaultAssumptions } from '../../src/viewer/live/model/accuracy-request.ts';
@@ -46,7 +47,8 @@ it.each([
     ),
   );
   expect(missesMetres.length).toBeGreaterThanOrEqual(8);
-  expect(Math.max(...missesMetres)).toBeLessThan(50);
+  // Not the greatest: over a link's baseline, a metre of range moves the curve by hundreds.
+  expect(quantile(missesMetres, 0.9)).toBeLessThan(25);
 });
 
 it('keeps a network on the date line in one piece, and maps its accuracy', () => {
