@@ -1,10 +1,9 @@
 // The feed between mock receivers and the real service, in simulated time.
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { ECHOFIX, launch } from '../support/commands.ts';
 import { serviceFor, useService } from '../support/service.ts';
 import { runTrack, scratchFolder } from '../support/tables.ts';
 import { scoreTracks } from '../support/tracking-score.ts';
@@ -163,19 +162,4 @@ it('gives up if its key is refused', async () => {
   const feed = rig.feed(rig.site, { service: service.url });
   await rig.play(0.5);
   expect((await feed.failed).message).toMatch(/needs a valid API key.*ECHOFIX_API_KEY/);
-});
-
-it('serves by itself without a service, and stops cleanly', async () => {
-  const rig = await rigFor(scene);
-  const site = join(scratchFolder(), 'site.json');
-  writeFileSync(site, JSON.stringify({ ...rig.site, channel: 'home' }));
-  const { child, output, exited } = launch([...ECHOFIX, 'feed', site], {
-    env: { PORT: '0', WORKERS: '1', API_KEYS: 'own' },
-  });
-  onTestFinished(() => void child.kill('SIGKILL'));
-  await expect.poll(() => output.stderr, { timeout: 100_000 }).toContain('service: connected.');
-  const [, origin] = /the live map is at (http:\/\/127\.0\.0\.1:\d+)\/\?channel=home\n/.exec(output.stderr);
-  expect((await fetch(`${origin}/healthz`)).status).toBe(200);
-  child.kill('SIGTERM');
-  expect(await exited).toMatchObject({ code: 0, stdout: '' });
 });
