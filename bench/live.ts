@@ -21,6 +21,8 @@ const COMMAND = 'dist/cli/main.js';
 const PATHS = ['/track', 'feed, stated as in the request', 'feed, addresses alone'];
 const SHARES = { found: 'found', false: 'falseShare', 'in ellipse': 'coverage' };
 const POLL_MS = 100;
+/** Scans queue while the tracker's thread starts, so the first reports are counted apart. */
+const START_SECONDS = 10;
 
 const { positionals, values: flags } = parseArgs({
   options: {
@@ -82,16 +84,21 @@ async function measureAge() {
   const site = join(folder, 'site.json');
   writeFileSync(site, JSON.stringify({ ...bareSite(mocks), channel: 'age', service: url }));
   const ageOf = ({ time }) => Date.now() / 1000 - time;
-  const [watched, polled] = [[], []];
+  const [starting, watched, polled] = [[], [], []];
+  let firstTime;
+  const isStarting = ({ time }) => time < (firstTime ??= time) + START_SECONDS;
   const watcher = new WebSocket(`${url.replace('http', 'ws')}/ws/watch?channel=age`);
-  watcher.on('message', (data) => watched.push(ageOf(JSON.parse(data))));
+  watcher.on('message', (data) => {
+    const report = JSON.parse(data);
+    (isStarting(report) ? starting : watched).push(ageOf(report));
+  });
   const feed = spawn(process.execPath, [COMMAND, 'feed', site], { stdio: 'ignore' });
   try {
     const endMs = Date.now() + 1000 * positiveFlag(flags, 'seconds');
     for (; Date.now() < endMs && mocks.nextMs() !== undefined; await sleep(POLL_MS)) {
       const response = await fetch(`${url}/tracks/age`);
       const report = await response.json();
-      if (response.ok) polled.push(ageOf(report));
+      if (response.ok && !isStarting(report)) polled.push(ageOf(report));
     }
   } finally {
     watcher.terminate();
@@ -109,7 +116,11 @@ async function measureAge() {
     ),
   });
   console.log("Seconds from a report's `time` until a client has it");
-  console.table({ '/ws/watch': summarise(watched), '/tracks/NAME, at any moment': summarise(polled) });
+  console.table({
+    [`/ws/watch, the first ${START_SECONDS} s`]: summarise(starting),
+    '/ws/watch': summarise(watched),
+    '/tracks/NAME, at any moment': summarise(polled),
+  });
 }
 
 if (flags.only !== 'age') await compareAccuracy();
