@@ -9,11 +9,12 @@ import './styles/refusals.css';
 import { computed } from '@preact/signals';
 import { render } from 'preact';
 import { connection } from './client/socket.ts';
+import { openTrackingPreset, showReport } from './live/load.ts';
 import { startFraming } from './plot/framing.ts';
 import { PRESETS } from './scene/presets.ts';
 import { openPreset } from './state/actions.ts';
 import { startMapping } from './state/bound-map.ts';
-import { openTrackingPreset, TRACKING_PRESET } from './state/live-view.ts';
+import { TRACKING_PRESET } from './state/live-view.ts';
 import { startSolving } from './state/solving.ts';
 import { source } from './state/store.ts';
 import { watch } from './state/watching.ts';
@@ -30,9 +31,9 @@ connection.subscribe(({ state }) => state === 'locked' && openDialog('key'));
 
 if (channel) {
   document.title = `${channel} · echofix`;
-  watch(channel);
+  watch(channel, showReport);
 } else if (query.get('preset') === TRACKING_PRESET.name) {
-  void openTrackingPreset();
+  openTrackingPreset();
 } else {
   startSolving();
   startMapping();

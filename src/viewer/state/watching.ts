@@ -3,14 +3,14 @@ import { signal } from '@preact/signals';
 import { least } from 'd3-array';
 import type { ServerFrame, SolveId } from '../../api/schemas/frames.ts';
 import type { Position } from '../../api/schemas/position.ts';
+import type { TrackServerFrame } from '../../api/schemas/track-frames.ts';
 import { ServiceSocket } from '../client/socket.ts';
 import { distanceMetres } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
 import { Run } from '../display/run.ts';
 import { type Space, spaceOf } from '../display/space.ts';
 import { extendTrails, hasPassingName, type Trails } from '../display/trails.ts';
-import type { LiveReport } from '../live/model/sky.ts';
-import { liveView, showReport } from './live-view.ts';
+import { liveView } from './live-view.ts';
 import { seek } from './playback.ts';
 import { noteRefusal } from './refusals.ts';
 import { problem, selectedKey, showNow, showSoon, source, type Trial } from './store.ts';
@@ -22,7 +22,7 @@ const MAX_UNDER_WAY = 32;
 /** On a channel that carries both, solves are shown once the reports have stopped for this long. */
 const REPORTS_ENDED_MS = 30_000;
 
-type ChannelFrame = ServerFrame<Position> | ({ type: 'report' } & LiveReport);
+type ReportFrame = Extract<TrackServerFrame<Position>, { type: 'report' }>;
 
 /** While the user looks into one solve, later ones are counted and not shown. */
 export const isHeld = signal(false);
@@ -38,12 +38,19 @@ let followed: readonly Node[] | undefined;
 let sharedSpace: Space | undefined;
 const spaceFor = (sensors: Position[]) => (sharedSpace = spaceOf(sensors, sharedSpace));
 
-export function watch(name: string): void {
+export function watch(name: string, onReport: (report: ReportFrame) => void): void {
   source.value = { kind: 'channel', name };
-  new ServiceSocket<ChannelFrame>(`ws/watch?${new URLSearchParams({ channel: name })}`, {
-    onFrame: receive,
-    onClose: () => underWay.clear(),
-  });
+  new ServiceSocket<ServerFrame<Position> | ReportFrame>(
+    `ws/watch?${new URLSearchParams({ channel: name })}`,
+    {
+      onFrame(frame, text) {
+        if (frame.type !== 'report') return receive(frame, text);
+        lastReportMs = performance.now();
+        onReport(frame);
+      },
+      onClose: () => underWay.clear(),
+    },
+  );
 }
 
 export function goLive(): void {
@@ -53,18 +60,10 @@ export function goLive(): void {
   seek(Infinity);
 }
 
-function receive(frame: ChannelFrame, text: string): void {
+function receive(frame: ServerFrame<Position>, text: string): void {
   const nowMs = performance.now();
-  if (frame.type === 'report') {
-    lastReportMs = nowMs;
-    return showReport(frame);
-  }
   if (frame.type === 'error') noteRefusal(frame.error);
   if (frame.type === 'result' && nowMs - lastReportMs > REPORTS_ENDED_MS) liveView.value = undefined;
-  receiveSolve(frame, text, nowMs);
-}
-
-function receiveSolve(frame: ServerFrame<Position>, text: string, nowMs: number): void {
   const solve = underWay.get(frame.id) ?? { run: new Run({ spaceFor }), beganMs: nowMs };
   const { run } = solve;
   run.receive(frame, text);

@@ -10,7 +10,7 @@ import { drawLabels } from './labels.ts';
 import { DART, PLANE, REFERENCE_RADIUS_PIXELS } from './shapes.ts';
 
 /** More tracks than this in view are drawn smaller and fainter. */
-const CROWD = 60;
+export const CROWD = 60;
 const SELECTION_RADIUS_PIXELS = 16;
 const LEAST_SEGMENT_PIXELS = 5;
 

@@ -3,6 +3,7 @@ import { computed, effect, signal } from '@preact/signals';
 import { least } from 'd3-array';
 import { control, CRS, map as createMap, type Map as LeafletMap, tileLayer } from 'leaflet';
 import { FLAT } from '../../display/space.ts';
+import type { View } from '../../plot/camera.ts';
 import { drawAxisNumbers, drawGrid } from '../../plot/draw-axes.ts';
 import { Pen } from '../../plot/pen.ts';
 import { isDark } from '../../state/theme.ts';
@@ -12,7 +13,7 @@ import { accuracy, followAccuracy, visibleBox } from '../state/accuracy.ts';
 import { hearings, layers, selected, selectedId, sky } from '../state/store.ts';
 import { keepFramed, shownMap } from './camera.ts';
 import { drawAccuracy } from './draw-accuracy.ts';
-import { drawTraffic } from './draw.ts';
+import { CROWD, drawTraffic } from './draw.ts';
 import { loadOutlines, OutlineLayer } from './outline-layer.ts';
 import { addOverlay, viewOf } from './overlay.ts';
 import { palette } from './palette.ts';
@@ -80,13 +81,14 @@ export function mountMap(element: HTMLElement, ground: Ground): () => void {
         hearings: hearings.value,
       },
   );
-  const overlay = addOverlay(map, (context, view) => {
+  function paint(context: CanvasRenderingContext2D, view: View): void {
     const pen = new Pen(context, view, palette.value);
     if (accuracy.value.bands) drawAccuracy(pen, accuracy.value.bands, isDark.value);
     if (!ground.isEarth) drawGrid(pen);
     if (picture.value) drawTraffic(pen, picture.value);
     if (!ground.isEarth) drawAxisNumbers(pen, FLAT);
-  });
+  }
+  const overlay = addOverlay(map, paint, () => (sky.peek()?.flights.size ?? 0) > CROWD);
   void document.fonts.ready.then(() => shownMap.peek() === map && overlay.redraw());
 
   map.on('click', ({ containerPoint }) => (selectedId.value = flightAt(map, containerPoint)?.track.id));

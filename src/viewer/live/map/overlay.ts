@@ -2,6 +2,9 @@
 import { DomUtil, type Map as LeafletMap, type ZoomAnimEvent } from 'leaflet';
 import { View } from '../../plot/camera.ts';
 
+/** A pan carries the canvas along, so a costly picture need only have its edges filled in this often. */
+const COSTLY_PAN_MS = 250;
+
 /** The map's window on the chart. */
 export function viewOf(map: LeafletMap): View {
   const { x: width, y: height } = map.getSize();
@@ -22,11 +25,13 @@ export interface Overlay {
 export function addOverlay(
   map: LeafletMap,
   draw: (context: CanvasRenderingContext2D, view: View) => void,
+  isCostly: () => boolean,
 ): Overlay {
   const canvas = DomUtil.create('canvas', 'traffic leaflet-zoom-animated', map.getPanes().overlayPane);
   const context = canvas.getContext('2d') as CanvasRenderingContext2D;
   let pending: number | undefined;
   let isZooming = false;
+  let paintedMs = 0;
   let drawn = { corner: map.containerPointToLatLng([0, 0]), zoom: map.getZoom() };
 
   function paint(): void {
@@ -43,6 +48,7 @@ export function addOverlay(
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     context.clearRect(0, 0, view.width, view.height);
     draw(context, view);
+    paintedMs = performance.now();
   }
 
   const redraw = () => void (pending ??= requestAnimationFrame(paint));
@@ -57,7 +63,10 @@ export function addOverlay(
     DomUtil.setTransform(canvas, corner, map.getZoomScale(zoom, drawn.zoom));
   }
 
-  map.on('move zoom viewreset resize', redraw);
+  map.on('moveend zoom viewreset resize', redraw);
+  map.on('move', () => {
+    if (!isCostly() || performance.now() - paintedMs > COSTLY_PAN_MS) redraw();
+  });
   map.on('zoomanim', scaleAlong);
   map.on('zoomend', () => {
     isZooming = false;
