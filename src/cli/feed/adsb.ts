@@ -1,12 +1,11 @@
 // From readsb's aircraft.json to references.
 import { z } from 'zod';
+import { METRES_PER_FOOT, METRES_PER_SECOND_PER_KNOT } from '../../api/formats/readsb.ts';
 import { geodeticSchema } from '../../api/schemas/position.ts';
 import type { AnyReference } from '../../api/schemas/track-request.ts';
 import { tryJson } from './blah2.ts';
 import { median } from './median.ts';
 
-const METRES_PER_FOOT = 0.3048;
-const METRES_PER_SECOND_PER_KNOT = 1852 / 3600;
 /** readsb keeps a position for a minute, by when it says little of where the aircraft is. */
 const OLDEST_POSITION_SECONDS = 15;
 /** `now` and `seen_pos` are rounded, so the time of one position wavers by less than this. */
