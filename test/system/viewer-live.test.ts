@@ -144,17 +144,18 @@ it('says when the feed stops and resumes, and shows its refused frames', async (
   expect(await page.locator('main img').count()).toBe(0);
   await page.getByRole('alert').getByText('The feed has stopped').waitFor();
   expect(await text('.status')).toContain('Stopped');
+  expect(await text('.links li:first-child .health')).toBe('Unknown');
   await advance(1);
   await page.getByRole('alert').waitFor({ state: 'detached' });
   await button('Dismiss').click();
   await page.locator('.refusals').waitFor({ state: 'detached' });
 });
 
-it('keeps a refused solve in sight after the next good one', async () => {
-  const { page, text } = await viewer.open('/?channel=solves');
-  await page.getByText('Connected', { exact: true }).waitFor();
+it('keeps a refused solve in sight after the next good one, and switches between solves and map', async () => {
+  const { page, text, channel, advance, button, labels } = await watch(AIRCRAFT);
+  await advance(5);
   const post = (body) =>
-    fetch(`${viewer.url()}/localize?channel=solves`, {
+    fetch(`${viewer.url()}/localize?${new URLSearchParams({ channel })}`, {
       method: 'POST',
       headers: { 'content-type': 'application/json' },
       body: JSON.stringify(body),
@@ -169,6 +170,8 @@ it('keeps a refused solve in sight after the next good one', async () => {
   await post({ receivers, measurements, rangeSigma: 1 });
   await page.getByText(/^1 solve/).waitFor();
   expect(await text('.refusals')).toMatch(/refused 1 request[^]*\/rangeSigma/);
+  await button('Map').click();
+  await expect.poll(labels).toContain('r1');
 });
 
 it('draws a Cartesian network without details on a grid, within 390 px', async () => {

@@ -1,6 +1,6 @@
 // Loads the live map when it is first needed, which a page of solves never does.
 import { localProblem } from '../client/http.ts';
-import { isTrackingPreset, liveView } from '../state/live-view.ts';
+import { isTrackingPreset, loadedLiveView } from '../state/live-view.ts';
 import { problem } from '../state/store.ts';
 import type { LiveReport } from './model/sky.ts';
 
@@ -18,7 +18,7 @@ function sayNotLoaded(): void {
 export function showReport(report: LiveReport): void {
   loadLiveView().then(({ LiveView, receiveReport }) => {
     receiveReport(report);
-    liveView.value = LiveView;
+    loadedLiveView.value = LiveView;
   }, sayNotLoaded);
 }
 
@@ -26,7 +26,7 @@ export function openTrackingPreset(): void {
   isTrackingPreset.value = true;
   Promise.all([loadLiveView(), import('./state/simulation.ts')]).then(
     ([{ LiveView }, { startSimulation }]) => {
-      liveView.value = LiveView;
+      loadedLiveView.value = LiveView;
       startSimulation();
     },
     sayNotLoaded,

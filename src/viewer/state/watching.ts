@@ -10,7 +10,7 @@ import type { Node } from '../display/nodes.ts';
 import { Run } from '../display/run.ts';
 import { type Space, spaceOf } from '../display/space.ts';
 import { extendTrails, hasPassingName, type Trails } from '../display/trails.ts';
-import { liveView } from './live-view.ts';
+import { areSolvesRecent } from './live-view.ts';
 import { seek } from './playback.ts';
 import { noteRefusal } from './refusals.ts';
 import { problem, selectedKey, showNow, showSoon, source, type Trial } from './store.ts';
@@ -19,8 +19,7 @@ import { problem, selectedKey, showNow, showSoon, source, type Trial } from './s
 const SLOW_SOLVE_MS = 400;
 /** A solve whose last frame never comes must not stay for ever. */
 const MAX_UNDER_WAY = 32;
-/** On a channel that carries both, solves are shown once the reports have stopped for this long. */
-const REPORTS_ENDED_MS = 30_000;
+const RECENT_SOLVE_MS = 30_000;
 
 type ReportFrame = Extract<TrackServerFrame<Position>, { type: 'report' }>;
 
@@ -30,7 +29,7 @@ export const heard = signal<{ count: number; atMs: number }>();
 
 const underWay = new Map<SolveId | null, { run: Run; beganMs: number }>();
 let trails: Trails = new Map();
-let lastReportMs = -Infinity;
+let recentTimer: number | undefined;
 let newest: Trial | undefined;
 /** The last result on show. */
 let followed: readonly Node[] | undefined;
@@ -43,11 +42,7 @@ export function watch(name: string, onReport: (report: ReportFrame) => void): vo
   new ServiceSocket<ServerFrame<Position> | ReportFrame>(
     `ws/watch?${new URLSearchParams({ channel: name })}`,
     {
-      onFrame(frame, text) {
-        if (frame.type !== 'report') return receive(frame, text);
-        lastReportMs = performance.now();
-        onReport(frame);
-      },
+      onFrame: (frame, text) => (frame.type === 'report' ? onReport(frame) : receive(frame, text)),
       onClose: () => underWay.clear(),
     },
   );
@@ -63,7 +58,6 @@ export function goLive(): void {
 function receive(frame: ServerFrame<Position>, text: string): void {
   const nowMs = performance.now();
   if (frame.type === 'error') noteRefusal(frame.error);
-  if (frame.type === 'result' && nowMs - lastReportMs > REPORTS_ENDED_MS) liveView.value = undefined;
   const solve = underWay.get(frame.id) ?? { run: new Run({ spaceFor }), beganMs: nowMs };
   const { run } = solve;
   run.receive(frame, text);
@@ -75,6 +69,9 @@ function receive(frame: ServerFrame<Position>, text: string): void {
   if (run.outcome) {
     heard.value = { count: (heard.value?.count ?? 0) + 1, atMs: nowMs };
     problem.value = undefined;
+    areSolvesRecent.value = true;
+    clearTimeout(recentTimer);
+    recentTimer = setTimeout(() => (areSolvesRecent.value = false), RECENT_SOLVE_MS);
   }
   const quietMs = nowMs - Math.max(solve.beganMs, heard.value?.atMs ?? 0);
   const isOldest = underWay.values().next().value === solve;

@@ -3,11 +3,19 @@ import { addressOf } from '../client/http.ts';
 import icon from '../icon.svg';
 import { PRESETS } from '../scene/presets.ts';
 import { openPreset } from '../state/actions.ts';
-import { isTrackingPreset, TRACKING_PRESET } from '../state/live-view.ts';
+import {
+  chosenView,
+  isTrackingPreset,
+  liveView,
+  loadedLiveView,
+  TRACKING_PRESET,
+} from '../state/live-view.ts';
 import { source } from '../state/store.ts';
 import { isDark, toggleTheme } from '../state/theme.ts';
+import { heard } from '../state/watching.ts';
 import { openDialog } from './dialog.tsx';
 import { Icon, IconButton } from './icons.tsx';
+import { Switch } from './switch.tsx';
 
 const CONNECTION_NAMES = {
   connecting: 'Connecting…',
@@ -32,6 +40,7 @@ export function Header() {
             <Icon name="left" />
             Presets
           </a>
+          <ViewSwitch />
         </nav>
       ) : (
         <Presets />
@@ -57,6 +66,17 @@ export function Header() {
         <IconButton class="quiet" icon="help" label="Help" onClick={() => openDialog('help')} />
       </div>
     </header>
+  );
+}
+
+function ViewSwitch() {
+  if (!loadedLiveView.value || !heard.value) return null;
+  return (
+    <Switch
+      names={['Solves', 'Map'] as const}
+      chosen={liveView.value ? 'Map' : 'Solves'}
+      onChoose={(name) => (chosenView.value = name)}
+    />
   );
 }
 

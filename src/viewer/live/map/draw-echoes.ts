@@ -70,11 +70,13 @@ export function drawEchoes(
   write(unit, width - 4, height - 4, 'right');
   write(hasRates ? 'm/s' : 's', left + 3, top + 8, 'left');
 
+  // With no tracks, as on one or two links, the detections are all there is to see.
+  const loosePixels = echoes.some(({ track }) => track !== null) ? 1.5 : 2.5;
   const inks = new Map<string | null, string>([[null, palette.muted]]);
   for (const { time: heardAt, range, rangeRate, track } of echoes) {
     if (hasRates && rangeRate === undefined) continue;
     const isChosen = track === selectedId;
-    const size = isChosen ? 4 : track === null ? 1.5 : 2.5;
+    const size = isChosen ? 4 : track === null ? loosePixels : 2.5;
     const freshness = 1 - (0.8 * (time - heardAt)) / ECHO_SECONDS;
     if (!inks.has(track)) inks.set(track, palette[inkOf(track ?? '')]);
     context.fillStyle = inks.get(track) ?? '';

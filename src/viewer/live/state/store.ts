@@ -1,5 +1,6 @@
 // What the live map shows, and what the user has chosen on it.
 import { batch, computed, signal } from '@preact/signals';
+import { connection } from '../../client/socket.ts';
 import { hearingsOf } from '../model/range-curves.ts';
 import { type LiveReport, nextSky, type Sky } from '../model/sky.ts';
 
@@ -30,6 +31,7 @@ export const hearings = computed(() =>
 /** How long the feed has been quiet, once that is too long. */
 export const staleSeconds = signal<number>();
 export const isStale = computed(() => staleSeconds.value !== undefined);
+export const isLive = computed(() => !isStale.value && connection.value.state === 'open');
 
 let newest: Sky | undefined;
 let lastArrivalMs = 0;

@@ -7,11 +7,14 @@ import { palette } from '../map/palette.ts';
 import { ECHO_SECONDS, healthOf, type Link } from '../model/links.ts';
 import type { LiveReport } from '../model/sky.ts';
 import { duration, rough, withSign } from '../model/words.ts';
-import { selected, selectedId, sky } from '../state/store.ts';
+import { isLive, selected, selectedId, sky } from '../state/store.ts';
+
+const NO_NEWS = { level: '', word: 'Unknown' };
 
 export function Links() {
   if (!sky.value) return null;
   const { links, report } = sky.value;
+  const isRateless = links.every(({ echoes }) => echoes.length > 0 && echoes[0].rangeRate === undefined);
   const heardBy = selected.value?.track.heardBy;
   return (
     <section class="links" aria-label="Links">
@@ -19,7 +22,7 @@ export function Links() {
         <h3>{counted(links.length, 'link')}</h3>
         <p class="muted">
           {report.details ? (
-            `Range rate against range over ${ECHO_SECONDS} s, coloured by track. Grey belongs to none.`
+            `${isRateless ? 'Time' : 'Range rate'} against range over ${ECHO_SECONDS} s, coloured by track. Grey belongs to none.`
           ) : (
             <>
               For detections, open the tracker with <code>"include": ["details"]</code>.
@@ -45,7 +48,7 @@ interface LinkCardProps {
 
 function LinkCard({ link, report, hears }: LinkCardProps) {
   const { heardShare, clutterPerScan, noiseScale, residual, bias, clock } = link.result;
-  const { level, word } = healthOf(link, report.time, report.warnings);
+  const { level, word } = isLive.value ? healthOf(link, report.time, report.warnings) : NO_NEWS;
   const rate = residual?.rangeRate ?? undefined;
   const notes = [
     residual &&

@@ -7,7 +7,16 @@ import { Icon, IconButton, LineSample, MarkIcon } from '../../ui/icons.tsx';
 import { frameAll, reveal, shownMap } from '../map/camera.ts';
 import { mapFault, mountMap, TILES } from '../map/mount.ts';
 import { duration, referenceName } from '../model/words.ts';
-import { ground, hasReferences, isStale, layers, selectedId, sky, staleSeconds } from '../state/store.ts';
+import {
+  ground,
+  hasReferences,
+  isLive,
+  isStale,
+  layers,
+  selectedId,
+  sky,
+  staleSeconds,
+} from '../state/store.ts';
 import { AccuracyScale } from './accuracy-scale.tsx';
 import { CraftIcon, RingIcon } from './marks.tsx';
 import { TrackCard } from './track-card.tsx';
@@ -47,10 +56,9 @@ export function MapStage() {
     () => (element.current && shownGround ? mountMap(element.current, shownGround) : undefined),
     [shownGround],
   );
-  const isOld = isStale.value || connection.value.state !== 'open';
   return (
     <section class="chart-stage" aria-label="Map">
-      <div class={`chart-frame ${shownGround?.isEarth ? 'earth' : ''} ${isOld ? 'old' : ''}`}>
+      <div class={`chart-frame ${shownGround?.isEarth ? 'earth' : ''} ${isLive.value ? '' : 'old'}`}>
         <div
           ref={element}
           tabIndex={0}

@@ -1,23 +1,21 @@
 // The network at a glance.
 import { median } from 'd3-array';
-import { connection } from '../../client/socket.ts';
 import { source } from '../../state/store.ts';
 import { Prose } from '../../ui/faults.tsx';
 import { Icon } from '../../ui/icons.tsx';
 import { healthOf } from '../model/links.ts';
 import { clockTime, length, referenceName, trackWarningTitle } from '../model/words.ts';
-import { hasReferences, isStale, sky } from '../state/store.ts';
+import { hasReferences, isLive, sky } from '../state/store.ts';
 
 export function Status() {
   const from = source.value;
-  const isLive = !isStale.value && connection.value.state === 'open';
   return (
     <section class="status">
       <div class="heading">
         <h2>{from?.kind === 'channel' ? <bdi>{from.name}</bdi> : 'Passive radar, simulated'}</h2>
         {sky.value && (
-          <span class={`health ${isLive ? 'sound' : 'fault'}`}>
-            {isLive ? 'Live' : 'Stopped'} · {clockTime(sky.value.report.time)}
+          <span class={`health ${isLive.value ? 'sound' : 'fault'}`}>
+            {isLive.value ? 'Live' : 'Stopped'} · {clockTime(sky.value.report.time)}
           </span>
         )}
       </div>
@@ -50,7 +48,7 @@ function Figures() {
       <div>
         <dt>Sound links</dt>
         <dd>
-          {sound.length} <small class="muted">of {links.length}</small>
+          {isLive.value ? sound.length : '–'} <small class="muted">of {links.length}</small>
         </dd>
       </div>
       <div title="The median over the tracks">
