@@ -123,6 +123,19 @@ it('gives the same tracks and ids through a shutdown and a broken connection as 
   watcher.socket.close();
 });
 
+it('begins anew, and says why, if its state is too large for the service to take back', async () => {
+  const rig = await rigFor(scene);
+  const relay = await relayTo((await serviceFor({ MAX_BODY_BYTES: '4000' })).url);
+  const feed = rig.feed(rig.site, through(relay.url));
+  await rig.play(6);
+  await feed.settle();
+  relay.cut();
+  await expect.poll(() => feed.lines.join('\n')).toMatch(/MAX_BODY_BYTES.*begin anew/);
+  await rig.play(4);
+  await feed.settle();
+  expect(feed.reports.at(-1).time).toBeGreaterThan(START + 7);
+});
+
 it('keeps its tracks when a receiver appears late', async () => {
   const rig = await rigFor(scene);
   const late = rig.mocks.receivers[0];
@@ -157,9 +170,9 @@ it('says once why two links give no tracks, shows their detections, and names th
   expect(feed.reports.at(-1).details.scans.flatMap(({ detections }) => detections)).not.toEqual([]);
 });
 
-it('gives up if its key is refused', async () => {
+it('gives up if its key is refused, at an address as a browser shows it', async () => {
   const rig = await rigFor(scene);
-  const feed = rig.feed(rig.site, { service: service.url });
+  const feed = rig.feed(rig.site, { service: `${service.url}/?channel=other#map` });
   await rig.play(0.5);
   expect((await feed.failed).message).toMatch(/needs a valid API key.*ECHOFIX_API_KEY/);
 });

@@ -20,6 +20,7 @@ export function serviceAddress(service: string, path: string, channel: string): 
   const url = new URL(service);
   url.pathname = `${url.pathname.replace(/\/*$/, '')}/${path}`;
   url.searchParams.set('channel', channel);
+  url.hash = '';
   return url.href;
 }
 

@@ -12,7 +12,7 @@ const [FIRST_RETRY_MS, LAST_RETRY_MS] = [100, 2000];
 const [FIRST_PATIENCE_MS, LAST_PATIENCE_MS] = [5000, 60_000];
 /** If the same state and scans have cost this many trackers, they are the cause. */
 const MOST_LOST_TRACKERS = 3;
-const TRACKER_LOST = 1011;
+const [FRAME_TOO_LARGE, TRACKER_LOST] = [1009, 1011];
 const WRONG_SETTINGS: Readonly<Record<number, string>> = {
   401: 'needs a valid API key. Give it in ECHOFIX_API_KEY, or as `apiKey` in the site file',
   404: "has no /ws/track. Check the site file's `service`",
@@ -132,6 +132,14 @@ export class Uplink implements Outlet {
     this.hangUp();
   }
 
+  /** The same frames would only be refused again. */
+  private noteTooLarge(): void {
+    const cause = 'it was sent more at once than its MAX_BODY_BYTES';
+    if (this.journal.state) return this.beginAnew(cause);
+    this.tellOnce(`${cause}.`);
+    this.journal.forget();
+  }
+
   private beginAnew(cause: string): void {
     this.say(`${cause}, so the tracks and their ids begin anew.`);
     this.journal.forget();
@@ -149,6 +157,7 @@ export class Uplink implements Outlet {
     this.condition = hasWorked ? 'lost' : 'unreached';
     if (closeCode === TRACKER_LOST && ++this.lostTrackers >= MOST_LOST_TRACKERS)
       this.beginAnew('it keeps losing this tracker');
+    if (closeCode === FRAME_TOO_LARGE) this.noteTooLarge();
     if (wasSilent && hasWorked) this.patienceMs = Math.min(2 * this.patienceMs, LAST_PATIENCE_MS);
     this.retry = setTimeout(() => {
       this.retry = undefined;
