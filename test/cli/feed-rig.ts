@@ -35,6 +35,7 @@ export async function rigFor({ request }) {
   const feeds = [];
   return {
     mocks,
+    now: () => now,
     site: { receivers: mocks.receivers.map(({ url }) => ({ url })), adsb: mocks.adsb.url },
     feed(site, options) {
       const [lines, reports] = [[], []];

@@ -136,6 +136,20 @@ it('begins anew, and says why, if its state is too large for the service to take
   expect(feed.reports.at(-1).time).toBeGreaterThan(START + 7);
 });
 
+it("goes on reporting when its own machine's clock is set back", async () => {
+  const rig = await rigFor(scene);
+  let leadSeconds = 3600;
+  const feed = rig.feed(rig.site, { ...through(), now: () => rig.now() + leadSeconds });
+  await rig.play(8);
+  await feed.settle();
+  expect(feed.reports.at(-1).time).toBeGreaterThan(START + 3600);
+  leadSeconds = 0;
+  await rig.play(8);
+  await feed.settle();
+  expect(feed.reports.at(-1).time).toBeCloseTo(START + 14, -1);
+  expect(feed.lines).toContainEqual(expect.stringMatching(/clock was set back.*begin anew/));
+});
+
 it('keeps its tracks when a receiver appears late', async () => {
   const rig = await rigFor(scene);
   const late = rig.mocks.receivers[0];

@@ -84,6 +84,10 @@ export class Journal {
     chapter.entries = chapter.entries.filter(({ frame = Infinity }) => frame > lastFrame);
   }
 
+  dropDeliveries(): void {
+    for (const chapter of this.chapters) chapter.entries = [];
+  }
+
   /** Gives up the state, and the deliveries that followed it. */
   forget(): void {
     this.state = undefined;

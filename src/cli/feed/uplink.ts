@@ -12,6 +12,8 @@ const [FIRST_RETRY_MS, LAST_RETRY_MS] = [100, 2000];
 const [FIRST_PATIENCE_MS, LAST_PATIENCE_MS] = [5000, 60_000];
 /** If the same state and scans have cost this many trackers, they are the cause. */
 const MOST_LOST_TRACKERS = 3;
+/** A tracker drops scans that are earlier than those it has had, so it would be deaf for as long as the step. */
+const LEAST_CLOCK_STEP_SECONDS = 10;
 const [FRAME_TOO_LARGE, TRACKER_LOST] = [1009, 1011];
 const WRONG_SETTINGS: Readonly<Record<number, string>> = {
   401: 'needs a valid API key. Give it in ECHOFIX_API_KEY, or as `apiKey` in the site file',
@@ -39,6 +41,7 @@ export class Uplink implements Outlet {
   private patienceMs = FIRST_PATIENCE_MS;
   private lostTrackers = 0;
   private askedAt = -Infinity;
+  private deliveredAt = -Infinity;
   private reportedUntil = -Infinity;
   private condition: 'new' | 'unreached' | 'connected' | 'lost' | 'closed' = 'new';
   private readonly told = new Set<string>();
@@ -52,7 +55,10 @@ export class Uplink implements Outlet {
   }
 
   deliver(delivery: AnyDelivery): void {
-    if (this.journal.addDelivery(delivery, this.options.now()))
+    const now = this.options.now();
+    if (this.deliveredAt - now > LEAST_CLOCK_STEP_SECONDS) this.noteClockSetBack();
+    this.deliveredAt = now;
+    if (this.journal.addDelivery(delivery, now))
       this.tellOnce(`scans that have waited ${KEPT_SECONDS} s for it are being dropped.`);
     this.proceed();
   }
@@ -138,6 +144,13 @@ export class Uplink implements Outlet {
     if (this.journal.state) return this.beginAnew(cause);
     this.tellOnce(`${cause}.`);
     this.journal.forget();
+  }
+
+  private noteClockSetBack(): void {
+    this.beginAnew("this machine's clock was set back");
+    this.journal.dropDeliveries();
+    this.reportedUntil = -Infinity;
+    this.hangUp();
   }
 
   private beginAnew(cause: string): void {
