@@ -20,7 +20,7 @@ import { source } from './state/store.ts';
 import { watch } from './state/watching.ts';
 import { App } from './ui/app.tsx';
 import { openDialog } from './ui/dialog.tsx';
-import { listenForRequests, listenForShortcuts } from './ui/page-events.ts';
+import { declineRequests, listenForRequests, listenForShortcuts } from './ui/page-events.ts';
 
 const query = new URLSearchParams(location.search);
 const channel = query.get('channel');
@@ -31,8 +31,10 @@ connection.subscribe(({ state }) => state === 'locked' && openDialog('key'));
 
 if (channel) {
   document.title = `${channel} · echofix`;
+  declineRequests();
   watch(channel, showReport);
 } else if (query.get('preset') === TRACKING_PRESET.name) {
+  declineRequests();
   openTrackingPreset();
 } else {
   startSolving();

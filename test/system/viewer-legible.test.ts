@@ -90,3 +90,13 @@ it('answers every paste, and keeps the scene unless it is JSON', async () => {
   await button('Copied').waitFor();
   expect(await clipboard()).toMatch(/^curl -sS '[^']*\/track'/);
 });
+
+it.each(['/?channel=quiet', '/?preset=tracking'])('says at %s where a paste belongs', async (path) => {
+  const { page, button, paste } = await open(path);
+  await page.getByText('Connected', { exact: true }).waitFor();
+  await paste(JSON.stringify(paperRequest()));
+  const remark = page.getByRole('alert').filter({ hasText: 'This page takes no request' });
+  await remark.waitFor();
+  await button('Dismiss').click();
+  await expect.poll(() => remark.count()).toBe(0);
+});

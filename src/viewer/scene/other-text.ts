@@ -25,6 +25,11 @@ export const NO_REQUEST: Advice = {
   detail: 'Paste the JSON body of `POST /localize`. “Your request” shows one to start from.',
 };
 
+export const SOLVES_NOTHING: Advice = {
+  title: 'This page takes no request',
+  detail: 'To solve one of your own, click “echofix” above, and paste or drop it there.',
+};
+
 /** Its first two lines have as many commas, semicolons or tabs, as a file or a spreadsheet gives. */
 function isTable(text: string): boolean {
   if (/^\s*[{[]/.test(text)) return false;

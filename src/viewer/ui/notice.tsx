@@ -24,6 +24,20 @@ function Alert({ title, children }: { title: string; children: ComponentChildren
   );
 }
 
+export function Remark() {
+  if (!remark.value) return null;
+  return (
+    <Alert title={remark.value.title}>
+      <p class="faults">
+        <Prose text={remark.value.detail} />
+      </p>
+      <button type="button" onClick={() => (remark.value = undefined)}>
+        Dismiss
+      </button>
+    </Alert>
+  );
+}
+
 export function Notice() {
   const from = source.value;
   const link = connection.value;
@@ -43,18 +57,7 @@ export function Notice() {
       </Alert>
     );
   }
-  if (remark.value) {
-    return (
-      <Alert title={remark.value.title}>
-        <p class="faults">
-          <Prose text={remark.value.detail} />
-        </p>
-        <button type="button" onClick={() => (remark.value = undefined)}>
-          Dismiss
-        </button>
-      </Alert>
-    );
-  }
+  if (remark.value) return <Remark />;
   if (problem.value) {
     const isOwn = from?.kind === 'request';
     const { status, title, errors } = problem.value;

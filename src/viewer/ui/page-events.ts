@@ -1,8 +1,10 @@
 // What works anywhere on the page: a paste, a drop and a few keys.
 import { signal } from '@preact/signals';
+import { SOLVES_NOTHING } from '../scene/other-text.ts';
 import { drawNewNoise, openFile, openPasted } from '../state/actions.ts';
 import { liveView } from '../state/live-view.ts';
 import { step, togglePlay } from '../state/playback.ts';
+import { remark } from '../state/store.ts';
 import { shownDialog } from './dialog.tsx';
 import { holding } from './timeline.tsx';
 
@@ -56,4 +58,18 @@ export function listenForRequests(): void {
     shownDialog.value = undefined;
     void openFile(file);
   });
+}
+
+/** For a page that only shows a channel or tracks. Left to the browser, a dropped file would replace it. */
+export function declineRequests(): void {
+  addEventListener('paste', (event) => {
+    if (!isWithin(event, TYPED_INTO)) remark.value = SOLVES_NOTHING;
+  });
+  for (const type of ['dragover', 'drop'] as const) {
+    addEventListener(type, (event) => {
+      if (!event.dataTransfer?.types.includes('Files')) return;
+      event.preventDefault();
+      if (type === 'drop') remark.value = SOLVES_NOTHING;
+    });
+  }
 }

@@ -4,6 +4,7 @@ import { connection } from '../../client/socket.ts';
 import { Checkbox } from '../../ui/checkbox.tsx';
 import { openDialog } from '../../ui/dialog.tsx';
 import { Icon, IconButton, LineSample, MarkIcon } from '../../ui/icons.tsx';
+import { Remark } from '../../ui/notice.tsx';
 import { frameAll, reveal, shownMap } from '../map/camera.ts';
 import { mapFault, mountMap, TILES } from '../map/mount.ts';
 import { duration, referenceName } from '../model/words.ts';
@@ -98,7 +99,7 @@ function Credit() {
 /** A picture that has stopped looks just like a live one. */
 function FeedNotice() {
   const link = connection.value;
-  if (link.state !== 'locked' && link.state !== 'lost' && !isStale.value) return null;
+  if (link.state !== 'locked' && link.state !== 'lost' && !isStale.value) return <Remark />;
   return (
     <div class="notice fault" role="alert">
       <h2>
