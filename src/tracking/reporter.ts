@@ -56,7 +56,7 @@ export class Reporter {
       const isFresh =
         track.label === undefined || time - lastHeard < VOUCHING_MANOEUVRES * network.motion.manoeuvreSeconds;
       const existence = isFresh ? existenceOf(track) : best.alive;
-      if (existence < network.leastExistence || time - lastHeard > network.motion.coastSeconds) continue;
+      if (!(existence >= network.leastExistence) || time - lastHeard > network.motion.coastSeconds) continue;
       const estimate = this.estimator.estimate(best, time);
       if (this.shareInside(estimate) < LEAST_SHARE_INSIDE) continue;
       const id = (track.id = track.label ?? track.id ?? `u${++this.lastNumber}`);

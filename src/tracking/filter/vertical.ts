@@ -11,6 +11,13 @@ import type { Updater } from './update.ts';
 /** One move of the anchor changes the ranges' slope by no more than this factor. */
 const MOST_SLOPE_CHANGE = 2;
 
+/**
+ * An anchor that is too low makes a real climb look impossibly fast, and the filter then sinks to the floor and stays.
+ * One that is too high only costs precision. So with the plane at a distance d, and z known to ±σ, it keeps this many
+ * times √(dσ) from the plane.
+ */
+const CLEARANCE = 3;
+
 export class Vertical {
   private readonly posterior: HeightPosterior;
   private readonly point = new Float64Array(STATE_SIZE);
@@ -51,9 +58,12 @@ export class Vertical {
    */
   reanchor(filter: Filter): number {
     const posterior = this.heightOf(filter, filter.clusterCovariance);
-    const wanted = posterior.slopeAt(posterior.mean - filter.anchorZ);
+
+    const ofMean = posterior.slopeAt(posterior.mean - filter.anchorZ);
+    const sigma = Math.sqrt(covarianceOf(filter, 2, 2, filter.clusterCovariance));
+    const wanted = Math.max(ofMean, CLEARANCE * Math.sqrt(Math.abs(posterior.curvature) * sigma));
     const slope = Math.max(1 / MOST_SLOPE_CHANGE, Math.min(MOST_SLOPE_CHANGE, wanted));
-    const move = slope === wanted ? posterior.mean - filter.anchorZ : (slope - 1) / posterior.curvature;
+    const move = slope === ofMean ? posterior.mean - filter.anchorZ : (slope - 1) / posterior.curvature;
     const { means, covariances, sensitivity, anchorZ } = filter;
     const size = filter.clusterShift.length;
     for (let mode = 0; mode < 2; mode++) {

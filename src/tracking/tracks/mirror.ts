@@ -1,8 +1,10 @@
 // A filter keeps to one side of the sensors' plane, so the other side needs a hypothesis of its own: when a track
-// begins, and again whenever it leaves the plane, having been near enough to cross it.
+// begins, and again whenever it leaves the plane, having been near enough to cross it. Ranges that would put it
+// beyond the floor or the ceiling ask for one too.
 import { COVARIANCE_SIZE, covarianceOf, type Filter, linearisationPoint, meanOf } from '../filter/filter.ts';
 import { STATE_SIZE } from '../model/echo.ts';
 import type { SensorPlane } from '../model/sensor-plane.ts';
+import { EXISTENCE } from '../model/thresholds.ts';
 import type { Context } from './context.ts';
 
 /** Within this many standard deviations of the plane, a target may cross it unnoticed. */
@@ -12,7 +14,7 @@ function distanceFrom(plane: SensorPlane, filter: Filter): number {
   return plane.distanceOf(meanOf(filter, 0), meanOf(filter, 1), filter.anchorZ);
 }
 
-export function proposeMirrors({ plane, tracks, volume }: Context): void {
+export function proposeMirrors({ plane, tracks, volume, vertical }: Context): void {
   if (!plane) return;
   const image = new Float64Array(STATE_SIZE);
   for (const track of tracks) {
@@ -21,13 +23,15 @@ export function proposeMirrors({ plane, tracks, volume }: Context): void {
     if (!volume.holds(image)) continue;
     const distance = distanceFrom(plane, best.filter);
     const isClear = distance * distance > NEAR_SIGMAS ** 2 * varianceAcross(plane, best.filter);
-    const isWanted = isClear && !track.hasHadMirror;
+    const isWanted = (isClear && !track.hasHadMirror) || best.heightEvidence < -EXISTENCE.ambiguousEvidence;
     track.hasHadMirror = isClear;
     if (!isWanted || track.hypotheses.some(({ filter }) => distance * distanceFrom(plane, filter) < 0))
       continue;
+    const filter = reflected(plane, best.filter, image[2]);
     track.hypotheses.push({
       ...best,
-      filter: reflected(plane, best.filter, image[2]),
+      filter,
+      heightEvidence: vertical?.reanchor(filter) ?? 0,
       evidence: best.evidence + plane.sideEvidence(-distance) - plane.sideEvidence(distance),
       contacts: best.contacts.map((contact) => ({ ...contact })),
       looks: [],
