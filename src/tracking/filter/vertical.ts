@@ -14,7 +14,7 @@ const MOST_SLOPE_CHANGE = 2;
 /**
  * An anchor that is too low makes a real climb look impossibly fast, and the filter then sinks to the floor and stays.
  * One that is too high only costs precision. So with the plane at a distance d, and z known to ±σ, it keeps this many
- * times √(dσ) from the plane.
+ * times √(dσ) from the plane. Sensors that lie in no plane have no common parabola to follow so far.
  */
 const CLEARANCE = 3;
 
@@ -28,6 +28,7 @@ export class Vertical {
     private readonly cluster: Cluster,
     private readonly volume: Volume,
     private readonly updater: Updater,
+    private readonly isPlanar: boolean,
   ) {
     this.posterior = new HeightPosterior(volume);
   }
@@ -61,7 +62,8 @@ export class Vertical {
 
     const ofMean = posterior.slopeAt(posterior.mean - filter.anchorZ);
     const sigma = Math.sqrt(covarianceOf(filter, 2, 2, filter.clusterCovariance));
-    const wanted = Math.max(ofMean, CLEARANCE * Math.sqrt(Math.abs(posterior.curvature) * sigma));
+    const least = this.isPlanar ? CLEARANCE * Math.sqrt(Math.abs(posterior.curvature) * sigma) : 0;
+    const wanted = Math.max(ofMean, least);
     const slope = Math.max(1 / MOST_SLOPE_CHANGE, Math.min(MOST_SLOPE_CHANGE, wanted));
     const move = slope === ofMean ? posterior.mean - filter.anchorZ : (slope - 1) / posterior.curvature;
     const { means, covariances, sensitivity, anchorZ } = filter;

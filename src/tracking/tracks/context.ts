@@ -38,7 +38,9 @@ export class Context {
     this.plane = SensorPlane.of(network);
     this.updater = new Updater(this.cluster.size);
     this.vertical =
-      network.frame.dim === 3 ? new Vertical(network, this.cluster, this.volume, this.updater) : undefined;
+      network.frame.dim === 3
+        ? new Vertical(network, this.cluster, this.volume, this.updater, this.plane !== undefined)
+        : undefined;
     this.listeners = network.links.map((link) => new Listener(link, network.motion));
   }
 
