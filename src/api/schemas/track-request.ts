@@ -1,7 +1,7 @@
 // The body of /track.
 import { z } from 'zod';
 import { DEFAULT_MOTION, MOTION_NAMES } from '../../tracking/motion.ts';
-import { inputId, MAX_METRES, meta, MIN_SIGMA_METRES } from './common.ts';
+import { inputId, MAX_METRES, MIN_SIGMA_METRES } from './common.ts';
 import { type Position, positionSchema, type RequestInForm } from './position.ts';
 import { localizeRequestSchema, measurementSchema } from './request.ts';
 import { trackerStateSchema } from './tracker-state.ts';
