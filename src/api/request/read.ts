@@ -1,24 +1,19 @@
 // From a request to the engines' problem.
-import { floats } from '../../math/arrays.ts';
 import { trace } from '../../math/sym3.ts';
 import { buildProblem } from '../../model/build-problem.ts';
-import { type Frame, frameAbout } from '../../model/frame.ts';
-import type { Measurements, Problem, Sensors } from '../../model/problem.ts';
+import { frameAbout } from '../../model/frame.ts';
+import type { Measurements, Problem } from '../../model/problem.ts';
 import { applyCalibration, type Calibrated } from './calibration.ts';
 import { Faults, ProblemError } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
-import {
-  type AnyRequest,
-  type AnySensor,
-  DEFAULT_TRANSMITTER_ID,
-  localizeRequestSchema,
-} from '../schemas/request.ts';
+import { type AnyRequest, type AnySensor, localizeRequestSchema } from '../schemas/request.ts';
 import { isAbsent, isRecord } from '../schemas/walk.ts';
 import { validator } from '../validate.ts';
 import { readMeasurements } from './measurements.ts';
 import { checkMeta } from './meta.ts';
 import { findMisses, type Misses } from './misses.ts';
 import { nodeArrays, readNodes } from './nodes.ts';
+import { checkDrift, readSensors } from './sensors.ts';
 import { allTargets, readRegion } from './targets.ts';
 
 /** A checked request, its problem, and what it takes to put a solution back in the request's terms. */
@@ -82,20 +77,17 @@ export function buildScene(
   const faults = new Faults();
   const { receivers, targets = [], calibration, calibrationDrift } = request;
   const frame = frameAbout(receivers);
-  const transmitters = request.transmitters ?? defaultTransmitters(frame);
-  const stated = blankSensors(receivers.length + transmitters.length);
+  const { transmitters, stated, ids } = readSensors(request, frame, faults);
   const listed = nodeArrays(targets.length);
   const nodes = {
-    receivers: readNodes(receivers, 'receivers', frame, stated, 0, faults),
-    transmitters: readNodes(transmitters, 'transmitters', frame, stated, receivers.length, faults),
+    receivers: ids.receivers,
+    transmitters: ids.transmitters,
     targets: readNodes(targets, 'targets', frame, listed, 0, faults),
   };
-  receivers.forEach(({ biasSigma = 0 }, index) => (stated.biasVariance[index] = biasSigma * biasSigma));
   const measurements = readMeasurements(request, nodes, faults, misses);
   if (request.meta !== undefined) checkMeta(request.meta, '/meta', faults);
   const region = readRegion(request, frame, faults);
-  if (Array.isArray(calibrationDrift?.sigma) && calibrationDrift.sigma.length !== frame.dim)
-    faults.add('/calibrationDrift/sigma', `must be one number, or ${frame.dim}: one per axis`);
+  checkDrift(calibrationDrift, frame, faults);
   faults.throwIfAny();
   const targetIds = nodes.targets.list;
   enforce(limits, 'targets', targetIds.length, '/measurements');
@@ -122,20 +114,4 @@ export function buildScene(
 
 export function lengthOf(list: unknown): number {
   return Array.isArray(list) ? list.length : 0;
-}
-
-export function defaultTransmitters({ form, dim }: Frame): AnySensor[] {
-  return form === 'geodetic'
-    ? []
-    : [{ id: DEFAULT_TRANSMITTER_ID, position: dim === 2 ? [0, 0] : [0, 0, 0] }];
-}
-
-export function blankSensors(count: number): Sensors {
-  return {
-    count,
-    position: floats(4 * count),
-    covariance: floats(6 * count),
-    biasVariance: floats(count),
-    joint: undefined,
-  };
 }

@@ -7,10 +7,8 @@ import { DEFAULT_MOTION, type Motion, MOTION_PRESETS, type MotionName } from '..
 import { Faults } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
 import { applyCalibration, type Calibrated } from '../request/calibration.ts';
-import { Ids } from '../request/ids.ts';
 import { checkMeta } from '../request/meta.ts';
-import { readNodes } from '../request/nodes.ts';
-import { blankSensors, defaultTransmitters } from '../request/read.ts';
+import { checkDrift, readSensors } from '../request/sensors.ts';
 import { readRegion } from '../request/targets.ts';
 import type { AnySensor } from '../schemas/request.ts';
 import type { AnyNetwork } from '../schemas/track-request.ts';
@@ -46,18 +44,11 @@ export function readNetwork(
     faults.add('/state', `is of a ${formOf(origin)} network, but this request's positions are ${form}`);
   faults.throwIfAny();
   const frame = frameAbout([{ position: origin }]);
-  const transmitters = request.transmitters ?? defaultTransmitters(frame);
-  const stated = blankSensors(receivers.length + transmitters.length);
-  const ids: Record<'receivers' | 'transmitters', Ids> = {
-    receivers: readNodes(receivers, 'receivers', frame, stated, 0, faults),
-    transmitters: readNodes(transmitters, 'transmitters', frame, stated, receivers.length, faults),
-  };
-  receivers.forEach(({ biasSigma = 0 }, index) => (stated.biasVariance[index] = biasSigma * biasSigma));
+  const { transmitters, stated, ids } = readSensors(request, frame, faults);
   const region = readRegion(request, frame, faults);
   if (request.meta !== undefined) checkMeta(request.meta, '/meta', faults);
   if (altitude && frame.dim === 2) faults.add('/altitude', 'has no meaning, as the positions are 2-D');
-  if (Array.isArray(calibrationDrift?.sigma) && calibrationDrift.sigma.length !== frame.dim)
-    faults.add('/calibrationDrift/sigma', `must be one number, or ${frame.dim}: one per axis`);
+  checkDrift(calibrationDrift, frame, faults);
   faults.throwIfAny();
   const links = new LinkTable(request, ids, limits);
 
