@@ -5,16 +5,14 @@ export type { GeoJsonFeature, GeoJsonResult } from './api/formats/geojson-schema
 export { type TrackGeoJson, tracksToGeoJson } from './api/formats/track-geojson.ts';
 export type { LimitOptions, SolveLimits as Limits, TrackLimits } from './api/limits.ts';
 export { localize, type LocalizeOptions } from './api/localize.ts';
+export type { BoundRequest, BoundResult } from './api/schemas/bound.ts';
+export type { BoundMapRequest, BoundMapResult } from './api/schemas/bound-map.ts';
 export type {
-  BoundMapRequest,
-  BoundMapResult,
-  BoundRequest,
-  BoundResult,
   SimulateRequest,
   Simulation,
   UnlabelledSimulateRequest,
   UnlabelledSimulation,
-} from './api/schemas/analysis.ts';
+} from './api/schemas/simulate.ts';
 export type { Calibration } from './api/schemas/calibration.ts';
 export type { ClientFrame, ServerFrame } from './api/schemas/frames.ts';
 export type { Lenient } from './api/schemas/lenient.ts';

@@ -9,14 +9,8 @@ import { enforceListLengths, lengthOf, type Scene } from './request/read.ts';
 import { findMissedLinks, readLayout, readTrueScene } from './request/true-scene.ts';
 import { sensorBelief, targetBelief } from './result/beliefs.ts';
 import { warnOfMisses } from './result/missed-ranges.ts';
-import {
-  type BoundMapRequest,
-  boundMapRequestSchema,
-  type BoundMapResult,
-  type BoundRequest,
-  boundRequestSchema,
-  type BoundResult,
-} from './schemas/analysis.ts';
+import { type BoundRequest, boundRequestSchema, type BoundResult } from './schemas/bound.ts';
+import { type BoundMapRequest, boundMapRequestSchema, type BoundMapResult } from './schemas/bound-map.ts';
 import { withMeta } from './schemas/common.ts';
 import type { Lenient } from './schemas/lenient.ts';
 import type { Position } from './schemas/position.ts';

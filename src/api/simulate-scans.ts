@@ -81,7 +81,7 @@ export function simulateScans<Options extends ScanSimulationOptions = { form: '2
       origins: run.map(({ origins }) => origins),
     },
   };
-  return simulation as ScanSimulation<PointOf<Options>>;
+  return simulation as unknown as ScanSimulation<PointOf<Options>>;
 }
 
 /** The same run scan by scan, in constant memory however long it is. */

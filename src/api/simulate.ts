@@ -17,7 +17,7 @@ import {
   type Simulation,
   type UnlabelledSimulateRequest,
   type UnlabelledSimulation,
-} from './schemas/analysis.ts';
+} from './schemas/simulate.ts';
 import { MAX_METRES } from './schemas/common.ts';
 import type { Lenient } from './schemas/lenient.ts';
 import type { Geodetic, Position } from './schemas/position.ts';
@@ -25,7 +25,7 @@ import {
   type AnySensor,
   type AnyTarget,
   localizeRequestSchema,
-  type Measurement,
+  type AnyMeasurement,
 } from './schemas/request.ts';
 import { drawDetections } from './simulate-detections.ts';
 import { validator } from './validate.ts';
@@ -105,7 +105,7 @@ function observe(
     ...(known.altitude && { altitude: { mean: draw.altitudesMetres[index], sigma: known.altitude.sigma } }),
   }));
   const measurements = Array.from(draw.rangesMetres, (range, index) => {
-    const measurement: Measurement = { ...scene.request.measurements[requestIndex(misses, index)], range };
+    const measurement: AnyMeasurement = { ...scene.request.measurements[requestIndex(misses, index)], range };
     if ('toa' in measurement) delete measurement.toa;
     return measurement;
   });

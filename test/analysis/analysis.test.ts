@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { boundMapResultSchema, boundResultSchema, simulationSchema } from '../../src/api/schemas/analysis.ts';
+import { boundResultSchema } from '../../src/api/schemas/bound.ts';
+import { boundMapResultSchema } from '../../src/api/schemas/bound-map.ts';
+import { simulationSchema } from '../../src/api/schemas/simulate.ts';
 import { bound, boundMap, localize, simulate } from '../../src/index.ts';
 import { Random } from '../../src/math/random.ts';
 import { ECHOFIX, run } from '../support/commands.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { boundMapResultSchema } from '../../src/api/schemas/analysis.ts';
+import { boundMapResultSchema } from '../../src/api/schemas/bound-map.ts';
 import { bound, boundMap } from '../../src/index.ts';
 import { ECHOFIX, run } from '../support/commands.ts';
 import { useService } from '../support/service.ts';

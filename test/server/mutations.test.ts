@@ -2,7 +2,9 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { boundMapResultSchema, boundResultSchema, simulationSchema } from '../../src/api/schemas/analysis.ts';
+import { boundResultSchema } from '../../src/api/schemas/bound.ts';
+import { boundMapResultSchema } from '../../src/api/schemas/bound-map.ts';
+import { simulationSchema } from '../../src/api/schemas/simulate.ts';
 import {
   cancelledFrameSchema,
   errorFrameSchema,

@@ -3,7 +3,7 @@ import { formOf } from '../../model/frame.ts';
 import { GEODETIC_KEYS } from '../../model/wgs84.ts';
 import { Faults } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
-import { type BoundMapRequest, DEFAULT_GRID_SIZE } from '../schemas/analysis.ts';
+import { type BoundMapRequest, DEFAULT_GRID_SIZE } from '../schemas/bound-map.ts';
 import { defaultAltSchema, type Geodetic, type Position } from '../schemas/position.ts';
 import { FORM_NEEDS } from './nodes.ts';
 import type { Scene } from './read.ts';

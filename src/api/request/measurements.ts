@@ -1,7 +1,11 @@
 import { MEASUREMENT_MODELS, RANGE_KINDS } from '../../model/measurements/index.ts';
 import { blankMeasurements, type Measurements } from '../../model/problem.ts';
 import { type Faults, quote } from '../errors.ts';
-import { type AnyRequest, type Measurement, SPEED_OF_LIGHT_METRES_PER_SECOND } from '../schemas/request.ts';
+import {
+  type AnyRequest,
+  type AnyMeasurement,
+  SPEED_OF_LIGHT_METRES_PER_SECOND,
+} from '../schemas/request.ts';
 import type { Ids } from './ids.ts';
 import { checkMeta } from './meta.ts';
 import { type Misses, withoutMisses } from './misses.ts';
@@ -27,7 +31,7 @@ export function readMeasurements(
   const defaultModel = request.rangeKind ? RANGE_KINDS.indexOf(request.rangeKind) : 0;
   const senders = nodes.transmitters.count;
   const onlyTransmitter = senders === 1 ? nodes.transmitters.firstNode : undefined;
-  const fault = (index: number, field: keyof Measurement, detail: string): number => {
+  const fault = (index: number, field: keyof AnyMeasurement, detail: string): number => {
     faults.add(`/measurements/${index}/${field}`, detail);
     return 0;
   };
@@ -41,7 +45,7 @@ export function readMeasurements(
 
   let current = 0;
   const faultHere: RangeFault = (field, detail) => fault(current, field, detail);
-  let lastTarget: Measurement['target'] | undefined;
+  let lastTarget: AnyMeasurement['target'] | undefined;
   let targetNode = 0;
   for (let index = 0; index < count; index++) {
     const { target, receiver, transmitter, kind, meta } = measurements[index];

@@ -1,7 +1,7 @@
 // A measurement whose `range` or `toa` is null is a miss. The problem holds only the others, and numbers them
 // among themselves; whatever goes back to the user is numbered as the request is.
 import { blankMeasurements, copyMeasurement, type Measurements } from '../../model/problem.ts';
-import type { Measurement } from '../schemas/request.ts';
+import type { AnyMeasurement } from '../schemas/request.ts';
 import { isRecord } from '../schemas/walk.ts';
 
 export interface Misses {
@@ -14,7 +14,7 @@ export interface Misses {
 /** `measurements` are those of `input` once checked, which turns each null into an absence. Undefined if none is a miss. */
 export function findMisses(
   input: unknown,
-  measurements: readonly Pick<Measurement, 'range' | 'toa'>[] = [],
+  measurements: readonly Pick<AnyMeasurement, 'range' | 'toa'>[] = [],
 ): Misses | undefined {
   const given = isRecord(input) ? input.measurements : undefined;
   if (given === measurements || !Array.isArray(given)) return undefined;

@@ -1,8 +1,9 @@
 // A range and its noise in metres, whether they are given so or as times.
+import { quote } from '../errors.ts';
 import { MAX_METRES, MIN_SIGMA_METRES } from '../schemas/common.ts';
-import type { Measurement } from '../schemas/request.ts';
+import type { AnyMeasurement } from '../schemas/request.ts';
 
-type Ranged = Pick<Measurement, 'range' | 'toa' | 'sigma' | 'toaSigma'>;
+type Ranged = Pick<AnyMeasurement, 'range' | 'toa' | 'sigma' | 'toaSigma'>;
 
 /** Notes what is wrong with a field, and returns a number to stand in for it. */
 export type RangeFault = (field: keyof Ranged, detail: string) => number;
@@ -10,6 +11,11 @@ export type RangeFault = (field: keyof Ranged, detail: string) => number;
 export function rangeMetresOf({ range, toa }: Ranged, propagationSpeed: number, fault: RangeFault): number {
   if (toa === undefined)
     return range ?? fault('range', 'is required, or else `toa`; for a missed range, send null');
+  if (typeof toa === 'string')
+    return fault(
+      'toa',
+      `must be a number, not the text ${quote(toa)}; a time of arrival needs \`emission: "unknown"\``,
+    );
   const metres = toa * propagationSpeed;
   if (range !== undefined) fault('toa', 'cannot be given together with `range`');
   else if (Math.abs(metres) > MAX_METRES)

@@ -2,9 +2,10 @@ import { writeTrueRanges } from '../../analysis/truth.ts';
 import { MEASUREMENT_MODELS, RANGE_KINDS } from '../../model/measurements/index.ts';
 import { Faults, ProblemError, quote } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
-import type { BoundMapRequest, BoundRequest } from '../schemas/analysis.ts';
+import type { BoundRequest } from '../schemas/bound.ts';
+import type { BoundMapRequest } from '../schemas/bound-map.ts';
 import type { Position } from '../schemas/position.ts';
-import type { Measurement } from '../schemas/request.ts';
+import type { AnyMeasurement } from '../schemas/request.ts';
 import { findMisses, type Misses } from './misses.ts';
 import { buildScene, type Scene } from './read.ts';
 
@@ -60,7 +61,7 @@ export function readLayout(
 function everyLink(
   { targets, receivers, transmitters, rangeKind }: BoundRequest<Position>,
   limits: Limits,
-): Measurement[] {
+): AnyMeasurement[] {
   const { usesTransmitter } = MEASUREMENT_MODELS[rangeKind ? RANGE_KINDS.indexOf(rangeKind) : 0];
   const senders =
     usesTransmitter && transmitters && transmitters.length !== 1

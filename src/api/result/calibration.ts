@@ -6,7 +6,7 @@ import type { Position } from '../../model/frame.ts';
 import { biasAt, type Cluster, type Problem } from '../../model/problem.ts';
 import type { Limits } from '../limits.ts';
 import type { Scene } from '../request/read.ts';
-import { type CalibratedSensor, type Calibration, CALIBRATION_VERSION } from '../schemas/calibration.ts';
+import { type CalibratedSensor, type Calibration, CALIBRATION_VERSIONS } from '../schemas/calibration.ts';
 import { checksumOf, rounded, turnRows } from '../calibration-format.ts';
 
 /** Sensors that have left are kept for their return, but only this many, so that the object cannot grow for ever. */
@@ -81,7 +81,7 @@ export function calibrationOf(scene: Names, posterior: SensorPosterior, limits: 
       rounded(i === j ? Math.max(0, entry) : entry),
     ),
   );
-  const content = { version: CALIBRATION_VERSION, form: frame.form, sensors, covariance } as const;
+  const content = { version: CALIBRATION_VERSIONS.sensors, form: frame.form, sensors, covariance } as const;
   return { ...content, checksum: checksumOf(content) };
 }
 

@@ -1,9 +1,9 @@
 import type { Misses } from '../request/misses.ts';
-import type { Measurement } from '../schemas/request.ts';
+import type { AnyMeasurement } from '../schemas/request.ts';
 import { MISSED_RANGES } from '../schemas/result.ts';
 
 /** Its `ids` are the targets that the misses name. */
-export function warnOfMisses({ indices }: Misses, measurements: readonly Partial<Measurement>[]) {
+export function warnOfMisses({ indices }: Misses, measurements: readonly Partial<AnyMeasurement>[]) {
   const ids = new Set<string>();
   for (const index of indices) {
     const { target } = measurements[index];

@@ -3,8 +3,8 @@ import { FORMS } from '../../model/frame.ts';
 import { MAX_METRES, metres } from './common.ts';
 import { wholePositionSchema } from './position.ts';
 
-/** A release that changes the format raises this, and goes on reading every earlier version. */
-export const CALIBRATION_VERSION = 1;
+/** Every version is read. The lowest that can hold a calibration is written, so that earlier releases read it too. */
+export const CALIBRATION_VERSIONS = { sensors: 1, withSpeed: 2 } as const;
 
 const calibratedSensor = z.strictObject({
   role: z.enum(['receiver', 'transmitter']).describe('Which list its id belongs to.'),
@@ -18,10 +18,15 @@ const calibratedSensor = z.strictObject({
 export const calibrationSchema = z
   .strictObject({
     version: z
-      .literal(CALIBRATION_VERSION, `must be ${CALIBRATION_VERSION}; a higher version needs a later release`)
-      .describe('Of this format.'),
+      .literal(Object.values(CALIBRATION_VERSIONS), 'must be 1 or 2; a higher version needs a later release')
+      .describe('Of this format: 2 with `propagationSpeed`, and otherwise 1.'),
     form: z.enum(FORMS).describe('Of the positions; a request must have the same.'),
     sensors: z.array(calibratedSensor).describe('The uncertain sensors, the most recently seen first.'),
+    propagationSpeed: z
+      .number()
+      .positive()
+      .optional()
+      .describe('The mean of the speed, in metres a second. Default: the speed is not calibrated.'),
     covariance: z
       .array(
         z.array(
@@ -32,7 +37,7 @@ export const calibrationSchema = z
         ),
       )
       .describe(
-        "The lower triangle of the joint covariance, row by row, in square metres: each sensor's position, then its offset.",
+        "The lower triangle of the joint covariance, row by row, in square metres: each sensor's position, then its offset. The speed's row, in metres a second, is the last.",
       ),
     checksum: z.string().describe('Of all the above, so that damage cannot pass for knowledge.'),
   })

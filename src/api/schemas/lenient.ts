@@ -3,13 +3,18 @@ import { z } from 'zod';
 import { type Geodetic, geodeticSchema } from './position.ts';
 import { isNullAbsent } from './walk.ts';
 
-/** A request, or a part of one, that may have null in any optional field and leave `alt` to `defaultAlt`. */
+/** A request, or a part of one, that may have null in any optional field, a string in `toa`, and leave `alt` to `defaultAlt`. */
 export type Lenient<Value> = Value extends readonly (infer Item)[]
   ? Lenient<Item>[]
   : Value extends Geodetic
     ? { lat: number; lon: number; alt?: number | null | undefined }
     : Value extends object
-      ? { [Key in keyof Value]: Lenient<Value[Key]> | (undefined extends Value[Key] ? null : never) }
+      ? {
+          [Key in keyof Value]:
+            | Lenient<Value[Key]>
+            | (undefined extends Value[Key] ? null : never)
+            | (Key extends 'toa' ? string : never);
+        }
       : Value;
 
 const { alt } = geodeticSchema.shape;

@@ -49,16 +49,18 @@ export const cornerSchema = z.union(
   POSITION_FORM,
 );
 
-/** A request's or a result's type with every position in the form `Point`, but for those under the key `Kept`. */
+/** A request's or a result's type with every position in the form `Point`, but for those under the key `Kept`. Its `toa` is a number, so that a program can compute with it; `Lenient` allows a string. */
 export type InForm<Value, Point extends Position, Kept = never> = Value extends readonly (infer Item)[]
   ? InForm<Item, Point, Kept>[]
   : Value extends object
     ? {
         [Key in keyof Value]: Key extends 'position' | 'mean' | 'particles'
           ? Reformed<Value[Key], Point>
-          : Key extends Kept
-            ? Value[Key]
-            : InForm<Value[Key], Point, Kept>;
+          : Key extends 'toa'
+            ? Exclude<Value[Key], Position extends Point ? never : string>
+            : Key extends Kept
+              ? Value[Key]
+              : InForm<Value[Key], Point, Kept>;
       }
     : Value;
 

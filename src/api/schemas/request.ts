@@ -15,10 +15,12 @@ import {
 
 export const SPEED_OF_LIGHT_METRES_PER_SECOND = 299_792_458;
 export const DEFAULT_TRANSMITTER_ID = 'tx';
+export const EMISSIONS = ['known', 'unknown'] as const;
 
 const priorSigma = z.number().min(0).max(MAX_METRES);
 const noiseSigma = z.number().positive({ abort: true }).min(MIN_SIGMA_METRES).max(MAX_METRES);
 const rangeKind = z.enum(RANGE_KINDS);
+const emission = z.enum(EMISSIONS);
 const covarianceRow = z
   .array(
     z
@@ -82,6 +84,7 @@ const target = z
       .describe('With `sigma` or `covariance`, a prior; alone, only a hint for the start. Default: none.'),
     ...uncertainty,
     altitude: altitude.optional().describe("A prior on its height alone. Default: the request's `altitude`."),
+    emission: emission.optional().describe("This target's own. Default: the request's `emission`."),
   })
   .describe('A target that has a prior, a hint or a `meta`, or whose place in the result matters.');
 
@@ -96,10 +99,11 @@ const measurement = z
         'In metres; noise may make it zero or negative. Give this or `toa`. Null, with no `toa`, is a miss.',
       ),
     toa: z
-      .number()
+      .union([z.number(), z.string()], 'must be a number of seconds, or a string that holds a time')
       .optional()
       .describe(
-        'The range as a travel time, in seconds. Give this or `range`. Null, with no `range`, is a miss.',
+        'The range as a travel time, in seconds. Give this or `range`. Null, with no `range`, is a miss. Where `emission` is ' +
+          '`unknown` it is the time of arrival on any clock, and may be a string that keeps every digit: decimal seconds, or ISO 8601.',
       ),
     sigma: noiseSigma
       .optional()
@@ -194,7 +198,17 @@ export const localizeRequestSchema = z
       .positive()
       .optional()
       .describe(
-        `Turns \`toa\` into range, in metres a second. Default: ${SPEED_OF_LIGHT_METRES_PER_SECOND}.`,
+        `Turns \`toa\` into range, in metres a second. Default: that of \`calibration\` if it has one, or else ${SPEED_OF_LIGHT_METRES_PER_SECOND}.`,
+      ),
+    propagationSpeedSigma: priorSigma
+      .optional()
+      .describe(
+        'Makes the speed one more unknown, with this standard deviation about `propagationSpeed`, in metres a second. It bears on `toa` alone. Default: the speed is exact.',
+      ),
+    emission: emission
+      .optional()
+      .describe(
+        "`unknown`: all of one target's ranges share an unknown offset, of any size, as time differences of arrival and pseudoranges do. Default: `known`.",
       ),
     defaultAlt: defaultAltSchema
       .optional()
@@ -233,6 +247,9 @@ export const localizeRequestSchema = z
           .optional()
           .describe('Of each position, in metres: one number, or one per axis. Default: 0.'),
         biasSigma: priorSigma.optional().describe('Of each offset, in metres. Default: 0.'),
+        propagationSpeedSigma: priorSigma
+          .optional()
+          .describe('Of the speed, in metres a second. Default: 0.'),
       })
       .optional()
       .describe('How far the sensors may have wandered since `calibration` was made. Default: not at all.'),
@@ -260,9 +277,10 @@ export const batchRequestSchema = z.strictObject({
 export type LocalizeRequest<Point extends Position = number[]> = RequestInForm<AnyRequest, Point>;
 export type Sensor<Point extends Position = number[]> = InForm<AnySensor, Point>;
 export type Target<Point extends Position = number[]> = InForm<AnyTarget, Point>;
-export type Measurement = z.infer<typeof measurement>;
+export type Measurement = InForm<AnyMeasurement, number[]>;
 
 /** The same, in whichever form the positions have. */
 export type AnyRequest = z.infer<typeof localizeRequestSchema>;
 export type AnySensor = z.infer<typeof receiver>;
 export type AnyTarget = z.infer<typeof target>;
+export type AnyMeasurement = z.infer<typeof measurement>;

@@ -36,9 +36,30 @@ const ellipse = z
 const orNull = <Schema extends z.ZodType>(schema: Schema) =>
   schema.nullable().describe(`${schema.description} Null for an underdetermined target.`);
 
+const emitted = {
+  offset: z
+    .object({
+      mean: z
+        .number()
+        .describe(
+          'Measured minus geometric range, in metres; a `toa` counts at the stated `propagationSpeed`.',
+        ),
+      sigma: z.number().describe('Its standard deviation, in metres.'),
+    })
+    .optional()
+    .describe("What all of a located target's ranges share, where its `emission` is `unknown`."),
+  emissionTime: z
+    .string()
+    .optional()
+    .describe(
+      'The same offset as a time that keeps every digit, where the ranges are `toa`: ISO 8601 in UTC if they are, or else decimal seconds.',
+    ),
+};
+
 const alternative = z.object({
   mean: mean.describe('Another position that fits.'),
   covariance,
+  ...emitted,
   probability: z.number().describe("This solution's share, from 0 to 1."),
 });
 
@@ -54,6 +75,7 @@ const targetResult = z.object({
   mean: orNull(mean),
   covariance: orNull(covariance),
   ellipse: orNull(ellipse),
+  ...emitted,
   probability: z
     .number()
     .describe('The share of the solution in `mean`, from 0 to 1; 0 where there is none.'),
@@ -122,8 +144,11 @@ const summary = z.object({
   fit: fit.describe('How well the joint optimum explains the ranges, whichever engine ran.'),
 });
 
-/** Typed as a pattern, which a program's `Record<Warning['code'], …>` need not list. */
+/** Typed as patterns, which a program's `Record<Warning['code'], …>` need not list. */
 export const MISSED_RANGES = 'missed_ranges' as `missed_${string}`;
+export const BEARING_ONLY = 'bearing_only' as `bearing_${string}`;
+export const SUSPECT_SPEED = 'suspect_speed' as `suspect_${string}`;
+export const SUSPECT_EMISSION = 'suspect_emission' as `suspect_${string}`;
 
 const warning = z.object({
   code: z
@@ -146,6 +171,9 @@ const warning = z.object({
       'crowded',
       'excess_clutter',
       MISSED_RANGES,
+      BEARING_ONLY,
+      SUSPECT_SPEED,
+      SUSPECT_EMISSION,
     ])
     .describe('Each code appears at most once.'),
   message: z.string().describe('What it means, and what to do about it.'),
@@ -174,6 +202,13 @@ export const localizeResultSchema = z
       .describe("In the order of the request's `targets`, then of first mention."),
     receivers: z.array(sensorResult).describe('In request order.'),
     transmitters: z.array(sensorResult).describe('In request order.'),
+    propagationSpeed: z
+      .object({
+        mean: z.number().describe('In metres a second.'),
+        sigma: z.number().describe('Its standard deviation, in metres a second.'),
+      })
+      .optional()
+      .describe('The speed, if the request has `propagationSpeedSigma` or a `calibration` with a speed.'),
     summary: summary.describe('How the solve went.'),
     warnings: z.array(warning).describe('What to know before trusting the result.'),
     residuals: z.array(residual).optional().describe('In measurement order, if `include` asks for them.'),

@@ -77,7 +77,12 @@ const link = detectionSchema.shape.links
 const detection = z
   .strictObject({
     range: measured.range,
-    toa: measured.toa,
+    toa: z
+      .number()
+      .optional()
+      .describe(
+        'The range as a travel time, in seconds. Give this or `range`. Null, with no `range`, is a miss.',
+      ),
     rangeRate: rate.optional().describe('In m/s, positive as the path grows. Default: not measured.'),
     doppler: z
       .number()

@@ -2,7 +2,7 @@
 import { stringify } from 'csv-stringify/sync';
 import { listSolutions } from '../../api/formats/solutions.ts';
 import type { Position } from '../../api/schemas/position.ts';
-import type { Measurement } from '../../api/schemas/request.ts';
+import type { AnyMeasurement } from '../../api/schemas/request.ts';
 import type { AnyResult } from '../../api/schemas/result.ts';
 import type { UnlabelledResult } from '../../api/schemas/unlabelled.ts';
 import { columnsFor, type OutputColumn } from './columns.ts';
@@ -29,7 +29,7 @@ export function writeColumns<Item>(
 
 /** `rows` are the measurements' rows in their table, if they came from one, and `stamps` their times, if those were read. */
 export function residualsCsv(
-  measurements: readonly Measurement[],
+  measurements: readonly AnyMeasurement[],
   result: AnyResult | UnlabelledResult<Position>,
   rows: readonly number[] | undefined,
   stamps: readonly { text: string }[] | undefined,

@@ -1,4 +1,4 @@
-// h = |x − r|: a one-way range, or half the round trip of a monostatic radar. Singular at x = r.
+// h = |x − r|: a one-way range. Singular at x = r.
 import { SumOfLegs } from './sum-of-legs.ts';
 
 export const direct = new SumOfLegs('direct', 'target to receiver, with no transmitter', {

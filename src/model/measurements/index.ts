@@ -2,8 +2,9 @@ import { bistatic } from './bistatic.ts';
 import { direct } from './direct.ts';
 import { excess } from './excess.ts';
 import type { MeasurementModel } from './model.ts';
+import { roundTrip } from './round-trip.ts';
 
-const MODELS = [bistatic, excess, direct] as const;
+const MODELS = [bistatic, excess, direct, roundTrip] as const;
 
 /** Every kind of measurement. A row stores its model as an index into this list. */
 export const MEASUREMENT_MODELS: readonly MeasurementModel[] = MODELS;

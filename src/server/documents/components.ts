@@ -2,14 +2,9 @@
 import { z } from 'zod';
 import { geoJsonReportSchema, geoJsonResultSchema } from '../../api/formats/geojson-schema.ts';
 import { aircraftFileSchema, receiverFileSchema } from '../../api/formats/readsb.ts';
-import {
-  boundMapRequestSchema,
-  boundMapResultSchema,
-  boundRequestSchema,
-  boundResultSchema,
-  simulateRequestSchema,
-  simulationSchema,
-} from '../../api/schemas/analysis.ts';
+import { boundRequestSchema, boundResultSchema } from '../../api/schemas/bound.ts';
+import { boundMapRequestSchema, boundMapResultSchema } from '../../api/schemas/bound-map.ts';
+import { simulateRequestSchema, simulationSchema } from '../../api/schemas/simulate.ts';
 import { calibrationSchema } from '../../api/schemas/calibration.ts';
 import { lenient } from '../../api/schemas/lenient.ts';
 import { problemSchema } from '../../api/schemas/problem.ts';

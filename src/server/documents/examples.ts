@@ -1,5 +1,7 @@
 // A body for each POST route, which "Try it out" sends as it is, and the frames of a tracking client.
-import type { BoundMapRequest, BoundRequest, SimulateRequest } from '../../api/schemas/analysis.ts';
+import type { BoundRequest } from '../../api/schemas/bound.ts';
+import type { BoundMapRequest } from '../../api/schemas/bound-map.ts';
+import type { SimulateRequest } from '../../api/schemas/simulate.ts';
 import type { LocalizeRequest } from '../../api/schemas/request.ts';
 import type { Scan, TrackNetwork } from '../../api/schemas/track-request.ts';
 import type { UnlabelledRequest } from '../../api/schemas/unlabelled.ts';

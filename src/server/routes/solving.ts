@@ -3,14 +3,9 @@ import type { FastifyInstance, FastifyReply, FastifyRequest, preParsingHookHandl
 import type { z } from 'zod';
 import { ProblemError } from '../../api/errors.ts';
 import { geoJsonResultSchema } from '../../api/formats/geojson-schema.ts';
-import {
-  boundMapRequestSchema,
-  boundMapResultSchema,
-  boundRequestSchema,
-  boundResultSchema,
-  simulateRequestSchema,
-  simulationSchema,
-} from '../../api/schemas/analysis.ts';
+import { boundRequestSchema, boundResultSchema } from '../../api/schemas/bound.ts';
+import { boundMapRequestSchema, boundMapResultSchema } from '../../api/schemas/bound-map.ts';
+import { simulateRequestSchema, simulationSchema } from '../../api/schemas/simulate.ts';
 import { publishQuerySchema } from '../../api/schemas/frames.ts';
 import { batchRequestSchema, localizeRequestSchema } from '../../api/schemas/request.ts';
 import { batchResultSchema, localizeResultSchema } from '../../api/schemas/result.ts';

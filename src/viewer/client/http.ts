@@ -1,11 +1,8 @@
 // The service's HTTP routes. Addresses are relative to the page, so they follow any base path.
 import { signal } from '@preact/signals';
-import type {
-  BoundMapResult,
-  BoundResult,
-  Simulation,
-  UnlabelledSimulation,
-} from '../../api/schemas/analysis.ts';
+import type { BoundResult } from '../../api/schemas/bound.ts';
+import type { BoundMapResult } from '../../api/schemas/bound-map.ts';
+import type { Simulation, UnlabelledSimulation } from '../../api/schemas/simulate.ts';
 import type { Position } from '../../api/schemas/position.ts';
 import type { ProblemDetails } from '../../api/schemas/problem.ts';
 

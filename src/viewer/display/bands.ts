@@ -1,7 +1,7 @@
 // The bound's map as bands of equal accuracy, which can be read off a scale as a smooth ramp cannot.
 import { quantileSorted } from 'd3-array';
 import { contours } from 'd3-contour';
-import type { BoundMapResult } from '../../api/schemas/analysis.ts';
+import type { BoundMapResult } from '../../api/schemas/bound-map.ts';
 
 const MAX_LEVELS = 8;
 /** Round numbers of one decade, from the finest series to the coarsest. */

@@ -1,5 +1,5 @@
 // What a request states of its nodes, on the plot's axes.
-import type { BoundMapRequest } from '../../api/schemas/analysis.ts';
+import type { BoundMapRequest } from '../../api/schemas/bound-map.ts';
 import type { AnySensor, AnyTarget, Sensor } from '../../api/schemas/request.ts';
 import type { Belief } from './geometry.ts';
 import { mapLists, named, type NodeKey, type Role } from './nodes.ts';

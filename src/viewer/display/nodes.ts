@@ -1,6 +1,6 @@
 // Frames and results, turned into what the plot and the table show.
 import { withoutIdleTransmitter } from '../../model/idle-transmitter.ts';
-import type { BoundResult } from '../../api/schemas/analysis.ts';
+import type { BoundResult } from '../../api/schemas/bound.ts';
 import type { Iteration, SensorResult, TargetResult } from '../../api/schemas/result.ts';
 import type { FoundTarget } from '../../api/schemas/unlabelled.ts';
 import type { Belief, Point } from './geometry.ts';

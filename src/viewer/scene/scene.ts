@@ -1,6 +1,7 @@
 // A true scene that the user can change. The service draws noisy requests from it.
 import { greatest, min } from 'd3-array';
-import type { BoundRequest, SimulateRequest } from '../../api/schemas/analysis.ts';
+import type { BoundRequest } from '../../api/schemas/bound.ts';
+import type { SimulateRequest } from '../../api/schemas/simulate.ts';
 import { Random } from '../../math/random.ts';
 import { boxAround, distanceMetres, type Point, pointOf } from '../display/geometry.ts';
 import { mapLists, type Named, named, type NodeKey, type Role } from '../display/nodes.ts';

@@ -1,7 +1,7 @@
 // Keeps the bound's map in step with the layout and with what the plot shows.
 import { computed, effect, signal } from '@preact/signals';
 import { mean } from 'd3-array';
-import type { BoundMapRequest } from '../../api/schemas/analysis.ts';
+import type { BoundMapRequest } from '../../api/schemas/bound-map.ts';
 import { post } from '../client/http.ts';
 import { type Bands, bandsOf } from '../display/bands.ts';
 import type { Box } from '../display/geometry.ts';

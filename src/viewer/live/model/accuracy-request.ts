@@ -1,6 +1,6 @@
 // The /bound/map request for a live network.
 import { median } from 'd3-array';
-import type { BoundMapRequest } from '../../../api/schemas/analysis.ts';
+import type { BoundMapRequest } from '../../../api/schemas/bound-map.ts';
 import type { Position } from '../../../api/schemas/position.ts';
 import { type Box, boxAround } from '../../display/geometry.ts';
 import { degreesAt, heightOf, unwrapped } from './ground.ts';
