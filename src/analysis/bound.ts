@@ -4,9 +4,11 @@ import { FactorGraph } from '../graph/factor-graph.ts';
 import { FreeSensors } from '../graph/free-sensors.ts';
 import { localPosterior } from '../graph/leave-one-out.ts';
 import { FixedSensors } from '../graph/objective.ts';
+import { sensorPosterior } from '../graph/sensor-posterior.ts';
 import { copyOf, floats } from '../math/arrays.ts';
 import { Quadratic } from '../math/quadratic.ts';
-import type { Covariances } from '../model/estimate.ts';
+import { HORIZON, radiiAway } from '../model/emission.ts';
+import type { Covariances, Positions } from '../model/estimate.ts';
 import { markLocated, PRIOR, type Problem } from '../model/problem.ts';
 import { writeTrueRanges } from './truth.ts';
 
@@ -18,15 +20,18 @@ const SINGULAR_SHARE = 1e-12;
 
 export interface Bound {
   readonly statuses: BoundStatus[];
+  /** The true positions. */
+  readonly means: Positions;
   /** A target's is meaningless unless it is `ok`. */
   readonly covariances: Covariances;
-  readonly biasVariance: (sensor: number) => number;
+  /** Of each receiver's offset, and then of the speed's relative error. */
+  readonly biasVariance: Float64Array;
 }
 
 export function computeBound(problem: Problem, checkpoint?: () => void): Bound {
   const { block, targets, sensors } = problem;
   const graph = new FactorGraph(problem, checkpoint);
-  const fixed = new FixedSensors(graph.rows, sensors.position);
+  const fixed = new FixedSensors(graph.rows.raw, sensors.position);
   const model = new Quadratic(block);
   const statuses = Array.from(problem.redundancy, (redundancy, target): BoundStatus => {
     graph.estimate.targets.set(model.at(targets.position, 3 * target, 3).point, block.size * target);
@@ -37,7 +42,13 @@ export function computeBound(problem: Problem, checkpoint?: () => void): Bound {
   // A singular target still says something about the sensors, through the directions that it does have.
   graph.active.set(markLocated(problem));
   graph.collect();
-  return { statuses, covariances: graph.marginals(), biasVariance: (sensor) => graph.biasVariance(sensor) };
+  const { covariance, biasVariance } = sensorPosterior(graph, () => true);
+  return {
+    statuses,
+    means: graph.estimate,
+    covariances: { targets: graph.marginals().targets, sensors: covariance },
+    biasVariance,
+  };
 }
 
 /**
@@ -51,11 +62,11 @@ export function boundAlone(
   const { block, sensors, measurements, cluster } = problem;
   const graph = new FactorGraph(problem, checkpoint);
   graph.collect();
-  const fixed = new FixedSensors(graph.rows, sensors.position);
+  const fixed = new FixedSensors(graph.rows.raw, sensors.position);
   const withSensors =
     cluster.size > 0
       ? new FreeSensors(graph.rows, 0, localPosterior(graph, 0), copyOf(sensors.position))
-      : fixed;
+      : new FixedSensors(graph.rows, sensors.position);
   const model = new Quadratic(block);
   const covariance = floats(block.packedSize);
   return (point) => {
@@ -71,6 +82,7 @@ export function boundAlone(
 
 /** At the model's point. */
 function isSingular(fixed: FixedSensors, model: Quadratic): boolean {
+  if (radiiAway(fixed.problem, fixed.target, model.point) > HORIZON.radii) return true;
   const { first, weight } = fixed.problem.measurements;
   const total = weight
     .subarray(first[fixed.target], first[fixed.target + 1])

@@ -9,6 +9,7 @@ import { enforceListLengths, lengthOf, type Scene } from './request/read.ts';
 import { findMissedLinks, readLayout, readTrueScene } from './request/true-scene.ts';
 import { sensorBelief, targetBelief } from './result/beliefs.ts';
 import { warnOfMisses } from './result/missed-ranges.ts';
+import { writeOffset, writeSpeed } from './result/offsets.ts';
 import { type BoundRequest, boundRequestSchema, type BoundResult } from './schemas/bound.ts';
 import { type BoundMapRequest, boundMapRequestSchema, type BoundMapResult } from './schemas/bound-map.ts';
 import { withMeta } from './schemas/common.ts';
@@ -25,7 +26,7 @@ const MESSAGES = {
   underdetermined:
     'These targets have too few distinct ranges for a point, and so no bound. Add links or a prior.',
   singular:
-    "To first order the ranges say nothing of one direction of these targets, so they have no bound. They lie on a baseline, or in the sensors' line or plane: move a sensor out of it.",
+    "To first order the ranges say nothing of one direction of these targets, so they have no bound. They lie on a baseline, or in the sensors' line or plane: move a sensor out of it. With an unknown emission time, they may also lie too far outside the array.",
 } as const;
 
 /** The Bayesian Cramér-Rao bound of a true scene, as `POST /bound` gives it. Throws as `localize` does. */
@@ -50,8 +51,7 @@ export function runBound(input: unknown, limits: Limits, checkpoint?: () => void
   const { problem, request, targetIds, misses } = scene;
   enforce(limits, 'work', gaussian.work(problem, { ...gaussian.defaults(), maxIterations: 2 }), '');
   refuseBeyondPrecision(scene);
-  const { statuses, covariances, biasVariance } = computeBound(problem, checkpoint);
-  const means = { targets: problem.targets.position, sensors: problem.sensors.position };
+  const { statuses, means, covariances, biasVariance } = computeBound(problem, checkpoint);
   const sized = ({ covariance }: { covariance: number[][] }) => ({
     covariance,
     rmse: Math.sqrt(covariance.reduce((sum, row, axis) => sum + row[axis], 0)),
@@ -62,14 +62,19 @@ export function runBound(input: unknown, limits: Limits, checkpoint?: () => void
       status === 'ok'
         ? sized(targetBelief(scene, target, means.targets, covariances.targets, target))
         : { covariance: null, rmse: null };
-    return withMeta({ id: targetIds[target], status, ...size }, request.targets?.[target].meta);
+    const { offset } =
+      (status === 'ok' && writeOffset(scene, target, means.targets, covariances.targets, target)) || {};
+    return withMeta(
+      { id: targetIds[target], status, ...size, ...(offset && { offsetSigma: offset.sigma }) },
+      request.targets?.[target].meta,
+    );
   });
   const sensors = scene.sensors.map(({ id, meta, biasSigma }, sensor) =>
     withMeta(
       {
         id: String(id),
         ...sized(sensorBelief(scene, sensor, means, covariances)),
-        ...(biasSigma !== undefined && { biasSigma: Math.sqrt(biasVariance(sensor)) }),
+        ...(biasSigma !== undefined && { biasSigma: Math.sqrt(biasVariance[sensor]) }),
       },
       meta,
     ),
@@ -83,7 +88,17 @@ export function runBound(input: unknown, limits: Limits, checkpoint?: () => void
     .filter(({ ids }) => ids.length > 0);
   if (misses) warnings.push(warnOfMisses(misses, request.measurements));
   const receivers = sensors.splice(0, request.receivers.length);
-  return withMeta({ targets, receivers, transmitters: sensors, warnings }, request.meta);
+  const speed = writeSpeed(scene, means.sensors, biasVariance);
+  return withMeta(
+    {
+      targets,
+      receivers,
+      transmitters: sensors,
+      ...(speed && { propagationSpeedSigma: speed.sigma }),
+      warnings,
+    },
+    request.meta,
+  );
 }
 
 export function runBoundMap(input: unknown, limits: Limits, checkpoint?: () => void): BoundMapResult {

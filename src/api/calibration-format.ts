@@ -1,6 +1,6 @@
 // What reading and writing a calibration share.
 import type { Frame, Position } from '../model/frame.ts';
-import type { Calibration } from './schemas/calibration.ts';
+import { type Calibration, CALIBRATION_VERSIONS } from './schemas/calibration.ts';
 
 /** Any JSON library carries this many digits unchanged, and a last bit misread does not alter them. */
 const DIGITS = 15;
@@ -24,14 +24,40 @@ export function hashOf(values: Iterable<number | string | undefined>): string {
 }
 
 /** Whatever the order of keys. */
-export function checksumOf({ version, form, sensors, covariance }: Omit<Calibration, 'checksum'>): string {
+export function checksumOf({
+  version,
+  form,
+  sensors,
+  propagationSpeed,
+  covariance,
+}: Omit<Calibration, 'checksum'>): string {
   const entries = sensors.flatMap(({ role, id, position, bias }) => [
     role,
     id,
     ...(position ? coordinatesOf(position) : []),
     bias,
   ]);
-  return hashOf([version, form, ...entries, ...covariance.flat()]);
+  return hashOf([
+    version,
+    form,
+    ...entries,
+    ...(propagationSpeed ? [propagationSpeed] : []),
+    ...covariance.flat(),
+  ]);
+}
+
+export function versionOf({
+  propagationSpeed,
+}: Pick<Calibration, 'propagationSpeed'>): Calibration['version'] {
+  return propagationSpeed ? CALIBRATION_VERSIONS.withSpeed : CALIBRATION_VERSIONS.sensors;
+}
+
+/** Changes the unit of one row and column. */
+export function scaleRow(matrix: Float64Array, size: number, row: number, factor: number): void {
+  for (let other = 0; other < size; other++) {
+    matrix[row * size + other] *= factor;
+    matrix[other * size + row] *= factor;
+  }
 }
 
 /** Turns the three rows and columns from `first` on into the scene's axes, or `back` into those at `position`. */

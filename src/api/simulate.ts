@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { drawObservation } from '../analysis/simulate.ts';
 import { Random } from '../math/random.ts';
-import { PRIOR } from '../model/problem.ts';
+import { hasOffset, PRIOR } from '../model/problem.ts';
 import { Faults, ProblemError } from './errors.ts';
 import { enforce, type LimitOptions, type Limits, withDefaults } from './limits.ts';
 import { type Misses, requestIndex } from './request/misses.ts';
@@ -21,12 +21,7 @@ import {
 import { MAX_METRES } from './schemas/common.ts';
 import type { Lenient } from './schemas/lenient.ts';
 import type { Geodetic, Position } from './schemas/position.ts';
-import {
-  type AnySensor,
-  type AnyTarget,
-  localizeRequestSchema,
-  type AnyMeasurement,
-} from './schemas/request.ts';
+import { type AnySensor, type AnyTarget, localizeRequestSchema } from './schemas/request.ts';
 import { drawDetections } from './simulate-detections.ts';
 import { validator } from './validate.ts';
 
@@ -105,9 +100,8 @@ function observe(
     ...(known.altitude && { altitude: { mean: draw.altitudesMetres[index], sigma: known.altitude.sigma } }),
   }));
   const measurements = Array.from(draw.rangesMetres, (range, index) => {
-    const measurement: AnyMeasurement = { ...scene.request.measurements[requestIndex(misses, index)], range };
-    if ('toa' in measurement) delete measurement.toa;
-    return measurement;
+    const { toa, ...link } = scene.request.measurements[requestIndex(misses, index)];
+    return toa === undefined ? { ...link, range } : { ...link, toa: range / scene.propagationSpeed };
   });
   const receiverCount = truth.receivers.length;
   const sensors = scene.sensors.map((sensor, index) => ({
@@ -120,6 +114,7 @@ function observe(
     ...(truth.transmitters && { transmitters: sensors.slice(receiverCount) }),
     targets,
     measurements,
+    ...(truth.propagationSpeedSigma ? { propagationSpeed: scene.propagationSpeed * draw.speedShare } : {}),
   };
   if (!z.validate(localizeRequestSchema, request)) {
     const detail = `gives ranges or positions beyond ${MAX_METRES} m, or deep in the earth, which no request may have`;
@@ -133,9 +128,13 @@ function observe(
   return {
     request,
     truth: {
-      targets: truth.targets.map(truly),
+      targets: truth.targets.map((target, index) => ({
+        ...truly(target, index),
+        ...(hasOffset(problem, index) && { offset: draw.offsetsMetres[index] * draw.speedShare }),
+      })),
       receivers: truth.receivers.map(truly),
       transmitters: scene.sensors.slice(receiverCount).map(truly),
+      ...(truth.propagationSpeedSigma !== undefined && { propagationSpeed: scene.propagationSpeed }),
       ...(outliers && { outliers: draw.outliers }),
     },
     ...(misses && { warnings: [warnOfMisses(misses, scene.request.measurements)] }),

@@ -1,5 +1,5 @@
 import { PositionBlock } from '../math/position-block.ts';
-import type { Sensors } from '../model/problem.ts';
+import type { Sensors } from '../model/sensors.ts';
 import type { Budget } from './budget.ts';
 import { LinkPredictor } from './link-predictor.ts';
 import type { Odds } from './odds.ts';

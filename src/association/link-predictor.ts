@@ -3,7 +3,7 @@ import { distance, floats, integers } from '../math/arrays.ts';
 import { type Dimension, PACKED, trace } from '../math/sym3.ts';
 import { MEASUREMENT_MODELS } from '../model/measurements/index.ts';
 import { BY_RECEIVER, BY_TARGET, BY_TRANSMITTER, Geometry, VALUE } from '../model/measurements/model.ts';
-import { biasAt, type Sensors } from '../model/problem.ts';
+import { biasAt, type Sensors } from '../model/sensors.ts';
 import type { Link } from './scan.ts';
 
 const PREDICTION_SIZE = BY_TARGET + 3;

@@ -1,7 +1,7 @@
 // How far the ranges reach, and the ranges that a target in the space can give each link.
 import { distance, floats } from '../math/arrays.ts';
 import { MEASUREMENT_MODELS } from '../model/measurements/index.ts';
-import { biasAt } from '../model/problem.ts';
+import { biasAt } from '../model/sensors.ts';
 import { LinkPredictor } from './link-predictor.ts';
 import type { Scan, Unlabelled } from './scan.ts';
 import { ORIGIN, type Reach, Space } from './space.ts';

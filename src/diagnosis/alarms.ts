@@ -3,7 +3,8 @@ import type { FactorGraph } from '../graph/factor-graph.ts';
 import { copyOf } from '../math/arrays.ts';
 import { Axes } from '../math/axes.ts';
 import { isImprobable } from '../math/chi-square.ts';
-import { biasAt, degreesOfFreedom } from '../model/problem.ts';
+import { degreesOfFreedom } from '../model/problem.ts';
+import { biasAt } from '../model/sensors.ts';
 import { ALARMS } from './thresholds.ts';
 
 /** The sensors that are much further from their stated positions, or offsets, than their priors allow. */

@@ -1,15 +1,16 @@
 import { integers } from '../math/arrays.ts';
+import { DisjointSets } from '../math/disjoint-sets.ts';
 import type { Positions } from '../model/estimate.ts';
 import { columnAt, isAnchored, type Problem } from '../model/problem.ts';
 import type { Component } from './gauge-information.ts';
 import { Gauge } from './gauge.ts';
 
 /**
- * The connected components of the graph, by union-find. Each can move apart from the others, so it has its own gauge.
+ * The connected components of the graph. Each can move apart from the others, so it has its own gauge.
  * An exact sensor joins nothing, so two components can rotate separately about one exact transmitter.
  */
 export class Components {
-  private readonly parent: Int32Array;
+  private readonly sets: DisjointSets;
   /** Counted from 1; 0 for none. */
   private readonly componentOfRoot: Int32Array;
   /** One for each component. */
@@ -20,15 +21,14 @@ export class Components {
     means: Positions,
   ) {
     const { dim, cluster, measurements, targets, sensors } = problem;
-    this.parent = integers(cluster.size);
-    for (let column = 0; column < cluster.size; column++) this.parent[column] = column;
+    this.sets = new DisjointSets(cluster.size);
     const joins = (target: number) => problem.redundancy[target] >= 0 && this.usesUncertainPosition(target);
     const addsSensors = (target: number) => cluster.isRepeat[target] === 0 || !joins(target - 1);
     for (let target = 0; target < targets.count; target++) {
       if (!joins(target) || !addsSensors(target)) continue;
       const root = this.rootOfTarget(target);
       for (let i = cluster.first[target]; i < cluster.firstBias[target]; i += dim)
-        this.parent[this.rootOf(cluster.columns[i])] = root;
+        this.sets.join(cluster.columns[i], root);
     }
     // A calibration ties its sensors together.
     let tie = -1;
@@ -36,7 +36,7 @@ export class Components {
       const column = columnAt(problem, at);
       if (column >= cluster.positionSize || column % dim !== 0) continue;
       if (tie < 0) tie = column;
-      this.parent[this.rootOf(column)] = this.rootOf(tie);
+      this.sets.join(column, tie);
     }
 
     const components: Component[] = [];
@@ -67,7 +67,7 @@ export class Components {
 
   gaugeOfSensor(sensor: number): Gauge | undefined {
     const column = this.problem.cluster.sensorColumn[sensor];
-    return column >= 0 ? this.gaugeOf(this.rootOf(column)) : undefined;
+    return column >= 0 ? this.gaugeOf(this.sets.rootOf(column)) : undefined;
   }
 
   private gaugeOf(root: number): Gauge | undefined {
@@ -81,12 +81,6 @@ export class Components {
 
   private rootOfTarget(target: number): number {
     const { columns, first } = this.problem.cluster;
-    return this.rootOf(columns[first[target]]);
-  }
-
-  private rootOf(column: number): number {
-    const { parent } = this;
-    while (parent[column] !== column) column = parent[column] = parent[parent[column]];
-    return column;
+    return this.sets.rootOf(columns[first[target]]);
   }
 }

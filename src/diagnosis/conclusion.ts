@@ -1,5 +1,6 @@
 // Every node's marginal and every target's status, from a finished diagnosis.
 import { isPoorFit } from '../graph/goodness-of-fit.ts';
+import { sensorPosterior } from '../graph/sensor-posterior.ts';
 import { copyOf, floats, integers } from '../math/arrays.ts';
 import type { Block } from '../math/block.ts';
 import { isAlternative, type MixtureComponent } from '../math/mixture.ts';
@@ -8,6 +9,7 @@ import { degreesOfFreedom } from '../model/problem.ts';
 import { findMovedSensors, isNoiseUnderstated } from './alarms.ts';
 import type { Diagnosis } from './diagnosis.ts';
 import { hasCloseRival, isAmbiguous } from './mode-search.ts';
+import { isBearingOnly } from './modes.ts';
 
 /** A target has the first of these that applies. */
 export const STATUSES = ['underdetermined', 'poor_fit', 'ambiguous', 'weak_geometry', 'ok'] as const;
@@ -16,6 +18,8 @@ export type Status = (typeof STATUSES)[number];
 export interface Conclusion {
   readonly means: Positions;
   readonly covariances: Covariances;
+  /** Of each receiver's offset, and then of the speed's relative error. */
+  readonly biasVariance: Float64Array;
   readonly statuses: Status[];
   /** For each target, that of the solution in `means`. */
   readonly probability: Float64Array;
@@ -27,6 +31,8 @@ export interface Conclusion {
   readonly outside: readonly number[];
   /** The targets that have a close rival or a valley. */
   readonly nonGaussian: number[];
+  /** The targets whose time differences bound no distance. */
+  readonly bearingOnly: readonly number[];
   readonly movedSensors: readonly number[];
   readonly isNoiseUnderstated: boolean;
 }
@@ -44,6 +50,7 @@ export function conclude(diagnosis: Diagnosis): Conclusion {
   const isMisfit = integers(active.length);
   const outside: number[] = [];
   const nonGaussian: number[] = [];
+  const bearingOnly: number[] = [];
   let chiSquare = graph.chiSquare;
   let degrees = 0;
 
@@ -60,6 +67,7 @@ export function conclude(diagnosis: Diagnosis): Conclusion {
       const [best, ...others] = found.modes;
       const isWeak = best.valleys.length > 0;
       if (isWeak || hasCloseRival(found)) nonGaussian.push(target);
+      if (isBearingOnly(problem, target, best)) bearingOnly.push(target);
       status = isAmbiguous(found) ? 'ambiguous' : isWeak ? 'weak_geometry' : 'ok';
       if (status === 'ambiguous') alternatives.set(target, others.filter(isAlternative));
       const isAtMode = active[target] === 0 || diagnosis.isInLesserMode(found);
@@ -80,14 +88,15 @@ export function conclude(diagnosis: Diagnosis): Conclusion {
     if (isPoorFit(problem, target, ownChiSquare)) isMisfit[target] = 1;
     statuses[target] = isOutside || isMisfit[target] === 1 ? 'poor_fit' : status;
   }
-  const sensorCovariances = copyOf(marginals.sensors);
+  const sensors = sensorPosterior(graph, (target) => statuses[target] === 'ok');
   for (let sensor = 0; sensor < problem.sensors.count; sensor++)
     components
       .gaugeOfSensor(sensor)
-      ?.addSecondOrder(estimate.sensors, 3 * sensor, sensorCovariances, 6 * sensor);
+      ?.addSecondOrder(estimate.sensors, 3 * sensor, sensors.covariance, 6 * sensor);
   return {
-    means: { targets: means, sensors: copyOf(estimate.sensors) },
-    covariances: { targets: covariances, sensors: sensorCovariances },
+    means: { targets: means, sensors: sensors.state },
+    covariances: { targets: covariances, sensors: sensors.covariance },
+    biasVariance: sensors.biasVariance,
     statuses,
     probability,
     alternatives,
@@ -95,6 +104,7 @@ export function conclude(diagnosis: Diagnosis): Conclusion {
     degreesOfFreedom: degrees,
     outside,
     nonGaussian,
+    bearingOnly,
     movedSensors: findMovedSensors(graph),
     isNoiseUnderstated: isNoiseUnderstated(graph, isMisfit),
   };

@@ -51,7 +51,7 @@ export class ModeSearch {
     const modes = isExact ? weighModes(objective, minima) : weighModes(view.locator.objective, approximate);
     for (const { mean, covariance } of modes) gauge?.addCovariance(mean, 0, covariance);
     let separation = Infinity;
-    for (const rival of isCoupled(problem, target) ? modes.slice(1) : []) {
+    for (const rival of isCoupled(problem, target) || problem.sensors.withPrivate ? modes.slice(1) : []) {
       const { byRanges, bySensors } = this.compare(target, modes[0], rival);
       separation = Math.min(separation, byRanges);
       if (
@@ -69,9 +69,9 @@ export class ModeSearch {
    * not decide the side.
    */
   private compare(target: number, best: Mode, rival: Mode) {
-    const { rows, problem } = this.graph;
+    const { problem } = this.graph;
     const { locator, variances } = this.view;
-    const { weight, sensorState } = locator.objective;
+    const { rows, weight, sensorState } = locator.objective;
     const { receiver, transmitter } = problem.measurements;
     rows.predict(target, best.mean, 0, sensorState);
     const atBest = copyOf(rows.values, 0, rows.at(rows.end));

@@ -3,12 +3,13 @@ import type { Descent } from '../graph/descent.ts';
 import { isPoorFit } from '../graph/goodness-of-fit.ts';
 import type { Minima, Minimum } from '../graph/minima.ts';
 import { negligibleInformation, type Objective } from '../graph/objective.ts';
-import { copyOf, distance, floats } from '../math/arrays.ts';
+import { addScaled, copyOf, distance, floats } from '../math/arrays.ts';
 import type { Block } from '../math/block.ts';
 import { CHI_SQUARE_95_PLANE } from '../math/chi-square.ts';
 import { byProbability, logEvidence, type MixtureComponent, probabilitiesOf } from '../math/mixture.ts';
 import { Quadratic } from '../math/quadratic.ts';
-import { HINT, type Problem } from '../model/problem.ts';
+import { distancePrior, HORIZON, OFFSET, radiiAway } from '../model/emission.ts';
+import { hasOffset, HINT, type Problem } from '../model/problem.ts';
 import { LEAST_SHARE_INSIDE } from '../model/region.ts';
 import { MODES, VALLEY } from './thresholds.ts';
 import { passesThrough, traceValley, type Valley } from './valley.ts';
@@ -66,7 +67,9 @@ function describe(objective: Objective, minimum: Minimum, descent: Descent): Mod
   const { block } = problem;
   const covariance = floats(block.packedSize);
   const valleys: Valley[] = [];
-  let logVolume = -minimum.logNoiseVolume / 2;
+  /** Of the axes along which χ² is a parabola. */
+  const across = floats(block.packedSize);
+  let logVolume = 0;
   const eigen = block.decompose(minimum.information, 0);
   for (let axis = 0; axis < block.free.length; axis++) {
     const direction = copyOf(eigen.vectors, block.size * axis, block.size);
@@ -75,7 +78,7 @@ function describe(objective: Objective, minimum: Minimum, descent: Descent): Mod
       ? []
       : traceValley(objective, descent, minimum, direction, sigma);
     if (valley.filter(({ rise }) => rise < VALLEY.wallChiSquare).length < 2) {
-      block.addOuter(covariance, 0, sigma * sigma, direction, 0);
+      block.addOuter(across, 0, sigma * sigma, direction, 0);
       logVolume += Math.log(sigma);
       continue;
     }
@@ -85,7 +88,11 @@ function describe(objective: Objective, minimum: Minimum, descent: Descent): Mod
     logVolume += Math.log(width / Math.sqrt(2 * Math.PI));
     valleys.push(valley);
   }
+  const fan = Math.max(1, ...valleys.map((valley) => fanning(objective, minimum.point, valley)));
+  addScaled(fan, across, 0, covariance, 0, block.packedSize);
   for (const valley of valleys) widenToCover(block, covariance, minimum.point, valley);
+  // Time differences take Jeffreys' prior, which cancels the volume. With a flat one the further root would always win.
+  logVolume = (hasOffset(problem, target) ? 0 : logVolume) - minimum.logNoiseVolume / 2;
   return {
     mean: copyOf(minimum.point),
     covariance,
@@ -94,6 +101,26 @@ function describe(objective: Objective, minimum: Minimum, descent: Descent): Mod
     valleys,
     probability: 1,
   };
+}
+
+/** A line of bearing widens with the distance. This is the valley's mean squared width over that at the centre. */
+function fanning({ problem, target }: Objective, centre: Float64Array, valley: Valley): number {
+  let [sum, width] = [0, 0];
+  for (const { point, weight } of valley) {
+    sum += weight / distancePrior(problem, target, point);
+    width += weight;
+  }
+  return (distancePrior(problem, target, centre) * sum) / width;
+}
+
+/** Whether a mode's valley runs out to the horizon, so that its ranges bound no distance. */
+export function isBearingOnly(problem: Problem, target: number, { valleys }: Mode): boolean {
+  return valleys.some((valley) =>
+    valley.some(
+      ({ point, rise }) =>
+        rise < VALLEY.openChiSquare && radiiAway(problem, target, point) > HORIZON.radii / 2,
+    ),
+  );
 }
 
 function isParabola(
@@ -124,7 +151,7 @@ function widenToCover(block: Block, covariance: Float64Array, centre: Float64Arr
   for (let i = 0; i < covariance.length; i++) covariance[i] *= scale;
 }
 
-/** Of equally probable solutions, the one nearest the hint leads; without a hint, the highest. */
+/** Of equally probable solutions, the one nearest the hint leads; without a hint, the latest emitted, and then the highest. */
 export function breakTies<Kind extends MixtureComponent>(
   problem: Problem,
   target: number,
@@ -136,7 +163,7 @@ export function breakTies<Kind extends MixtureComponent>(
   const rank = ({ mean }: MixtureComponent): number =>
     given[target] === HINT
       ? distance(mean, 0, position, 3 * target)
-      : -(mean[2] + 1e-2 * mean[1] + 1e-4 * mean[0]);
+      : -((hasOffset(problem, target) ? 1e2 * mean[OFFSET] : 0) + mean[2] + 1e-2 * mean[1] + 1e-4 * mean[0]);
   const probability = tied.reduce((sum, mode) => sum + mode.probability, 0) / tied.length;
   for (const mode of tied) mode.probability = probability;
   return [...tied.sort((a, b) => rank(a) - rank(b)), ...modes.slice(tied.length)];

@@ -3,10 +3,12 @@ import { FreeSensors } from '../graph/free-sensors.ts';
 import { leaveOneOut } from '../graph/leave-one-out.ts';
 import { FixedSensors, type Objective } from '../graph/objective.ts';
 import { Locator, type SensorVariances } from '../initialize/locator.ts';
+import { priorVariancesOf } from '../initialize/start.ts';
 import type { LocalSensors } from '../kernels/kernel.ts';
 import { copyOf, floats } from '../math/arrays.ts';
 import { packFrom } from '../math/sym3.ts';
-import { biasAt, isAnchored } from '../model/problem.ts';
+import { isAnchored } from '../model/problem.ts';
+import { biasAt } from '../model/sensors.ts';
 import type { Gauge } from './gauge.ts';
 
 /** One target at a time, against the leave-one-out posterior of its sensors. */
@@ -18,8 +20,9 @@ export class TargetView {
   private readonly moving: Float64Array;
 
   constructor(private readonly graph: FactorGraph) {
-    const { count, position } = graph.problem.sensors;
-    this.variances = { position: floats(count), bias: floats(count) };
+    const { position } = graph.problem.sensors;
+    const priors = priorVariancesOf(graph.problem);
+    this.variances = { position: priors.position, bias: copyOf(priors.bias) };
     this.locator = new Locator(graph.rows, copyOf(position));
     this.moving = copyOf(position);
   }

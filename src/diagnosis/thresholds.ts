@@ -38,6 +38,8 @@ export const VALLEY = {
   endChiSquare: 14,
   /** χ² above the minimum. A point this high has no weight, so it shows nothing of the valley's width. */
   wallChiSquare: 200,
+  /** χ² above the minimum. A floor this low far from the array leaves the distance open, at 99%. */
+  openChiSquare: 6.63,
   /** χ². A drop of this much means that the path has crossed a ridge into another mode. */
   ridgeChiSquare: 0.03,
   /** Cosine. The floor may turn by about 20° a step, or the chords would cut its corners. */

@@ -5,6 +5,7 @@ import type { Minimum } from '../graph/minima.ts';
 import type { Objective } from '../graph/objective.ts';
 import { copyOf } from '../math/arrays.ts';
 import { Quadratic } from '../math/quadratic.ts';
+import { distancePrior, geometryScaleMetres } from '../model/emission.ts';
 import { VALLEY } from './thresholds.ts';
 
 interface ValleyPoint {
@@ -13,7 +14,7 @@ interface ValleyPoint {
   readonly rise: number;
 }
 
-/** From one end through the minimum to the other. The weights are ∫ exp(−rise/2) ds by the trapezium rule, in metres. */
+/** From one end through the minimum to the other. The weights are ∫ prior · exp(−rise/2) ds by the trapezium rule, in metres. */
 export type Valley = readonly (ValleyPoint & { readonly weight: number })[];
 
 export function traceValley(
@@ -37,7 +38,8 @@ export function traceValley(
     const length =
       apart(point, floor[Math.max(i - 1, 0)].point) +
       apart(point, floor[Math.min(i + 1, floor.length - 1)].point);
-    return { point, rise, weight: (Math.exp(-rise / 2) * length) / 2 };
+    const prior = distancePrior(objective.problem, objective.target, point);
+    return { point, rise, weight: (prior * Math.exp(-rise / 2) * length) / 2 };
   });
 }
 
@@ -59,6 +61,7 @@ function follow(
   // stride is only a guess, and gets more.
   let halvings = -20;
   for (let steps = 0; steps < VALLEY.maxSteps && last.rise < VALLEY.endChiSquare; steps++) {
+    stride = Math.min(stride, geometryScaleMetres(objective.problem, objective.target, last.point) / 2);
     block.addScaled(stride, direction, 0, model.at(last.point, 0).point, 0);
     objective.evaluate(model);
     for (let i = 0; i < VALLEY.maxCorrections; i++)

@@ -6,7 +6,8 @@
 import { addScaled, copy, dot, dot3, floats } from '../math/arrays.ts';
 import { factorCholesky, solveLower, solveUpper } from '../math/cholesky.ts';
 import { cross, displace, FREEDOMS, MAX_ROTATION_VARIANCE, UNIT_MOTIONS } from '../math/rigid.ts';
-import { columnAt, type JointPrior, markMeasuring, type Problem } from '../model/problem.ts';
+import { columnAt, markMeasuring, type Problem } from '../model/problem.ts';
+import type { JointPrior } from '../model/sensors.ts';
 import { addMotionInformation, whitenMotions } from './calibration-motions.ts';
 
 /** Ranges that rotate the sensors this far have refuted the calibration, and following them would only magnify that. */

@@ -2,7 +2,8 @@
 import { dot, floats, integers } from '../math/arrays.ts';
 import { pivotedRoot } from '../math/pivoted-root.ts';
 import { displace, FREEDOMS, UNIT_MOTIONS } from '../math/rigid.ts';
-import { biasAt, type JointPrior, type Problem } from '../model/problem.ts';
+import type { Problem } from '../model/problem.ts';
+import { biasAt, type JointPrior, speedAt } from '../model/sensors.ts';
 
 /** An exact coordinate counts as having this share of the largest prior variance. */
 export const EXACT_VARIANCE_SHARE = 1e-9;
@@ -16,7 +17,7 @@ export interface JointMotions {
   readonly whitened: Float64Array[];
 }
 
-/** For the sensors that `isChosen`, the rest being free to follow. A rigid motion leaves the offsets alone. */
+/** For the sensors that `isChosen`, the rest being free to follow. A rigid motion leaves the offsets and the speed alone. */
 export function whitenMotions(
   { dim, sensors }: Problem,
   joint: JointPrior,
@@ -29,7 +30,7 @@ export function whitenMotions(
     .map((_, row) => row)
     .filter((row) => {
       const at = joint.coordinate[row];
-      return isChosen(at < firstBias ? Math.floor(at / 3) : at - firstBias);
+      return at === speedAt(sensors) || isChosen(at < firstBias ? Math.floor(at / 3) : at - firstBias);
     });
   const size = own.length;
   const part = floats(size * size).map(

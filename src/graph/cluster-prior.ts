@@ -32,9 +32,11 @@ export class ClusterPrior {
         joint.coordinate.map((at) => columnAt(problem, at)),
         joint.covariance,
       );
+    for (let sensor = 0; sensor < cluster.biasColumn.length; sensor++) {
+      const column = cluster.biasColumn[sensor];
+      if (column >= 0) this.scale[column] ||= Math.sqrt(sensors.biasVariance[sensor]);
+    }
     for (let sensor = 0; sensor < sensors.count; sensor++) {
-      const biasColumn = cluster.biasColumn[sensor];
-      if (biasColumn >= 0) this.scale[biasColumn] ||= Math.sqrt(sensors.biasVariance[sensor]);
       const column = cluster.sensorColumn[sensor];
       if (column < 0 || this.scale[column] > 0) continue;
       const at = 6 * sensor;

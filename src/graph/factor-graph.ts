@@ -13,9 +13,11 @@ import {
 } from '../kernels/kernel.ts';
 import { kernelFor } from '../kernels/planar-kernel.ts';
 import { dot, floats, integers } from '../math/arrays.ts';
+import { linearise } from '../model/decorrelated-rows.ts';
 import type { Estimate } from '../model/estimate.ts';
-import { Linearisation } from '../model/linearisation.ts';
+import type { Linearisation } from '../model/linearisation.ts';
 import type { Problem } from '../model/problem.ts';
+import { priorsOf } from '../model/sensors.ts';
 import { ClusterPrior } from './cluster-prior.ts';
 import { GeneralClusterSolver } from './cluster-solver.ts';
 import { PlainDense } from './dense.ts';
@@ -49,7 +51,7 @@ export class FactorGraph {
     readonly problem: Problem,
     checkpoint?: () => void,
   ) {
-    const rows = (this.rows = new Linearisation(problem, checkpoint));
+    const rows = (this.rows = linearise(problem, checkpoint));
     const kernel = (this.kernel = kernelFor(rows));
     const state = kernel?.state ?? blankState(problem);
     const prior = (this.prior = new ClusterPrior(problem));
@@ -76,7 +78,7 @@ export class FactorGraph {
     }
     this.targetWeight.fill(1 / problem.errorSharing);
     this.estimate.sensors.set(problem.sensors.position);
-    this.stored.sensors.set(problem.sensors.covariance);
+    this.stored.sensors.set(priorsOf(problem.sensors).covariance);
   }
 
   /** Linearises at the estimate, and sums every active target's message. The sensors' priors count `priorWeight` times. */
@@ -136,12 +138,12 @@ export class FactorGraph {
     return dot(whitened, 0, whitened, 0, whitened.length);
   }
 
-  /** Of a receiver's offset. */
+  /** Of a receiver's offset; one past the last sensor, of the speed's relative error. */
   biasVariance(sensor: number): number {
     const { cluster, sensors } = this.problem;
     const column = cluster.biasColumn[sensor];
     return column < 0
-      ? sensors.biasVariance[sensor]
+      ? priorsOf(sensors).biasVariance[sensor]
       : Math.max(0, this.marginals().cluster[(cluster.size + 1) * column]);
   }
 
@@ -157,7 +159,7 @@ function blankState({ block, targets, sensors, cluster }: Problem): GraphState {
   return {
     estimate: {
       targets: floats(block.size * targets.count),
-      sensors: floats(4 * sensors.count),
+      sensors: floats(sensors.position.length),
       whitened: floats(size),
     },
     active: integers(targets.count),

@@ -45,6 +45,7 @@ export class FreeSensors implements Objective {
     rows.predict(target, model.point, 0, this.placeSensors());
     for (let pass = 1; ; pass++) {
       beginWithPrior(problem, target, model);
+      model.logNoiseVolume = rows.logNoiseVolume;
       filter.run(offset, model);
       if (model.chiSquare === Infinity) return;
       // Swap the linear residuals in χ² for the true ones, so that χ² is a value really reached.

@@ -2,7 +2,7 @@ import type { Block } from '../math/block.ts';
 import { Quadratic } from '../math/quadratic.ts';
 import { Descent, type KnownMinima } from './descent.ts';
 import { isPoorFit } from './goodness-of-fit.ts';
-import type { Objective } from './objective.ts';
+import { fitOffset, type Objective } from './objective.ts';
 import { MINIMA } from './thresholds.ts';
 
 export class Minimum extends Quadratic {
@@ -83,6 +83,7 @@ export class Minima implements KnownMinima {
   ): void {
     const { list } = this;
     const found = (list[this.count] ??= new Minimum(this.block)).at(starts, at, count);
+    if (count < this.block.size) fitOffset(objective, found);
     if (!this.descent.descend(objective, found, toleranceSigmas, this)) return;
     const { chiSquare } = found;
     if (!(chiSquare < this.hopelessChiSquare)) return;

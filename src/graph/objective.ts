@@ -1,10 +1,19 @@
 // One target's χ² as a function of its block.
-import { clear, copy, dot3 } from '../math/arrays.ts';
+import { clear, copy, distance, dot3 } from '../math/arrays.ts';
+import { packedAt } from '../math/block.ts';
 import type { Quadratic } from '../math/quadratic.ts';
 import { PACKED } from '../math/sym3.ts';
+import { HORIZON, OFFSET } from '../model/emission.ts';
 import type { Linearisation } from '../model/linearisation.ts';
 import { BY_TARGET, TARGET_RECEIVER, TARGET_TRANSMITTER, VALUE } from '../model/measurements/model.ts';
-import { hasAltitude, PRIOR, type Problem } from '../model/problem.ts';
+import {
+  type Apertures,
+  hasAltitude,
+  hasOffset,
+  measurementCount,
+  PRIOR,
+  type Problem,
+} from '../model/problem.ts';
 
 export interface Objective {
   readonly problem: Problem;
@@ -37,6 +46,7 @@ export class FixedSensors implements Objective {
     const { rangeMetres } = this.problem.measurements;
     beginWithPrior(this.problem, this.target, model);
     rows.predict(this.target, model.point, 0, this.sensorState);
+    model.logNoiseVolume = rows.logNoiseVolume;
     for (let row = rows.first, end = rows.end, at = 0; row < end; row++, at += stride)
       model.addResidual(weight[row], rangeMetres[row] - values[at + VALUE], values, at + BY_TARGET);
   }
@@ -58,11 +68,39 @@ export function beginWithPrior(problem: Problem, target: number, model: Quadrati
       model.gradient[Math.floor(i / 3)] += model.information[PACKED[i]] * offset[i % 3];
     model.chiSquare = dot3(model.gradient, 0, offset, 0);
   }
+  if (problem.apertures) confineOffset(problem, problem.apertures, target, model);
   if (!targets.altitudes || !hasAltitude(problem, target)) return;
   const up = block.vector;
   clear(up, 0, block.size);
   const residual = targets.altitudes.meanMetres[target] - problem.frame.heightMetres(model.point, 0, up);
   model.addResidual(problem.altitudeWeight[target], residual, up, 0);
+}
+
+/** Holds the spare coordinate of a target with no offset at zero, and one that has an offset within about its horizon. */
+function confineOffset(problem: Problem, { centre }: Apertures, target: number, model: Quadratic): void {
+  const { block, measurements, reachMetres, targets } = problem;
+  const slope = block.vector.fill(0);
+  if (!hasOffset(problem, target)) {
+    const sigmaMetres =
+      measurementCount(problem, target) > 0
+        ? measurements.sigmaMetres[measurements.first[target]]
+        : reachMetres[target];
+    slope[OFFSET] = 1;
+    return model.addResidual(1 / sigmaMetres ** 2, -model.point[OFFSET], slope, 0);
+  }
+  const horizonMetres = reachMetres[target];
+  const awayMetres = distance(model.point, 0, centre, 3 * target);
+  if (awayMetres <= horizonMetres || targets.given[target] === PRIOR) return;
+  for (let i = 0; i < 3; i++) slope[i] = (model.point[i] - centre[3 * target + i]) / awayMetres;
+  model.addResidual(1 / (HORIZON.softness * horizonMetres) ** 2, horizonMetres - awayMetres, slope, 0);
+}
+
+/** Moves the model's point to the offset that fits best at its position, if the target has one. */
+export function fitOffset(objective: Objective, model: Quadratic): Quadratic {
+  if (!hasOffset(objective.problem, objective.target)) return model;
+  objective.evaluate(model);
+  model.point[OFFSET] += model.gradient[OFFSET] / model.information[packedAt(OFFSET, OFFSET)] || 0;
+  return model;
 }
 
 /** hessian −= Σ weight · residual · ∂²h/∂x², over the rows last predicted. */

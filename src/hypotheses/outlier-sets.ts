@@ -10,6 +10,7 @@ import { START } from '../initialize/thresholds.ts';
 import { copyOf, floats } from '../math/arrays.ts';
 import { logEvidence, type MixtureComponent, probabilitiesOf } from '../math/mixture.ts';
 import { Quadratic } from '../math/quadratic.ts';
+import { distancePrior } from '../model/emission.ts';
 import { degreesOfFreedom, measurementCount, rangesNeeded } from '../model/problem.ts';
 import { RankCounter } from '../model/rank.ts';
 import { outlierCost } from './outlier-model.ts';
@@ -119,7 +120,9 @@ export class OutlierSearch {
     const degrees = Math.max(1, degreesOfFreedom(problem, target) - outliers.length);
     if (inside === OUTLIER_SETS.leastRegionShare)
       cost += Math.max(0, degrees + 3 * Math.sqrt(2 * degrees) - chiSquare);
-    const evidence = logEvidence(cost, block.logVolume(), inside);
+    // Far from the array, the volume of time differences grows as the distance to the power dim + 1.
+    const logPrior = ((problem.dim + 1) / 2) * Math.log(distancePrior(problem, target, mean));
+    const evidence = logEvidence(cost, block.logVolume() + logPrior, inside);
     return Number.isFinite(evidence)
       ? { outliers, mean, covariance, chiSquare, sigmas, evidence, probability: 1 }
       : undefined;

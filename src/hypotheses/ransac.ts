@@ -1,6 +1,6 @@
 // RANSAC (Fischler and Bolles, 1981): points fixed by just enough ranges, each refined and scored by all of them.
 import { Minima } from '../graph/minima.ts';
-import { FixedSensors } from '../graph/objective.ts';
+import { fitOffset, FixedSensors } from '../graph/objective.ts';
 import { ClosedForm } from '../initialize/closed-form.ts';
 import { floats } from '../math/arrays.ts';
 import { MIXTURE } from '../math/mixture.ts';
@@ -38,7 +38,7 @@ export class Ransac {
     minima.clear();
     this.tryStart(probe.at(guess, 0));
     if (problem.targets.given[target] !== NO_POSITION)
-      this.tryStart(probe.at(problem.targets.position, 3 * target, 3));
+      this.tryStart(fitOffset(this.plain, probe.at(problem.targets.position, 3 * target, 3)));
     let [tried, needed, lowest] = [0, Infinity, Infinity];
     for (const chosen of subsets(count, size)) {
       if (minima.lowestChiSquare < lowest)
@@ -49,7 +49,7 @@ export class Ransac {
       closedForm.begin(subset);
       closedForm.findRoots();
       for (let root = 0; root < closedForm.count; root++)
-        this.tryStart(probe.at(closedForm.points, 3 * root, 3));
+        this.tryStart(fitOffset(subset, probe.at(closedForm.points, 3 * root, 3)));
       if (closedForm.lineSigmaMetres === Infinity) {
         minima.descent.descend(subset, probe.at(guess, 0), RANSAC.toleranceSigmas);
         this.tryStart(probe);

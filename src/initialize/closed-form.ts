@@ -59,7 +59,8 @@ export class ClosedForm {
       for (let i = 0; i <= dim; i++) base[i] += length * vectors[EQUATION_STRIDE * axis + i];
     }
     this.intersect(sphereScaleMetres);
-    this.keepPlausible(sphereScaleMetres === 0);
+    if (this.equations.isDifferenced) this.keepBoth();
+    else this.keepPlausible(sphereScaleMetres === 0);
   }
 
   /** With τ eliminated. */
@@ -98,6 +99,23 @@ export class ClosedForm {
     along[0] = far / a;
     // A line that just misses gives starts on both sides of its closest approach.
     along[1] = discriminant > 0 ? c / far : (-2 * b - far) / a;
+  }
+
+  /**
+   * No path bounds the roots of time differences. One with τ < 0 fits them negated; far out, that is a wavefront which
+   * noise has bent the wrong way, and the opposite point has the right bearing.
+   */
+  private keepBoth(): void {
+    const { dim } = this.problem;
+    const { base, along } = this;
+    const weakest = this.eigen.vectors;
+    for (const t of along) {
+      if (!Number.isFinite(t)) continue;
+      const sign = base[dim] + t * weakest[dim] < 0 ? -1 : 1;
+      const at = 3 * this.count++;
+      for (let i = 0; i < 3; i++)
+        this.points[at + i] = i < dim ? this.equations.origin[i] + sign * (base[i] + t * weakest[i]) : 0;
+    }
   }
 
   /**

@@ -3,13 +3,15 @@ import { Minima } from '../graph/minima.ts';
 import { FixedSensors } from '../graph/objective.ts';
 import { distance, dot, floats, integers, squaredDistance } from '../math/arrays.ts';
 import { trace } from '../math/sym3.ts';
+import { radiiAway } from '../model/emission.ts';
 import type { Linearisation } from '../model/linearisation.ts';
-import { degreesOfFreedom, modelOf, NO_POSITION, pathMetres, PRIOR } from '../model/problem.ts';
+import { degreesOfFreedom, hasOffset, modelOf, NO_POSITION, pathMetres, PRIOR } from '../model/problem.ts';
+import { isSpeedUnknown } from '../model/sensors.ts';
 import { ClosedForm } from './closed-form.ts';
 import { multiStart } from './multi-start.ts';
 import { START } from './thresholds.ts';
 
-/** For each sensor, the variance of its position along its worst direction, and that of its offset. */
+/** For each sensor, the variance of its position along its worst direction, and that of its offset; then the speed's. */
 export interface SensorVariances {
   readonly position: Float64Array;
   readonly bias: Float64Array;
@@ -24,7 +26,7 @@ export class Locator {
 
   constructor(rows: Linearisation, sensorState: Float64Array) {
     const { problem } = rows;
-    this.objective = new FixedSensors(rows, sensorState, floats(problem.measurements.count));
+    this.objective = new FixedSensors(rows.raw, sensorState, floats(problem.measurements.count));
     this.minima = new Minima(problem.block);
     this.closedForm = new ClosedForm(problem);
     this.rowsAtSensor = integers(problem.sensors.count);
@@ -38,7 +40,11 @@ export class Locator {
   aimAt(target: number, { position: positionVariance, bias: biasVariance }: SensorVariances): void {
     const { rowsAtSensor, objective } = this;
     objective.target = target;
-    const { first, receiver, transmitter, sigmaMetres } = objective.problem.measurements;
+    const { sensors, measurements } = objective.problem;
+    const { first, receiver, transmitter, isTimed, rangeMetres, sigmaMetres } = measurements;
+    const speedVariance = isSpeedUnknown(sensors)
+      ? (first[target + 1] - first[target]) * biasVariance[sensors.count]
+      : 0;
     for (let row = first[target]; row < first[target + 1]; row++) {
       rowsAtSensor[receiver[row]]++;
       if (transmitter[row] !== receiver[row]) rowsAtSensor[transmitter[row]]++;
@@ -48,11 +54,12 @@ export class Locator {
       if (transmitter[row] !== receiver[row]) {
         variance += rowsAtSensor[transmitter[row]] * positionVariance[transmitter[row]];
       }
-      const gain = modelOf(objective.problem.measurements, row).sensorGain;
+      const gain = modelOf(measurements, row).sensorGain;
       objective.weight[row] =
         1 /
         (sigmaMetres[row] * sigmaMetres[row] +
           gain * gain * variance +
+          isTimed[row] * speedVariance * rangeMetres[row] * rangeMetres[row] +
           rowsAtSensor[receiver[row]] * biasVariance[receiver[row]]);
     }
     for (let row = first[target]; row < first[target + 1]; row++) {
@@ -96,6 +103,8 @@ export class Locator {
     const nearestMetres = this.nearestSensorMetres(target, linear);
     if (spreadMetres > nearestMetres) return false;
     this.descendFrom(linear, 0);
+    // The spread of time differences grows with the distance, so it rules out nothing far away.
+    if (hasOffset(problem, target)) return false;
     if (START.leastSpreads * spreadMetres > nearestMetres) return false;
     if (minima.count !== 1 || !block.tryFactor(minima.list[0].information, 0, 0)) return false;
     let weights = 0;
@@ -115,7 +124,11 @@ export class Locator {
     const lowest = minima.lowestChiSquareInRegion;
     if (lowest === Infinity || isPoorFit(problem, target, lowest, START.suspectPValue)) return false;
     const clearMetres = this.nearestSensorMetres(target, minima.list[0].point) / START.clearanceSigmas;
-    if (closedForm.count > 0 && closedForm.lineSigmaMetres < clearMetres) return true;
+    // The equations of time differences are weighted for a target within the array.
+    const lineSigmaMetres =
+      (1 + radiiAway(problem, target, minima.list[0].point)) * closedForm.lineSigmaMetres;
+    if (closedForm.count > 0 && lineSigmaMetres < clearMetres) return true;
+    if (hasOffset(problem, target)) return false;
     const priorMetres = given[target] === PRIOR ? Math.sqrt(trace(covariance, 6 * target)) : Infinity;
     return (
       priorMetres < clearMetres && START.clearanceSigmas * priorMetres < this.thinnestEllipseMetres(target)
@@ -134,7 +147,7 @@ export class Locator {
         sensorState,
         3 * measurements.transmitter[row],
       );
-      least = Math.min(least, pathMetres(measurements, row, sensorState) ** 2 - baseline ** 2);
+      least = Math.min(least, pathMetres(problem, row, sensorState) ** 2 - baseline ** 2);
     }
     return Math.sqrt(Math.max(0, least)) / 2;
   }

@@ -1,9 +1,10 @@
 // Multi-start, for where the closed form may have missed a minimum. Every solution lies near each of the target's
-// range ellipsoids, so starts spread over one of them pass close to them all.
+// range ellipsoids, so starts spread over one of them pass close to them all. Time differences have no ellipsoids, so
+// there the starts surround the first sensor to hear the target, and the array.
 import type { Minima } from '../graph/minima.ts';
 import type { FixedSensors } from '../graph/objective.ts';
 import { distance, floats } from '../math/arrays.ts';
-import { pathMetres } from '../model/problem.ts';
+import { type Apertures, hasOffset, pathMetres } from '../model/problem.ts';
 import { START } from './thresholds.ts';
 
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
@@ -16,10 +17,12 @@ export function multiStart(objective: FixedSensors, minima: Minima): void {
   let longest = shortest;
   if (shortest === measurements.first[target + 1]) return;
   for (let row = shortest + 1; row < measurements.first[target + 1]; row++) {
-    const path = pathMetres(measurements, row, sensorState);
-    if (path < pathMetres(measurements, shortest, sensorState)) shortest = row;
-    if (path >= pathMetres(measurements, longest, sensorState)) longest = row;
+    const path = pathMetres(problem, row, sensorState);
+    if (path < pathMetres(problem, shortest, sensorState)) shortest = row;
+    if (path >= pathMetres(problem, longest, sensorState)) longest = row;
   }
+  if (problem.apertures && hasOffset(problem, target))
+    return searchSpheres(objective, problem.apertures, shortest, minima);
   searchEllipsoid(objective, shortest, minima);
   if (longest !== shortest) searchEllipsoid(objective, longest, minima);
 }
@@ -31,10 +34,7 @@ function searchEllipsoid(objective: FixedSensors, row: number, minima: Minima): 
   const to = 3 * measurements.receiver[row];
   const baseline = distance(sensors, from, sensors, to);
   // Noise can leave a range too short to have an ellipsoid at all.
-  const path = Math.max(
-    pathMetres(measurements, row, sensors),
-    baseline + 2 / Math.sqrt(objective.weight[row]),
-  );
+  const path = Math.max(pathMetres(problem, row, sensors), baseline + 2 / Math.sqrt(objective.weight[row]));
   const major = path / 2;
   const minor = Math.sqrt((path - baseline) * (path + baseline)) / 2;
 
@@ -47,17 +47,40 @@ function searchEllipsoid(objective: FixedSensors, row: number, minima: Minima): 
   const [wx, wy, wz] = [-uz * vy, uz * vx, ux * vy - uy * vx];
 
   const start = floats(3);
-  const count = dim === 2 ? START.pointsPerEllipse : START.pointsPerEllipsoid;
-  for (let i = 0; i < count; i++) {
-    // Evenly round an ellipse, or along a Fibonacci spiral.
-    const polar = dim === 2 ? (2 * Math.PI * (i + 0.5)) / count : Math.acos(1 - (2 * i + 1) / count);
-    const azimuth = dim === 2 ? 0 : (i + 0.5) * GOLDEN_ANGLE;
-    const u = major * Math.cos(polar);
-    const v = minor * Math.sin(polar) * Math.cos(azimuth);
-    const w = minor * Math.sin(polar) * Math.sin(azimuth);
+  for (const [along, across, up] of directions(dim)) {
+    const [u, v, w] = [major * along, minor * across, minor * up];
     start[0] = (sensors[from] + sensors[to]) / 2 + u * ux + v * vx + w * wx;
     start[1] = (sensors[from + 1] + sensors[to + 1]) / 2 + u * uy + v * vy + w * wy;
     start[2] = (sensors[from + 2] + sensors[to + 2]) / 2 + u * uz + w * wz;
     minima.descendFrom(objective, START.toleranceSigmas, start, 0, 3);
   }
+}
+
+function searchSpheres(
+  objective: FixedSensors,
+  apertures: Apertures,
+  earliest: number,
+  minima: Minima,
+): void {
+  const { problem, target, sensorState } = objective;
+  const start = floats(3);
+  const search = (centres: Float64Array, at: number, radii: number): void => {
+    for (const direction of directions(problem.dim)) {
+      for (let i = 0; i < 3; i++)
+        start[i] = centres[at + i] + radii * apertures.radiusMetres[target] * direction[i];
+      minima.descendFrom(objective, START.toleranceSigmas, start, 0, 3);
+    }
+  };
+  search(sensorState, 3 * problem.measurements.receiver[earliest], START.nearSphereRadii);
+  search(apertures.centre, 3 * target, START.farSphereRadii);
+}
+
+/** Unit vectors, evenly round a circle or along a Fibonacci spiral. */
+function directions(dim: number): number[][] {
+  const count = dim === 2 ? START.pointsPerEllipse : START.pointsPerEllipsoid;
+  return Array.from({ length: count }, (_, i) => {
+    const polar = dim === 2 ? (2 * Math.PI * (i + 0.5)) / count : Math.acos(1 - (2 * i + 1) / count);
+    const azimuth = dim === 2 ? 0 : (i + 0.5) * GOLDEN_ANGLE;
+    return [Math.cos(polar), Math.sin(polar) * Math.cos(azimuth), Math.sin(polar) * Math.sin(azimuth)];
+  });
 }

@@ -1,10 +1,19 @@
 // Squaring the ranges makes them linear in the position x and one more unknown τ:
 //   ellipses with a shared focus at the origin, τ = |x|:   sᵢ·x − ρᵢτ = (|sᵢ|² − ρᵢ²) / 2
 //   spheres of radius ρᵢ, 2Lτ = |x|² for a length L:        sᵢ·x − Lτ  = (|sᵢ|² − ρᵢ²) / 2
+//   time differences dᵢ against a sensor at the origin, τ = |x|:  sᵢ·x + dᵢτ = (|sᵢ|² − dᵢ²) / 2
 import type { FixedSensors } from '../graph/objective.ts';
-import { clear, copy3, distance, floats, integers } from '../math/arrays.ts';
+import { clear, copy3, distance, floats, integers, squaredDistance } from '../math/arrays.ts';
 import { mirrorLower } from '../math/cholesky.ts';
-import { freeCoordinates, hasAltitude, modelOf, pathMetres, type Problem } from '../model/problem.ts';
+import { arrayRadiusMetres } from '../model/emission.ts';
+import {
+  freeCoordinates,
+  hasAltitude,
+  hasOffset,
+  modelOf,
+  pathMetres,
+  type Problem,
+} from '../model/problem.ts';
 
 /** In place of a shared focus: use the measurements whose two ends coincide. */
 const SPHERES = -1;
@@ -16,10 +25,12 @@ export const EQUATION_STRIDE = 4;
 export class SquaredRanges {
   readonly rightSide = floats(4);
   readonly origin = floats(3);
-  /** L for spheres, and zero for ellipses. */
+  /** L for spheres, and otherwise zero. */
   sphereScaleMetres = 0;
   /** The longest that the shortest path can be. */
   shortestPathMetres = 0;
+  /** Whether the equations are those of time differences. */
+  isDifferenced = false;
   private readonly equation = floats(4);
   private readonly rowsAtSite: Int32Array;
 
@@ -34,11 +45,13 @@ export class SquaredRanges {
   build(objective: FixedSensors): boolean {
     const focus = this.chooseFocus(objective);
     if (focus === undefined) return false;
-    this.sphereScaleMetres = focus === SPHERES ? this.problem.reachMetres[objective.target] : 0;
-    this.placeOrigin(objective, focus);
+    this.isDifferenced = hasOffset(this.problem, objective.target);
+    this.sphereScaleMetres =
+      focus === SPHERES && !this.isDifferenced ? this.problem.reachMetres[objective.target] : 0;
     clear(this.matrix, 0, this.matrix.length);
     clear(this.rightSide, 0, 4);
-    this.addMeasurements(objective, focus);
+    if (this.isDifferenced) this.addDifferences(objective, focus);
+    else this.addMeasurements(objective, focus);
     if (hasAltitude(this.problem, objective.target)) this.addAltitude(objective.target);
     mirrorLower(this.matrix, EQUATION_STRIDE);
     return true;
@@ -88,14 +101,16 @@ export class SquaredRanges {
     }
   }
 
-  private addMeasurements({ target, sensorState, weight }: FixedSensors, focus: number): void {
+  private addMeasurements(objective: FixedSensors, focus: number): void {
+    this.placeOrigin(objective, focus);
+    const { target, sensorState, weight } = objective;
     const { origin, equation } = this;
     const { dim, measurements, reachMetres } = this.problem;
     this.shortestPathMetres = Infinity;
     for (let row = measurements.first[target]; row < measurements.first[target + 1]; row++) {
       const sensor = this.farEnd(row, focus);
       if (sensor < 0 || weight[row] === 0) continue;
-      const path = pathMetres(measurements, row, sensorState);
+      const path = pathMetres(this.problem, row, sensorState);
       const away = distance(sensorState, 3 * sensor, origin, 0);
       const rho = focus === SPHERES ? path / 2 : path;
       for (let i = 0; i < dim; i++) equation[i] = sensorState[3 * sensor + i] - origin[i];
@@ -107,6 +122,35 @@ export class SquaredRanges {
       const pathPerRange = focus === SPHERES ? 1 : modelOf(measurements, row).pathMetres(1, 0);
       this.shortestPathMetres = Math.min(this.shortestPathMetres, path + 6 * sigma);
       this.addEquation(dim, weight[row] / (pathPerRange * lever) ** 2, (away * away - rho * rho) / 2);
+    }
+  }
+
+  /** Against the earliest arrival. A shared focus's leg cancels with the offset, but only between ranges of one gain. */
+  private addDifferences({ target, sensorState, weight }: FixedSensors, focus: number): void {
+    const { origin, equation, problem } = this;
+    const { dim, measurements } = problem;
+    const share = focus === SPHERES ? 1 / 2 : 1;
+    const gainOf = (row: number) => share * modelOf(measurements, row).pathMetres(1, 0);
+    const legMetres = (row: number) => share * pathMetres(problem, row, sensorState);
+    const rows: number[] = [];
+    for (let row = measurements.first[target]; row < measurements.first[target + 1]; row++)
+      if (this.farEnd(row, focus) >= 0 && weight[row] > 0 && gainOf(row) === gainOf(rows[0] ?? row))
+        rows.push(row);
+    const earliest = rows.reduce((best, row) => (legMetres(row) < legMetres(best) ? row : best));
+    copy3(sensorState, 3 * this.farEnd(earliest, focus), origin, 0);
+    const widthMetres = 2 * arrayRadiusMetres(problem, target);
+    this.shortestPathMetres = 2 * widthMetres;
+    for (const row of rows) {
+      if (row === earliest) continue;
+      const sensor = this.farEnd(row, focus);
+      const difference = (equation[dim] = legMetres(row) - legMetres(earliest));
+      for (let i = 0; i < dim; i++) equation[i] = sensorState[3 * sensor + i] - origin[i];
+      const variance = (gainOf(row) * widthMetres) ** 2 * (1 / weight[row] + 1 / weight[earliest]);
+      this.addEquation(
+        dim,
+        1 / variance,
+        (squaredDistance(sensorState, 3 * sensor, origin, 0) - difference ** 2) / 2,
+      );
     }
   }
 

@@ -4,6 +4,7 @@ import { copy, floats } from '../math/arrays.ts';
 import type { Start } from '../model/estimate.ts';
 import type { Linearisation } from '../model/linearisation.ts';
 import { measurementCount, type Problem } from '../model/problem.ts';
+import { priorsOf } from '../model/sensors.ts';
 import { Locator, type SensorVariances } from './locator.ts';
 
 /** Locates each target on its own, against the sensors' priors. Unless `isThorough`, some may miss their best minimum. */
@@ -48,8 +49,9 @@ function doesKernelSuffice(problem: Problem, { mean, margin }: Start, target: nu
 }
 
 export function priorVariancesOf({ positionBlock, sensors }: Problem): SensorVariances {
+  const { covariance, biasVariance } = priorsOf(sensors);
   const position = floats(sensors.count);
   for (let sensor = 0; sensor < sensors.count; sensor++)
-    position[sensor] = positionBlock.largestEigenvalue(sensors.covariance, 6 * sensor);
-  return { position, bias: sensors.biasVariance };
+    position[sensor] = positionBlock.largestEigenvalue(covariance, 6 * sensor);
+  return { position, bias: biasVariance };
 }

@@ -13,4 +13,7 @@ export const START = {
   /** Points of the multi-start, on each of two ranges: enough to pass near every crossing. */
   pointsPerEllipse: 8,
   pointsPerEllipsoid: 20,
+  /** Radii of the array. Time differences have their rivals close behind a sensor, or well outside. */
+  nearSphereRadii: 0.25,
+  farSphereRadii: 2.5,
 } as const;

@@ -9,8 +9,8 @@ import { type Dimension, PACKED } from './sym3.ts';
 export const SINGULAR_PIVOT = 1e-14;
 
 export function packedAt(i: number, j: number): number {
-  const row = Math.max(i, j);
-  return row < 3 ? PACKED[3 * i + j] : (row * (row + 1)) / 2 + Math.min(i, j);
+  const row = i > j ? i : j;
+  return row < 3 ? PACKED[3 * i + j] : ((row * (row + 1)) >> 1) + i + j - row;
 }
 
 /** Of any size. `PositionBlock` unrolls it for three. */
@@ -26,6 +26,7 @@ export class Block {
   /** Scratch. `combine`, `difference`, `squaredMahalanobis` and evaluating an objective overwrite it. */
   readonly vector: Float64Array;
   readonly identity: Float64Array;
+  private readonly column: Float64Array;
 
   constructor(
     readonly dim: Dimension,
@@ -36,6 +37,7 @@ export class Block {
     this.eigen = new SmallEigen(size);
     this.root = floats(this.packedSize);
     this.vector = floats(size);
+    this.column = floats(size);
     this.identity = floats(this.packedSize);
     for (let i = 0; i < size; i++) this.identity[packedAt(i, i)] = 1;
   }
@@ -96,7 +98,7 @@ export class Block {
   /** Writes the root of M + ridge · I, a row at a time. False unless that is positive definite. */
   tryFactor(m: Float64Array, at: number, ridge: number, root = this.root, rootAt = 0): boolean {
     const floor = SINGULAR_PIVOT * Math.abs(this.trace(m, at));
-    const lower = floats(this.size);
+    const lower = this.column.fill(0);
     clear(root, rootAt, this.packedSize);
     for (const i of this.free) {
       for (let j = 0; j < i; j++) lower[j] = m[at + packedAt(i, j)];
@@ -128,7 +130,7 @@ export class Block {
   /** out = RᵀMR. With M the identity, this is the inverse that the root stands for. */
   sandwich(root: Float64Array, at: number, m: Float64Array, out: Float64Array, outAt: number): void {
     for (let j = 0; j < this.size; j++) {
-      const column = floats(this.size);
+      const column = this.column.fill(0);
       for (let k = j; k < this.size; k++)
         for (let i = 0; i < this.size; i++) column[i] += m[packedAt(i, k)] * root[at + packedAt(k, j)];
       this.applyRootTransposed(root, at, column, 0);

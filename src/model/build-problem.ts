@@ -3,12 +3,13 @@ import { Block } from '../math/block.ts';
 import { PositionBlock } from '../math/position-block.ts';
 import { trace } from '../math/sym3.ts';
 import { layOutCluster } from './cluster-layout.ts';
+import { arrayRadiusMetres, HORIZON, measureApertures, OFFSET } from './emission.ts';
 import { findPlanar } from './planar.ts';
 import {
-  biasAt,
   blankMeasurements,
   copyMeasurement,
   type GroupedMeasurements,
+  hasOffset,
   measurementCount,
   type Measurements,
   PRIOR,
@@ -17,6 +18,7 @@ import {
   rangesNeeded,
 } from './problem.ts';
 import { findSites, RankCounter } from './rank.ts';
+import { biasAt } from './sensors.ts';
 
 /**
  * A target prior's variance is taken to be at least this share of the other variances at work, so
@@ -35,10 +37,12 @@ export function buildProblem(
   const { dim } = frame;
   const measurements = groupByTarget(listed, targets.count);
   const positionBlock = new PositionBlock(dim);
-  const block = targets.furtherCoordinates ? new Block(dim, 3 + targets.furtherCoordinates) : positionBlock;
+  const apertures =
+    targets.isEmissionUnknown && measureApertures(targets.isEmissionUnknown, sensors, measurements);
+  const block = apertures ? new Block(dim, OFFSET + 1) : positionBlock;
   const cluster = layOutCluster(dim, sensors, measurements);
   const site = findSites(sensors);
-  const planar = findPlanar({ block, measurements, cluster, site });
+  const planar = findPlanar({ block, sensors, measurements, cluster, site });
   const problem: Problem = {
     dim,
     block,
@@ -49,6 +53,7 @@ export function buildProblem(
     targets,
     measurements,
     cluster,
+    apertures,
     site,
     planar,
     priorInformation: floats(6 * targets.count),
@@ -93,7 +98,7 @@ function groupByTarget(measurements: Measurements, targetCount: number): Grouped
   const source = integers(count);
   for (let index = 0; index < count; index++) source[index] = index;
   const grouped = isGrouped ? measurements : sortByTarget(measurements, first, source);
-  const { model, receiver, transmitter, rangeMetres, sigmaMetres } = grouped;
+  const { model, receiver, transmitter, isTimed, rangeMetres, sigmaMetres } = grouped;
   const weight = floats(count);
   for (let row = 0; row < count; row++) weight[row] = 1 / (sigmaMetres[row] * sigmaMetres[row]);
   return {
@@ -102,6 +107,7 @@ function groupByTarget(measurements: Measurements, targetCount: number): Grouped
     model,
     receiver,
     transmitter,
+    isTimed,
     rangeMetres,
     sigmaMetres,
     first,
@@ -152,6 +158,7 @@ function reachOf(problem: Problem, target: number, pairs: SensorPairs): number {
   const first = measurements.first[target];
   const end = measurements.first[target + 1];
   if (first === end) return 1 + 10 * Math.sqrt(trace(targets.covariance, 6 * target));
+  if (hasOffset(problem, target)) return HORIZON.radii * arrayRadiusMetres(problem, target);
   const { position } = sensors;
   let reach = 0;
   for (let row = first; row < end; row++) {

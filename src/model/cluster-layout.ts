@@ -1,7 +1,8 @@
 import { integers } from '../math/arrays.ts';
 import { type Elimination, type Groups, planElimination } from '../math/elimination.ts';
 import { type Dimension, trace } from '../math/sym3.ts';
-import { biasAt, type Cluster, type GroupedMeasurements, markMeasuring, type Sensors } from './problem.ts';
+import { type Cluster, type GroupedMeasurements, markMeasuring } from './problem.ts';
+import { biasAt, isSpeedUnknown, type Sensors } from './sensors.ts';
 
 /** A smaller cluster is factored densely, and so is one whose sparse factor takes this share of the dense one's products. */
 const [LEAST_SPARSE_SIZE, MOST_SPARSE_SHARE] = [200, 1 / 20];
@@ -19,7 +20,8 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, measurements: Gr
   const biasSlot = integers(hasBiases ? measurements.count : 0);
 
   // A target's columns are those of the distinct positions and offsets that it uses.
-  const used = integers(Math.min(size, 3 * measurements.mostPerTarget));
+  const used = integers(Math.min(size, 3 * measurements.mostPerTarget + 1));
+  const speedColumn = isSpeedUnknown(sensors) ? biasColumn[sensors.count] : -1;
   const lastUsedBy = integers(size);
   const slot = integers(size);
   const columns = integers(Math.min(size * targetCount, mostColumns(dim, hasBiases, measurements)));
@@ -29,7 +31,7 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, measurements: Gr
   let positionWidth = 0;
   for (let target = 0; target < targetCount; target++) {
     const begin = first[target];
-    if (target > 0 && usesSameSensors(measurements, target)) {
+    if (target > 0 && usesSameSensors(measurements, target, speedColumn >= 0)) {
       isRepeat[target] = 1;
       for (let i = begin; i < begin + width; i++) columns[i] = columns[i - width];
     } else {
@@ -45,6 +47,7 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, measurements: Gr
           used[count++] = column;
         }
       }
+      if (speedColumn >= 0 && hasTimedRange(measurements, target)) used[count++] = speedColumn;
       if (!ascending) used.subarray(0, count).sort();
       width = positionWidth = 0;
       for (let i = 0; i < count; i++) {
@@ -95,15 +98,24 @@ function planIfSparse(size: number, targets: Groups, mostPerTarget: number): Eli
 
 /** No more than this many, for all targets together. */
 function mostColumns(dim: Dimension, hasBiases: boolean, measurements: GroupedMeasurements): number {
-  return (2 * dim + (hasBiases ? 1 : 0)) * measurements.count;
+  return (2 * dim + (hasBiases ? 2 : 0)) * measurements.count;
 }
 
-function usesSameSensors({ first, receiver, transmitter }: GroupedMeasurements, target: number): boolean {
+function hasTimedRange({ first, isTimed }: GroupedMeasurements, target: number): boolean {
+  return isTimed.subarray(first[target], first[target + 1]).includes(1);
+}
+
+function usesSameSensors(
+  { first, receiver, transmitter, isTimed }: GroupedMeasurements,
+  target: number,
+  hasSpeed: boolean,
+): boolean {
   const count = first[target + 1] - first[target];
   if (count !== first[target] - first[target - 1]) return false;
   for (let row = first[target], end = row + count; row < end; row++) {
     if (receiver[row] !== receiver[row - count] || transmitter[row] !== transmitter[row - count])
       return false;
+    if (hasSpeed && isTimed[row] !== isTimed[row - count]) return false;
   }
   return true;
 }
@@ -112,25 +124,26 @@ function usesSameSensors({ first, receiver, transmitter }: GroupedMeasurements, 
 function numberColumns(dim: Dimension, sensors: Sensors, measurements: GroupedMeasurements) {
   const { count } = sensors;
   const isMeasuring = markMeasuring(sensors, measurements);
-  const isJoint = integers(sensors.joint ? 4 * count : 0);
+  const isJoint = integers(sensors.joint ? sensors.position.length : 0);
   sensors.joint?.coordinate.forEach((at) => (isJoint[at] = 1));
   const joins = (sensor: number, at: number, variance: number) =>
     (isMeasuring[sensor] === 1 && variance > 0) || (isJoint.length > 0 && isJoint[at] === 1);
 
   const sensorColumn = integers(count);
-  const biasColumn = integers(count);
+  const biasColumn = integers(sensors.biasVariance.length);
   let size = 0;
   for (let sensor = 0; sensor < count; sensor++) {
     sensorColumn[sensor] = joins(sensor, 3 * sensor, trace(sensors.covariance, 6 * sensor)) ? size : -1;
     if (sensorColumn[sensor] >= 0) size += dim;
   }
   const positionSize = size;
-  for (let sensor = 0; sensor < count; sensor++)
+  for (let sensor = 0; sensor < biasColumn.length; sensor++)
     biasColumn[sensor] = joins(sensor, biasAt(sensors, sensor), sensors.biasVariance[sensor]) ? size++ : -1;
 
   const coordinate = integers(size);
-  for (let sensor = 0; sensor < count; sensor++) {
+  for (let sensor = 0; sensor < biasColumn.length; sensor++)
     if (biasColumn[sensor] >= 0) coordinate[biasColumn[sensor]] = biasAt(sensors, sensor);
+  for (let sensor = 0; sensor < count; sensor++) {
     for (let axis = 0; axis < dim && sensorColumn[sensor] >= 0; axis++)
       coordinate[sensorColumn[sensor] + axis] = 3 * sensor + axis;
   }

@@ -1,4 +1,5 @@
 import { addScaled, clear, floats, integers } from '../math/arrays.ts';
+import { OFFSET } from './emission.ts';
 import type { Positions } from './estimate.ts';
 import {
   BY_RECEIVER,
@@ -9,29 +10,41 @@ import {
   VALUE,
 } from './measurements/model.ts';
 import { KNEE_SHARE } from './measurements/sum-of-legs.ts';
-import { biasAt, measurementCount, modelOf, type Problem } from './problem.ts';
+import { columnCount, hasOffset, measurementCount, modelOf, type Problem } from './problem.ts';
+import { biasAt, isSpeedUnknown, speedShare } from './sensors.ts';
 
 const ROWS_PER_CHECKPOINT = 1000;
-/** Two sensors' positions, and one offset. */
-const MOST_TERMS = 7;
+/** Two sensors' positions, one offset and the speed. */
+export const MOST_TERMS = 8;
 
 /**
  * The workspace in which one target at a time is linearised: a prediction for each of its measurements, which are the
  * rows `first` up to `end`. Vectors over sensors are indexed by the target's own columns of the cluster.
  */
 export class Linearisation {
-  /** The predictions, `stride` apart, and a final 1: every range's derivative by its receiver's offset. */
+  /**
+   * The predictions, `stride` apart; where the speed is unknown, each ends with its derivative by that. Then a subclass's
+   * own from `spareAt`, and a final 1: every range's derivative by its receiver's offset.
+   */
   readonly values: Float64Array;
   readonly stride: number;
+  /** The ranges as they were measured, if these rows are not (`decorrelated-rows.ts`). */
+  readonly raw: Linearisation = this;
+  /** ln det of the rows' covariance over that of their noise. */
+  logNoiseVolume = 0;
   first = 0;
   end = 0;
   /** The nonzero terms of the Jacobian by the sensors: each one's own column, ascending in a row, and its place in `values`. */
   readonly termColumn: Int32Array;
   readonly termAt: Int32Array;
-  private readonly firstTerms: Int32Array;
+  protected readonly firstTerms: Int32Array;
+  protected readonly spareAt: number;
+  protected target = -1;
+  private readonly hasBiases: boolean;
+  private speedShare = 1;
   private readonly curvatures = floats(CURVATURE_SIZE);
   private readonly geometry: Geometry;
-  private target = -1;
+
   private targetOfTerms = -2;
   private rowsToCheckpoint = ROWS_PER_CHECKPOINT;
 
@@ -39,35 +52,37 @@ export class Linearisation {
   constructor(
     readonly problem: Problem,
     readonly checkpoint = (): void => undefined,
+    termsPerRow = MOST_TERMS,
+    spareValues = 0,
   ) {
     const { mostPerTarget } = problem.measurements;
-    this.stride = BY_TARGET + problem.block.size;
-    this.values = floats(this.stride * mostPerTarget + 1);
-    this.values[this.stride * mostPerTarget] = 1;
-    this.termColumn = integers(MOST_TERMS * mostPerTarget);
-    this.termAt = integers(MOST_TERMS * mostPerTarget);
+    const { cluster, sensors } = problem;
+    this.hasBiases = cluster.size > cluster.positionSize || sensors.withPrivate !== undefined;
+    this.stride = BY_TARGET + problem.block.size + (isSpeedUnknown(sensors) ? 1 : 0);
+    this.spareAt = this.stride * mostPerTarget;
+    this.values = floats(this.spareAt + spareValues + 1);
+    this.values[this.spareAt + spareValues] = 1;
+    this.termColumn = integers(termsPerRow * mostPerTarget);
+    this.termAt = integers(termsPerRow * mostPerTarget);
     this.firstTerms = integers(mostPerTarget + 1);
     this.geometry = new Geometry(problem.targets.position, problem.sensors.position);
   }
 
   /** With the target at `points[pointAt…]`. */
   predict(target: number, points: Float64Array, pointAt: number, sensorState: Float64Array): void {
-    const { measurements, sensors, cluster } = this.problem;
-    const { geometry, values, stride } = this;
-    const hasBiases = cluster.size > cluster.positionSize;
+    const { measurements, sensors } = this.problem;
+    const { geometry, values, stride, hasBiases } = this;
     geometry.targets = points;
     geometry.targetAt = pointAt;
     geometry.sensors = sensorState;
-    this.target = target;
-    this.first = measurements.first[target];
-    this.end = measurements.first[target + 1];
+    this.aimAt(target);
     this.countWork(target);
-    // A model writes no derivative by a further coordinate that it does not depend on.
-    if (stride > BY_TARGET + 3) clear(values, 0, this.at(this.end));
-    for (let row = this.first, at = 0, end = this.end; row < end; row++, at += stride) {
+    for (let row = this.first, at = 0, end = this.end; row < end; row++, at += stride)
       modelOf(measurements, row).predict(this.geometryOf(row), values, at);
-      if (hasBiases) values[at + VALUE] += sensorState[biasAt(sensors, measurements.receiver[row])];
-    }
+    if (isSpeedUnknown(sensors)) this.divideBySpeed(speedShare(sensors, sensorState));
+    if (this.problem.apertures) this.addOffset(points[pointAt + OFFSET]);
+    for (let row = this.first, at = 0, end = this.end; hasBiases && row < end; row++, at += stride)
+      values[at + VALUE] += sensorState[biasAt(sensors, measurements.receiver[row])];
   }
 
   predictAt(target: number, { targets, sensors }: Positions): void {
@@ -93,13 +108,20 @@ export class Linearisation {
 
   /** The row's second derivative at the positions last predicted, until the next call. */
   curvature(row: number): Float64Array {
-    modelOf(this.problem.measurements, row).curvature(this.geometryOf(row), this.curvatures);
-    return this.curvatures;
+    const { curvatures, speedShare: share } = this;
+    const { measurements } = this.problem;
+    modelOf(measurements, row).curvature(this.geometryOf(row), curvatures);
+    for (let i = 0; share !== 1 && measurements.isTimed[row] === 1 && i < CURVATURE_SIZE; i++)
+      curvatures[i] /= share;
+    return curvatures;
   }
 
   /** A row's terms are from this up to that of the next row. */
   firstTerm(row: number): number {
-    if (this.targetOfTerms !== this.target) this.listTerms();
+    if (this.targetOfTerms !== this.target) {
+      this.listTerms();
+      this.targetOfTerms = this.target;
+    }
     return this.firstTerms[row - this.first];
   }
 
@@ -141,11 +163,16 @@ export class Linearisation {
     return Math.max(sum, 0);
   }
 
-  private listTerms(): void {
-    const { dim, cluster } = this.problem;
-    const isListed = cluster.isRepeat[this.target] === 1 && this.targetOfTerms === this.target - 1;
-    this.targetOfTerms = this.target;
-    if (isListed) return;
+  protected aimAt(target: number): void {
+    this.target = target;
+    this.first = this.problem.measurements.first[target];
+    this.end = this.problem.measurements.first[target + 1];
+  }
+
+  protected listTerms(): void {
+    const { dim, cluster, sensors, measurements } = this.problem;
+    if (cluster.isRepeat[this.target] === 1 && this.targetOfTerms === this.target - 1) return;
+    const hasSpeed = isSpeedUnknown(sensors) && cluster.biasColumn[sensors.count] >= 0;
     let count = 0;
     const list = (column: number, at: number, width: number): void => {
       for (let i = 0; i < width && column >= 0; i++, count++) {
@@ -157,7 +184,29 @@ export class Linearisation {
       list(cluster.receiverSlot[row], this.at(row) + BY_RECEIVER, dim);
       list(cluster.transmitterSlot[row], this.at(row) + BY_TRANSMITTER, dim);
       if (cluster.size > cluster.positionSize) list(cluster.biasSlot[row], this.values.length - 1, 1);
+      if (hasSpeed && measurements.isTimed[row] === 1)
+        list(columnCount(this.problem, this.target) - 1, this.at(row + 1) - 1, 1);
       this.firstTerms[row + 1 - this.first] = count;
+    }
+  }
+
+  /** A timed range is h / s, where s is the true speed's share of the stated one. */
+  private divideBySpeed(share: number): void {
+    const { values, stride } = this;
+    this.speedShare = share;
+    for (let row = this.first, at = 0; row < this.end; row++, at += stride) {
+      if (this.problem.measurements.isTimed[row] === 0) continue;
+      for (let i = at; i < at + BY_TARGET + 3; i++) values[i] /= share;
+      values[at + stride - 1] = -values[at + VALUE] / share;
+    }
+  }
+
+  private addOffset(metres: number): void {
+    const { values, stride } = this;
+    const slope = hasOffset(this.problem, this.target) ? 1 : 0;
+    for (let at = 0, end = this.at(this.end); at < end; at += stride) {
+      values[at + VALUE] += slope * metres;
+      values[at + BY_TARGET + OFFSET] = slope;
     }
   }
 

@@ -3,15 +3,18 @@
 import { integers } from '../math/arrays.ts';
 import { KNEE_SHARE } from './measurements/sum-of-legs.ts';
 import { modelOf, type Planar, type Problem } from './problem.ts';
+import { isSpeedUnknown } from './sensors.ts';
 
 export function findPlanar({
   block,
+  sensors,
   measurements,
   cluster,
   site,
-}: Pick<Problem, 'block' | 'measurements' | 'cluster' | 'site'>): Planar | undefined {
+}: Pick<Problem, 'block' | 'sensors' | 'measurements' | 'cluster' | 'site'>): Planar | undefined {
   if (block.dim !== 2 || block.size !== 3 || measurements.count === 0 || cluster.biasSlot.length > 0)
     return undefined;
+  if (sensors.withPrivate || isSpeedUnknown(sensors)) return undefined;
   const transmitter = measurements.transmitter[0];
   if (cluster.sensorColumn[transmitter] >= 0 || !modelOf(measurements, 0).isWholePath) return undefined;
   const { receiver, target, model, sigmaMetres } = measurements;

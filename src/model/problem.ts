@@ -9,30 +9,7 @@ import type { Frame } from './frame.ts';
 import { MEASUREMENT_MODELS } from './measurements/index.ts';
 import type { MeasurementModel } from './measurements/model.ts';
 import type { Region } from './region.ts';
-
-/** Receivers first, then transmitters. */
-export interface Sensors {
-  readonly count: number;
-  /** The sensors' state: every position, then every offset (`biasAt`). */
-  readonly position: Float64Array;
-  /** Of the prior; all zeros for an exact sensor. */
-  readonly covariance: Float64Array;
-  /** Of the offset's prior; zero where there is none. */
-  readonly biasVariance: Float64Array;
-  /** A calibration. The two above then hold its marginals. */
-  readonly joint: JointPrior | undefined;
-}
-
-export interface JointPrior {
-  /** Each row's place in the sensors' state. A position has all its coordinates here, or none. */
-  readonly coordinate: Int32Array;
-  readonly covariance: Float64Array;
-}
-
-/** Where the offset that a receiver adds to its ranges is, in the sensors' state. */
-export function biasAt(sensors: Sensors, sensor: number): number {
-  return 3 * sensors.count + sensor;
-}
+import { biasAt, isSpeedUnknown, priorsOf, type Sensors, speedShare } from './sensors.ts';
 
 export const NO_POSITION = 0;
 export const HINT = 1;
@@ -47,8 +24,14 @@ export interface Targets {
   readonly covariance: Float64Array;
   /** Priors on the height alone, if any target has one. */
   readonly altitudes: Altitudes | undefined;
-  /** The unknowns that each has beyond its position, for measurement models that need them. They have no prior. */
-  readonly furtherCoordinates?: number;
+  /** 1 for each target whose ranges share an unknown offset (`emission.ts`), if any has one. */
+  readonly isEmissionUnknown?: Int32Array | undefined;
+}
+
+/** The array that heard each target with an offset. The others have a radius of zero. */
+export interface Apertures {
+  readonly centre: Float64Array;
+  readonly radiusMetres: Float64Array;
 }
 
 export interface Altitudes {
@@ -66,6 +49,8 @@ export interface Measurements {
   readonly receiver: Int32Array;
   /** The receiver again, where the model uses no transmitter. */
   readonly transmitter: Int32Array;
+  /** 1 for a range that was measured as a time, and so depends on the speed. */
+  readonly isTimed: Int32Array;
   readonly rangeMetres: Float64Array;
   readonly sigmaMetres: Float64Array;
 }
@@ -77,6 +62,7 @@ export function blankMeasurements(count: number): Measurements {
     model: integers(count),
     receiver: integers(count),
     transmitter: integers(count),
+    isTimed: integers(count),
     rangeMetres: floats(count),
     sigmaMetres: floats(count),
   };
@@ -87,6 +73,7 @@ export function copyMeasurement(from: Measurements, fromAt: number, to: Measurem
   to.model[toAt] = from.model[fromAt];
   to.receiver[toAt] = from.receiver[fromAt];
   to.transmitter[toAt] = from.transmitter[fromAt];
+  to.isTimed[toAt] = from.isTimed[fromAt];
   to.rangeMetres[toAt] = from.rangeMetres[fromAt];
   to.sigmaMetres[toAt] = from.sigmaMetres[fromAt];
 }
@@ -105,9 +92,9 @@ export interface GroupedMeasurements extends Measurements {
 /** What is uncertain about the sensors that have measurements, numbered as columns of one joint state. */
 export interface Cluster {
   readonly size: number;
-  /** The positions' columns come first, this many of them; the offsets' follow. */
+  /** The positions' columns come first, this many of them; the offsets' follow, and the speed's is last. */
   readonly positionSize: number;
-  /** For each sensor, the first of its `dim` columns, and the column of its offset; or −1. */
+  /** For each sensor, the first of its `dim` columns, and the column of its offset; or −1. The speed's follows those. */
   readonly sensorColumn: Int32Array;
   readonly biasColumn: Int32Array;
   /** For each column, its place in the sensors' state. */
@@ -137,7 +124,7 @@ export interface Planar {
 
 export interface Problem {
   readonly dim: Dimension;
-  /** The layout and algebra of one target's unknowns: its position, and any further coordinates. */
+  /** The layout and algebra of one target's unknowns: its position, and an offset if any target has one. */
   readonly block: Block;
   /** The same for a position alone. */
   readonly positionBlock: PositionBlock;
@@ -147,6 +134,7 @@ export interface Problem {
   readonly targets: Targets;
   readonly measurements: GroupedMeasurements;
   readonly cluster: Cluster;
+  readonly apertures: Apertures | undefined;
   /** For each sensor, the first sensor at the same position. */
   readonly site: Int32Array;
   /** For each target, the inverse of its prior's covariance, or zeros. */
@@ -169,6 +157,10 @@ export function hasAltitude({ altitudeWeight }: Problem, target: number): boolea
   return altitudeWeight.length > 0 && altitudeWeight[target] > 0;
 }
 
+export function hasOffset({ apertures }: Pick<Problem, 'apertures'>, target: number): boolean {
+  return apertures !== undefined && apertures.radiusMetres[target] > 0;
+}
+
 /** Whether anything but its ranges holds a target in place. */
 export function isAnchored(problem: Problem, target: number): boolean {
   return problem.targets.given[target] === PRIOR || hasAltitude(problem, target);
@@ -176,12 +168,13 @@ export function isAnchored(problem: Problem, target: number): boolean {
 
 /** A target's unknowns, less the one that an altitude fixes. */
 export function freeCoordinates(problem: Problem, target: number): number {
-  return problem.block.free.length - (hasAltitude(problem, target) ? 1 : 0);
+  return problem.dim + (hasOffset(problem, target) ? 1 : 0) - (hasAltitude(problem, target) ? 1 : 0);
 }
 
 /** How many independent ranges a target needs for a point. */
 export function rangesNeeded(problem: Problem, target: number): number {
-  return problem.targets.given[target] === PRIOR ? problem.block.size - 3 : freeCoordinates(problem, target);
+  if (problem.targets.given[target] !== PRIOR) return freeCoordinates(problem, target);
+  return hasOffset(problem, target) ? 1 : 0;
 }
 
 /** Of a target's fit: its ranges and its priors' coordinates, less its own coordinates. */
@@ -199,9 +192,12 @@ export function modelOf({ model }: Measurements, row: number): MeasurementModel 
 }
 
 /** The variance that the priors of a measurement's sensors and offset add up to, over all axes. */
-export function priorVarianceOf({ sensors, measurements }: Problem, row: number): number {
+export function priorVarianceOf(
+  { sensors, measurements }: Problem,
+  row: number,
+  { covariance, biasVariance } = priorsOf(sensors),
+): number {
   const receiver = measurements.receiver[row];
-  const { covariance, biasVariance } = sensors;
   return (
     trace(covariance, 6 * receiver) +
     trace(covariance, 6 * measurements.transmitter[row]) +
@@ -214,9 +210,10 @@ export function markLocated({ redundancy }: Problem): Int32Array {
   return redundancy.map((spare) => (spare < 0 ? 0 : 1));
 }
 
-/** 1 for each sensor that has a measurement. */
+/** 1 for each sensor that has a measurement, and then for an unknown speed if any is timed. */
 export function markMeasuring(sensors: Sensors, measurements: GroupedMeasurements): Int32Array {
-  const isMeasuring = integers(sensors.count);
+  const isMeasuring = integers(sensors.biasVariance.length);
+  if (isSpeedUnknown(sensors) && measurements.isTimed.includes(1)) isMeasuring[sensors.count] = 1;
   for (let row = 0; row < measurements.count; row++)
     isMeasuring[measurements.receiver[row]] = isMeasuring[measurements.transmitter[row]] = 1;
   return isMeasuring;
@@ -240,10 +237,11 @@ export function isCoupled(problem: Problem, target: number): boolean {
   return columnCount(problem, target) > 0;
 }
 
-/** The |x−t| + |x−r| that a measurement's range implies, given the sensors' state. */
-export function pathMetres(measurements: GroupedMeasurements, row: number, state: Float64Array): number {
+/** The |x−t| + |x−r| that a measurement's range implies, given the sensors' state, but for its target's offset. */
+export function pathMetres({ sensors, measurements }: Problem, row: number, state: Float64Array): number {
   const receiver = measurements.receiver[row];
   const baseline = distance(state, 3 * receiver, state, 3 * measurements.transmitter[row]);
-  const biasMetres = state[(3 * state.length) / 4 + receiver];
-  return modelOf(measurements, row).pathMetres(measurements.rangeMetres[row] - biasMetres, baseline);
+  const metres = measurements.rangeMetres[row] - state[biasAt(sensors, receiver)];
+  const share = measurements.isTimed[row] === 1 ? speedShare(sensors, state) : 1;
+  return modelOf(measurements, row).pathMetres(share * metres, baseline);
 }

@@ -1,8 +1,9 @@
-// A range is a sum of the target's distances to one or two sites, so it is a row over the sites, and
+// A range is a sum of the target's distances to one or two sites, so it is a row over its offset and the sites, and
 // the ranges that say something new are the rank of those rows. A repeat adds nothing; nor does a
 // swapped pair, or the fourth link between two transmitters and two receivers.
 import { addScaled, clear, floats, integers, squaredDistance } from '../math/arrays.ts';
-import { modelOf, type Problem, type Sensors } from './problem.ts';
+import { hasOffset, modelOf, type Problem } from './problem.ts';
+import type { Sensors } from './sensors.ts';
 
 /** Up to this many, comparing every pair is quicker than hashing. */
 const FEW_SENSORS = 16;
@@ -34,7 +35,7 @@ export class RankCounter {
   private readonly pivots: Int32Array;
   private readonly siteOfColumn: Int32Array;
 
-  constructor(private readonly problem: Pick<Problem, 'block' | 'measurements' | 'site'>) {
+  constructor(private readonly problem: Pick<Problem, 'apertures' | 'block' | 'measurements' | 'site'>) {
     const mostRank = problem.block.size + 1;
     this.width = 3 * mostRank;
     this.matrix = floats(mostRank * this.width);
@@ -58,6 +59,7 @@ export class RankCounter {
       if (leftOut?.includes(row)) continue;
       const at = width * rank;
       clear(matrix, at, width);
+      if (hasOffset(this.problem, target)) matrix[at] = 1;
       modelOf(measurements, row).addRankRow(
         matrix,
         at,

@@ -5,11 +5,13 @@ import type { Components } from '../diagnosis/components.ts';
 import { findCrowdWeights } from '../diagnosis/crowding.ts';
 import type { Diagnosis } from '../diagnosis/diagnosis.ts';
 import { hasCloseRival, isAmbiguous, type TargetModes } from '../diagnosis/mode-search.ts';
+import type { Gaussian } from '../engines/engine.ts';
 import type { FactorGraph } from '../graph/factor-graph.ts';
 import { isPoorFit, misfitRatio } from '../graph/goodness-of-fit.ts';
 import { FIT } from '../graph/thresholds.ts';
 import { isImprobable } from '../math/chi-square.ts';
 import { trace } from '../math/sym3.ts';
+import { geometryScaleMetres } from '../model/emission.ts';
 import { copyEstimate, initialEstimate, type Positions, type Start } from '../model/estimate.ts';
 import { degreesOfFreedom, isCoupled, type Problem } from '../model/problem.ts';
 import { ACTIVE_SET } from './thresholds.ts';
@@ -42,7 +44,7 @@ export class ActiveSet {
     for (const target of this.coupled) {
       const isDoubtful =
         start.margin[target] < ACTIVE_SET.clearMarginChiSquare ||
-        this.isDiffuse(target, start.covariance, problem.block.packedSize * target) ||
+        this.isDiffuse(target, start, target) ||
         this.isMisfit(target, start.chiSquare);
       if (isDoubtful) active[target] = 0;
     }
@@ -128,7 +130,7 @@ export class ActiveSet {
       this.mostCloseRivals = Math.max(this.mostCloseRivals, close);
     const isClear = (found: TargetModes) =>
       !isAmbiguous(found) &&
-      !this.isDiffuse(found.target, found.modes[0].covariance, 0) &&
+      !this.isDiffuse(found.target, found.modes[0], 0) &&
       !(this.mostCloseRivals > ACTIVE_SET.fewCloseRivals && hasCloseRival(found)) &&
       !(this.mostCloseRivals > ACTIVE_SET.manyCloseRivals && found.modes[0].valleys.length > 0);
 
@@ -186,8 +188,10 @@ export class ActiveSet {
     );
   }
 
-  private isDiffuse(target: number, covariance: Float64Array, at: number): boolean {
-    return trace(covariance, at) > (ACTIVE_SET.diffuseShare * this.problem.reachMetres[target]) ** 2;
+  private isDiffuse(target: number, { mean, covariance }: Gaussian, at: number): boolean {
+    const { block } = this.problem;
+    const scaleMetres = geometryScaleMetres(this.problem, target, mean, block.size * at);
+    return trace(covariance, block.packedSize * at) > (ACTIVE_SET.diffuseShare * scaleMetres) ** 2;
   }
 
   /** The active targets whose fit says something. */

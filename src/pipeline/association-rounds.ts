@@ -2,7 +2,8 @@
 import { gaussian } from '../engines/gaussian/gaussian.ts';
 import type { FactorGraph } from '../graph/factor-graph.ts';
 import { floats } from '../math/arrays.ts';
-import type { Problem, Sensors } from '../model/problem.ts';
+import type { Problem } from '../model/problem.ts';
+import type { Sensors } from '../model/sensors.ts';
 import { solve } from './solve.ts';
 import { BUDGET } from './thresholds.ts';
 

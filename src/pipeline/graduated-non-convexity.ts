@@ -3,6 +3,7 @@
 // sensors' priors and shrinks to the noise.
 import { TargetGuard } from '../engines/gaussian/target-guard.ts';
 import type { FactorGraph } from '../graph/factor-graph.ts';
+import { arrayRadiusMetres } from '../model/emission.ts';
 import { priorVarianceOf, type Problem } from '../model/problem.ts';
 import { GNC } from './thresholds.ts';
 
@@ -34,14 +35,18 @@ export function graduateNonConvexity(graph: FactorGraph): void {
   graph.collect(false, everyTarget);
 }
 
-/** Of any measurement's sensors: in standard deviations of its noise, and as a share of its target's reach. */
+/** Of any measurement's sensors in the cluster: in standard deviations of its noise, and as a share of its target's array or reach. */
 function widestPrior(problem: Problem) {
-  const { measurements, reachMetres } = problem;
+  const { measurements, sensors, reachMetres } = problem;
   const most = { sigmas: 0, share: 0 };
   for (let row = 0; row < measurements.count; row++) {
-    const metres = Math.sqrt(priorVarianceOf(problem, row));
+    const metres = Math.sqrt(priorVarianceOf(problem, row, sensors));
+    const target = measurements.target[row];
     most.sigmas = Math.max(most.sigmas, metres / measurements.sigmaMetres[row]);
-    most.share = Math.max(most.share, metres / reachMetres[measurements.target[row]]);
+    most.share = Math.max(
+      most.share,
+      metres / (2 * arrayRadiusMetres(problem, target) || reachMetres[target]),
+    );
   }
   return most;
 }

@@ -7,6 +7,7 @@ import { FactorGraph } from '../graph/factor-graph.ts';
 import { findStart } from '../initialize/start.ts';
 import { copyEstimate, type Estimate, type Positions, type Start } from '../model/estimate.ts';
 import type { Problem } from '../model/problem.ts';
+import { priorsOf } from '../model/sensors.ts';
 import { ActiveSet } from './active-set.ts';
 import type { Progress } from './progress.ts';
 import type { Termination } from './solution.ts';
@@ -33,7 +34,7 @@ export function initialise(
   const graph = new FactorGraph(problem, hooks.checkpoint);
   const start = findStart(graph.rows, true, graph.kernel);
   graph.estimate.targets.set(start.mean);
-  const covariances = { targets: start.covariance, sensors: problem.sensors.covariance };
+  const covariances = { targets: start.covariance, sensors: priorsOf(problem.sensors).covariance };
   if (iterations === 0) hooks.observe?.({ iteration: 0, change: 0, means: graph.estimate, covariances });
   return { graph, start };
 }

@@ -5,13 +5,13 @@ import { mirrorLower } from '../../math/cholesky.ts';
 import { PositionBlock } from '../../math/position-block.ts';
 import { PACKED } from '../../math/sym3.ts';
 import { formOf, type Frame } from '../../model/frame.ts';
-import { biasAt, type Sensors } from '../../model/problem.ts';
-import { Faults } from '../errors.ts';
+import { biasAt, type Sensors, speedAt, withUnknownSpeed } from '../../model/sensors.ts';
+import { Faults, ProblemError } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
 import type { Ids } from './ids.ts';
 import type { CalibratedSensor, Calibration } from '../schemas/calibration.ts';
 import type { AnyRequest } from '../schemas/request.ts';
-import { checksumOf, turnRows } from '../calibration-format.ts';
+import { checksumOf, scaleRow, turnRows, versionOf } from '../calibration-format.ts';
 
 /** In squared standard deviations of both together: a stated position this far off is another place. */
 const ELSEWHERE = 100;
@@ -26,6 +26,7 @@ export interface Calibrated {
   readonly displaced: readonly number[];
 }
 
+/** `propagationSpeed` is that which made times into ranges. Without it, the speed must be exact. */
 export function applyCalibration(
   calibration: Calibration,
   drift: AnyRequest['calibrationDrift'],
@@ -33,6 +34,7 @@ export function applyCalibration(
   stated: Sensors,
   ids: Readonly<Record<'receivers' | 'transmitters', Ids>>,
   limits: Limits,
+  propagationSpeed?: number,
 ): Calibrated {
   enforce(limits, 'uncertainSensors', calibration.sensors.length, '/calibration/sensors');
   let count = stated.count;
@@ -43,7 +45,11 @@ export function applyCalibration(
 
   const size = calibration.covariance.length;
   const joint = { coordinate: integers(size), covariance: floats(size * size) };
-  const sensors = { ...widen(stated, count), joint: size > 0 ? joint : undefined };
+  const widened = widen(stated, count);
+  const sensors = {
+    ...(calibration.propagationSpeed ? withUnknownSpeed(widened, 0) : widened),
+    joint: size > 0 ? joint : undefined,
+  };
   calibration.covariance.forEach((row, i) => joint.covariance.set(row, i * size));
   mirrorLower(joint.covariance, size);
   let row = 0;
@@ -68,8 +74,23 @@ export function applyCalibration(
     sensors.position[(joint.coordinate[row] = biasAt(sensors, sensor))] = bias;
     sensors.biasVariance[sensor] = joint.covariance[(size + 1) * row++] += (drift?.biasSigma ?? 0) ** 2;
   }
+  if (calibration.propagationSpeed) {
+    const speed = propagationSpeed ?? refuseSpeed('/calibration/propagationSpeed');
+    joint.covariance[(size + 1) * row] += (drift?.propagationSpeedSigma ?? 0) ** 2;
+    scaleRow(joint.covariance, size, row, 1 / speed);
+    sensors.position[(joint.coordinate[row] = speedAt(sensors))] = calibration.propagationSpeed / speed - 1;
+    sensors.biasVariance[count] = joint.covariance[(size + 1) * row];
+  }
   const displaced = [...entries.keys()].filter((sensor) => isDisplaced(frame, stated, sensors, sensor));
   return { sensors, entries, displaced };
+}
+
+/** For the routes that take the speed as exact. */
+export function refuseSpeed(pointer: string): never {
+  const detail =
+    'cannot be honoured for unlabelled detections or tracks, which take the speed as exact; estimate it by POST /localize, ' +
+    'give the mean as `propagationSpeed`, and make any `calibration` without `propagationSpeedSigma`';
+  throw new ProblemError(400, `${pointer} ${detail}.`, [{ pointer, detail }]);
 }
 
 function check(calibration: Calibration, { form, dim }: Frame, known: number): void {
@@ -81,7 +102,9 @@ function check(calibration: Calibration, { form, dim }: Frame, known: number): v
   };
   if (calibration.form !== form)
     refuse('/form', `is ${calibration.form}, but this request's positions are ${form}`);
-  let size = 0;
+  if (calibration.version !== versionOf(calibration))
+    refuse('/version', `must be ${versionOf(calibration)} for these fields; ${AS_RETURNED}`);
+  let size = calibration.propagationSpeed ? 1 : 0;
   const names = new Set<string>();
   sensors.forEach(({ role, id, position, bias }, index) => {
     if (position && formOf(position) !== form)
@@ -106,7 +129,7 @@ function check(calibration: Calibration, { form, dim }: Frame, known: number): v
       '',
       `has been changed or damaged, since its checksum no longer fits; ${AS_RETURNED}, with every digit`,
     );
-  if (sensors.length > 0 && known === 0)
+  if (sensors.length > 0 && known === 0 && !calibration.propagationSpeed)
     refuse('/sensors', "names none of this request's sensors; it belongs to another network");
 }
 

@@ -7,6 +7,8 @@ import { modelOf, type Problem } from '../../model/problem.ts';
 import { Faults } from '../errors.ts';
 import type { Limits } from '../limits.ts';
 import type { AnyUnlabelledRequest } from '../schemas/unlabelled.ts';
+import { findUnknownEmission } from './arrivals.ts';
+import { refuseSpeed } from './calibration.ts';
 import { linkKey, readListening } from './listening.ts';
 import { type Misses, requestIndex } from './misses.ts';
 import { buildScene, type Scene } from './read.ts';
@@ -24,6 +26,7 @@ export function readDetections(
   limits: Limits,
   misses?: Misses,
 ): DetectionScene {
+  refuseArrivalTimes(request);
   const { targets = [] } = request;
   const taken = new Set(targets.map(({ id }) => String(id)));
   for (const { target } of request.measurements) if (target !== undefined) taken.add(String(target));
@@ -36,6 +39,7 @@ export function readDetections(
     { ...request, targets: [...targets, { id }], measurements },
     { ...limits, targets: limits.targets + 1 },
     misses,
+    { isUnlabelled: true },
   );
   const { problem } = scene;
   const { measurements: rows } = problem;
@@ -56,6 +60,20 @@ export function readDetections(
       });
   }
   return { scene, problem, placeholder, scan: buildScan(listeners, detections), unheard };
+}
+
+/** Association predicts each link's range from a position alone. */
+function refuseArrivalTimes(request: Omit<AnyUnlabelledRequest, 'detection'>): void {
+  if (request.propagationSpeedSigma) refuseSpeed('/propagationSpeedSigma');
+  if (request.calibration?.propagationSpeed) refuseSpeed('/calibration/propagationSpeed');
+  const faults = new Faults();
+  const pointer = findUnknownEmission(request);
+  if (pointer)
+    faults.add(
+      pointer,
+      'cannot be honoured for unlabelled detections, whose emission time must be known; give each its `target`, and use POST /localize',
+    );
+  faults.throwIfAny();
 }
 
 export function refuseUnheard({ unheard }: DetectionScene): void {

@@ -5,6 +5,7 @@ import type { SolveSettings } from '../../pipeline/solution.ts';
 import { BUDGET } from '../../pipeline/thresholds.ts';
 import { Faults } from '../errors.ts';
 import type { AnyRequest } from '../schemas/request.ts';
+import { findUnknownEmission } from './arrivals.ts';
 import { requestIndex } from './misses.ts';
 import type { Scene } from './read.ts';
 
@@ -81,6 +82,9 @@ function findGaussianOnly(request: AnyRequest): [pointer: string, reason: string
       request.calibration ? '/calibration' : `/include/${calibrationAt}`,
       'keeps no joint belief of the sensors',
     ]);
+  const emission = findUnknownEmission(request);
+  if (emission) found.push([emission, 'has no variable for an unknown emission time']);
+  if (request.propagationSpeedSigma) found.push(['/propagationSpeedSigma', 'has no variable for the speed']);
   return found;
 }
 

@@ -1,11 +1,8 @@
 import { MEASUREMENT_MODELS, RANGE_KINDS } from '../../model/measurements/index.ts';
 import { blankMeasurements, type Measurements } from '../../model/problem.ts';
 import { type Faults, quote } from '../errors.ts';
-import {
-  type AnyRequest,
-  type AnyMeasurement,
-  SPEED_OF_LIGHT_METRES_PER_SECOND,
-} from '../schemas/request.ts';
+import type { AnyRequest, AnyMeasurement } from '../schemas/request.ts';
+import { findUnknownEmission, isEmissionUnknown, type Origin, readArrivals } from './arrivals.ts';
 import type { Ids } from './ids.ts';
 import { checkMeta } from './meta.ts';
 import { type Misses, withoutMisses } from './misses.ts';
@@ -21,11 +18,13 @@ export interface NodeIndex {
 /** Those of the problem. A miss is not among them, but it names its target, and its ids are checked. */
 export function readMeasurements(
   request: AnyRequest,
+  propagationSpeed: number,
   nodes: NodeIndex,
   faults: Faults,
   misses: Misses | undefined,
-): Measurements {
-  const { measurements, rangeSigma, propagationSpeed = SPEED_OF_LIGHT_METRES_PER_SECOND } = request;
+): { measurements: Measurements; origins: Map<number, Origin> | undefined } {
+  const { measurements, rangeSigma } = request;
+  const hasArrivals = findUnknownEmission(request) !== undefined;
   const count = measurements.length;
   const out = blankMeasurements(count);
   const defaultModel = request.rangeKind ? RANGE_KINDS.indexOf(request.rangeKind) : 0;
@@ -48,7 +47,7 @@ export function readMeasurements(
   let lastTarget: AnyMeasurement['target'] | undefined;
   let targetNode = 0;
   for (let index = 0; index < count; index++) {
-    const { target, receiver, transmitter, kind, meta } = measurements[index];
+    const { target, receiver, transmitter, toa, kind, meta } = measurements[index];
     // Measurements usually come a target at a time.
     if (target !== lastTarget) {
       const id = String((lastTarget = target));
@@ -69,8 +68,11 @@ export function readMeasurements(
       : out.receiver[index];
 
     current = index;
-    out.rangeMetres[index] = rangeMetresOf(measurements[index], propagationSpeed, faultHere);
+    if (toa !== undefined) out.isTimed[index] = 1;
+    if (!hasArrivals || !isEmissionUnknown(request, targetNode))
+      out.rangeMetres[index] = rangeMetresOf(measurements[index], propagationSpeed, faultHere);
     out.sigmaMetres[index] = sigmaMetresOf(measurements[index], rangeSigma, propagationSpeed, faultHere);
   }
-  return withoutMisses(out, misses);
+  const origins = hasArrivals ? readArrivals(request, propagationSpeed, misses, out, faults) : undefined;
+  return { measurements: withoutMisses(out, misses), origins };
 }

@@ -1,19 +1,25 @@
 // From a request to the engines' problem.
-import { trace } from '../../math/sym3.ts';
 import { buildProblem } from '../../model/build-problem.ts';
 import { frameAbout } from '../../model/frame.ts';
 import type { Measurements, Problem } from '../../model/problem.ts';
+import { isSpeedUnknown, withUnknownSpeed } from '../../model/sensors.ts';
+import type { Origin } from './arrivals.ts';
 import { applyCalibration, type Calibrated } from './calibration.ts';
 import { Faults, ProblemError } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
-import { type AnyRequest, type AnySensor, localizeRequestSchema } from '../schemas/request.ts';
+import {
+  type AnyRequest,
+  type AnySensor,
+  localizeRequestSchema,
+  SPEED_OF_LIGHT_METRES_PER_SECOND,
+} from '../schemas/request.ts';
 import { isAbsent, isRecord } from '../schemas/walk.ts';
 import { validator } from '../validate.ts';
 import { readMeasurements } from './measurements.ts';
 import { checkMeta } from './meta.ts';
 import { findMisses, type Misses } from './misses.ts';
 import { nodeArrays, readNodes } from './nodes.ts';
-import { checkDrift, readSensors } from './sensors.ts';
+import { checkDrift, chooseCluster, readSensors } from './sensors.ts';
 import { allTargets, readRegion } from './targets.ts';
 
 /** A checked request, its problem, and what it takes to put a solution back in the request's terms. */
@@ -25,6 +31,10 @@ export interface Scene {
   readonly targetIds: readonly string[];
   readonly calibrated: Calibrated | undefined;
   readonly misses: Misses | undefined;
+  /** That which made times into ranges, in metres a second. */
+  readonly propagationSpeed: number;
+  /** Of the targets whose emission time is unknown. */
+  readonly origins: ReadonlyMap<number, Origin> | undefined;
 }
 
 const validate = validator(localizeRequestSchema, ['detection']);
@@ -65,14 +75,19 @@ export function enforceListLengths(input: unknown, limits: Limits): void {
   enforce(limits, 'sensors', lengthOf(input.receivers) + lengthOf(input.transmitters), '/receivers');
 }
 
-type WriteRanges = (targets: Float64Array, sensors: Float64Array, measurements: Measurements) => void;
+export interface SceneOptions {
+  /** Replaces the request's ranges. */
+  readonly writeRanges?: (targets: Float64Array, sensors: Float64Array, measurements: Measurements) => void;
+  /** Set where it is not yet known which targets use a sensor. */
+  readonly isUnlabelled?: boolean;
+}
 
-/** For a request of the right shape. `writeRanges` replaces its ranges. */
+/** For a request of the right shape. */
 export function buildScene(
   request: AnyRequest,
   limits: Limits,
   misses: Misses | undefined,
-  writeRanges?: WriteRanges,
+  { writeRanges, isUnlabelled }: SceneOptions = {},
 ): Scene {
   const faults = new Faults();
   const { receivers, targets = [], calibration, calibrationDrift } = request;
@@ -84,7 +99,9 @@ export function buildScene(
     transmitters: ids.transmitters,
     targets: readNodes(targets, 'targets', frame, listed, 0, faults),
   };
-  const measurements = readMeasurements(request, nodes, faults, misses);
+  const propagationSpeed =
+    request.propagationSpeed ?? calibration?.propagationSpeed ?? SPEED_OF_LIGHT_METRES_PER_SECOND;
+  const { measurements, origins } = readMeasurements(request, propagationSpeed, nodes, faults, misses);
   if (request.meta !== undefined) checkMeta(request.meta, '/meta', faults);
   const region = readRegion(request, frame, faults);
   checkDrift(calibrationDrift, frame, faults);
@@ -95,12 +112,12 @@ export function buildScene(
   faults.throwIfAny();
 
   const calibrated =
-    calibration && applyCalibration(calibration, calibrationDrift, frame, stated, nodes, limits);
-  const sensors = calibrated?.sensors ?? stated;
-  let uncertain = 0;
-  for (let sensor = 0; sensor < stated.count; sensor++)
-    if (trace(sensors.covariance, 6 * sensor) + sensors.biasVariance[sensor] > 0) uncertain++;
-  enforce(limits, 'uncertainSensors', uncertain, '/receivers');
+    calibration &&
+    applyCalibration(calibration, calibrationDrift, frame, stated, nodes, limits, propagationSpeed);
+  let sensors = calibrated?.sensors ?? stated;
+  if (request.propagationSpeedSigma && !isSpeedUnknown(sensors))
+    sensors = withUnknownSpeed(sensors, (request.propagationSpeedSigma / propagationSpeed) ** 2);
+  sensors = chooseCluster(request, sensors, stated.count, isUnlabelled ? undefined : measurements, limits);
   writeRanges?.(listed.position, sensors.position, measurements);
   return {
     request,
@@ -109,6 +126,8 @@ export function buildScene(
     targetIds,
     calibrated,
     misses,
+    propagationSpeed,
+    origins,
   };
 }
 

@@ -6,6 +6,7 @@ import { Region } from '../../model/region.ts';
 import { GEODETIC_KEYS } from '../../model/wgs84.ts';
 import type { Faults } from '../errors.ts';
 import type { AnyRequest } from '../schemas/request.ts';
+import { findUnknownEmission, isEmissionUnknown } from './arrivals.ts';
 import { FORM_NEEDS, nodeArrays, type NodeArrays } from './nodes.ts';
 
 /** The listed targets, followed by those that only measurements name. */
@@ -21,7 +22,16 @@ export function allTargets(
   request.targets?.forEach((target, index) => {
     if (target.position) given[index] = target.sigma === undefined && !target.covariance ? HINT : PRIOR;
   });
-  return { count, given, position, covariance, altitudes: readAltitudes(request, frame, count, faults) };
+  return {
+    count,
+    given,
+    position,
+    covariance,
+    altitudes: readAltitudes(request, frame, count, faults),
+    isEmissionUnknown: findUnknownEmission(request)
+      ? integers(count).map((_, target) => +isEmissionUnknown(request, target))
+      : undefined,
+  };
 }
 
 function lengthen(nodes: NodeArrays, count: number): NodeArrays {

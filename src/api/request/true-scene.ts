@@ -30,9 +30,13 @@ export function readTrueScene(truth: BoundRequest<Position>, limits: Limits, mis
     faults.add('/rangeSigma', 'is required, unless `measurements` lists the links with their noise');
   }
   faults.throwIfAny();
-  const measurements =
-    truth.measurements?.map((link) => ({ ...link, range: 0, toa: undefined })) ?? everyLink(truth, limits);
-  return buildScene({ ...truth, measurements }, limits, misses, writeTrueRanges);
+  const links = truth.measurements ?? everyLink(truth, limits);
+  const measurements = links.map(({ range, ...link }) =>
+    truth.propagationSpeedSigma && range === undefined
+      ? { ...link, toa: 0 }
+      : { ...link, range: 0, toa: undefined },
+  );
+  return buildScene({ ...truth, measurements }, limits, misses, { writeRanges: writeTrueRanges });
 }
 
 /** A layout as a true scene of one target, which `links` hear, or else every link. */
@@ -70,7 +74,7 @@ function everyLink(
   enforce(limits, 'measurements', targets.length * senders.length * receivers.length, '/targets');
   return targets.flatMap((target) =>
     senders.flatMap((sender) =>
-      receivers.map((receiver) => ({ target: target.id, ...sender, receiver: receiver.id, range: 0 })),
+      receivers.map((receiver) => ({ target: target.id, ...sender, receiver: receiver.id })),
     ),
   );
 }

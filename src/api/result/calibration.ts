@@ -3,11 +3,12 @@ import type { FactorGraph } from '../../graph/factor-graph.ts';
 import { floats } from '../../math/arrays.ts';
 import { PACKED, trace } from '../../math/sym3.ts';
 import type { Position } from '../../model/frame.ts';
-import { biasAt, type Cluster, type Problem } from '../../model/problem.ts';
+import type { Cluster, Problem } from '../../model/problem.ts';
+import { biasAt, isSpeedUnknown, speedShare } from '../../model/sensors.ts';
 import type { Limits } from '../limits.ts';
 import type { Scene } from '../request/read.ts';
-import { type CalibratedSensor, type Calibration, CALIBRATION_VERSIONS } from '../schemas/calibration.ts';
-import { checksumOf, rounded, turnRows } from '../calibration-format.ts';
+import type { CalibratedSensor, Calibration } from '../schemas/calibration.ts';
+import { checksumOf, rounded, scaleRow, turnRows, versionOf } from '../calibration-format.ts';
 
 /** Sensors that have left are kept for their return, but only this many, so that the object cannot grow for ever. */
 const MAX_ABSENT_SENSORS = 32;
@@ -20,9 +21,10 @@ export interface SensorPosterior extends Pick<Problem, 'frame' | 'sensors'> {
   readonly joint: Float64Array;
 }
 
-type Names = Pick<Scene, 'sensors' | 'calibrated'> & {
-  readonly request: Pick<Scene['request'], 'receivers'>;
-};
+type Names = Pick<Scene, 'sensors' | 'calibrated'> &
+  Partial<Pick<Scene, 'propagationSpeed'>> & {
+    readonly request: Pick<Scene['request'], 'receivers'>;
+  };
 
 export function writeCalibration(scene: Scene, graph: FactorGraph, limits: Limits): Calibration {
   const { frame, sensors, cluster } = graph.problem;
@@ -63,6 +65,10 @@ export function calibrationOf(scene: Names, posterior: SensorPosterior, limits: 
     sensors.push(entry);
   }
 
+  const statedSpeed = isSpeedUnknown(priors) ? scene.propagationSpeed : undefined;
+  if (statedSpeed) rows.push({ sensor: priors.count, axis: dim, column: cluster.biasColumn[priors.count] });
+  const speed = statedSpeed ? { propagationSpeed: rounded(statedSpeed * speedShare(priors, state)) } : {};
+
   const size = rows.length;
   const matrix = floats(size * size);
   rows.forEach((a, i) =>
@@ -76,12 +82,13 @@ export function calibrationOf(scene: Names, posterior: SensorPosterior, limits: 
   sensors.forEach(
     ({ position }, index) => position && turnRows(frame, position, true, matrix, size, firstRows[index]),
   );
+  if (statedSpeed) scaleRow(matrix, size, size - 1, statedSpeed);
   const covariance = rows.map((_, i) =>
     Array.from(matrix.subarray(i * size, i * size + i + 1), (entry, j) =>
       rounded(i === j ? Math.max(0, entry) : entry),
     ),
   );
-  const content = { version: CALIBRATION_VERSIONS.sensors, form: frame.form, sensors, covariance } as const;
+  const content = { version: versionOf(speed), form: frame.form, sensors, ...speed, covariance };
   return { ...content, checksum: checksumOf(content) };
 }
 

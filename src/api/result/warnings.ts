@@ -1,8 +1,9 @@
 import { distance, floats } from '../../math/arrays.ts';
-import { biasAt, modelOf, pathMetres, PRIOR, priorVarianceOf, type Problem } from '../../model/problem.ts';
+import { hasOffset, modelOf, pathMetres, PRIOR, priorVarianceOf, type Problem } from '../../model/problem.ts';
+import { biasAt } from '../../model/sensors.ts';
 import type { Solution } from '../../pipeline/solution.ts';
 import type { Scene } from '../request/read.ts';
-import type { Warning } from '../schemas/result.ts';
+import { BEARING_ONLY, type Warning } from '../schemas/result.ts';
 
 const moved = (role: string): string =>
   `The ranges put these ${role}s much further from their stated positions than their priors allow. ` +
@@ -63,6 +64,10 @@ export const MESSAGES: Readonly<Record<Warning['code'], string>> = {
     'Raise it; or check `region`, the kind of range, and whether the noise and the sensors are as good as stated.',
 };
 
+const BEARING_MESSAGE =
+  'These targets are so far outside the array that their times of arrival give a bearing, but almost no distance. ' +
+  'The mean is on that bearing and may be far beyond them; go by the ellipse. Add a sensor nearer to them, or give each a prior.';
+
 const MIRROR_BELOW =
   ' Some of these positions are mirror images, one above and one below the sensors. Give `region` with the least ' +
   'height that the targets can have (under water, the greatest), or give their `altitude` if you know it.';
@@ -85,7 +90,7 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
       add('outliers', targetIds[target]);
     if (problem.redundancy[target] === 0 && problem.targets.given[target] !== PRIOR)
       add('no_redundancy', targetIds[target]);
-    if (hasRangeBelowBaseline(problem, target, longestBaseline))
+    if (!hasOffset(problem, target) && hasRangeBelowBaseline(problem, target, longestBaseline))
       add('range_below_baseline', targetIds[target]);
   }
   for (const target of robust?.unchecked ?? []) add('unchecked_ranges', targetIds[target]);
@@ -111,6 +116,12 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
     const addition = code === 'ambiguous' && hasMirrorBelow(problem, solution) ? MIRROR_BELOW : '';
     if (ids) warnings.push({ code, message: MESSAGES[code] + addition, ids });
   }
+  if (solution.bearingOnly.length > 0)
+    warnings.push({
+      code: BEARING_ONLY,
+      message: BEARING_MESSAGE,
+      ids: solution.bearingOnly.map((target) => targetIds[target]),
+    });
   return warnings;
 }
 
@@ -164,5 +175,5 @@ export function isBelowBaseline(problem: Problem, row: number): boolean {
   const { receiver, transmitter, weight } = measurements;
   const baseline = distance(sensors.position, 3 * receiver[row], sensors.position, 3 * transmitter[row]);
   const sigmaMetres = Math.sqrt(1 / weight[row] + priorVarianceOf(problem, row));
-  return baseline - pathMetres(measurements, row, sensors.position) > BELOW_BASELINE_SIGMAS * sigmaMetres;
+  return baseline - pathMetres(problem, row, sensors.position) > BELOW_BASELINE_SIGMAS * sigmaMetres;
 }

@@ -1,13 +1,14 @@
 // From the engines' arrays to the objects of the result and of the iteration frames.
 import { chiSquareTail } from '../../math/chi-square.ts';
 import type { Position } from '../../model/frame.ts';
-import { biasAt } from '../../model/problem.ts';
+import { biasAt } from '../../model/sensors.ts';
 import type { Snapshot, Solution } from '../../pipeline/solution.ts';
 import type { Scene } from '../request/read.ts';
 import { withMeta } from '../schemas/common.ts';
 import type { Iteration, LocalizeResult, SensorResult, TargetResult } from '../schemas/result.ts';
 import { addCloud, ellipseOf, sensorBelief, targetBelief } from './beliefs.ts';
 import { warnOfMisses } from './missed-ranges.ts';
+import { writeOffset, writeSpeed } from './offsets.ts';
 import { listResiduals } from './residuals.ts';
 import { listWarnings } from './warnings.ts';
 
@@ -41,6 +42,8 @@ export function writeResult(
     },
     warnings: listWarnings(scene, solution),
   };
+  const speed = writeSpeed(scene, solution.means.sensors, solution.biasVariance);
+  if (speed) result.propagationSpeed = speed;
   if (scene.misses) result.warnings.push(warnOfMisses(scene.misses, request.measurements));
   if (solution.robust) result.summary.fit.errorSharing = solution.robust.errorSharing;
   if (request.include?.includes('residuals')) result.residuals = listResiduals(scene, solution);
@@ -79,6 +82,7 @@ function writeTarget(scene: Scene, solution: Solution, target: number): TargetRe
   const alternatives =
     solution.alternatives.get(target)?.map((other) => ({
       ...targetBelief(scene, target, other.mean, other.covariance, 0),
+      ...writeOffset(scene, target, other.mean, other.covariance, 0),
       probability: other.probability,
     })) ?? [];
   let result: TargetResult<Position>;
@@ -88,6 +92,8 @@ function writeTarget(scene: Scene, solution: Solution, target: number): TargetRe
     const { means, covariances } = solution;
     const { mean, covariance } = targetBelief(scene, target, means.targets, covariances.targets, target);
     result = { id, status, mean, covariance, ellipse: ellipseOf(covariance), probability, alternatives };
+    if (scene.origins)
+      Object.assign(result, writeOffset(scene, target, means.targets, covariances.targets, target));
   }
   addCloud(result, scene, solution.clouds?.targets[target]);
   return withMeta(result, scene.request.targets?.[target]?.meta);
@@ -100,7 +106,7 @@ function writeSensor(scene: Scene, solution: Solution, sensor: number): SensorRe
   if (biasSigma !== undefined || scene.calibrated?.entries.get(sensor)?.bias !== undefined) {
     result.bias = {
       mean: solution.means.sensors[biasAt(scene.problem.sensors, sensor)] + 0,
-      sigma: Math.sqrt(solution.graph.biasVariance(sensor)),
+      sigma: Math.sqrt(solution.biasVariance[sensor]),
     };
   }
   addCloud(result, scene, solution.clouds?.sensors[sensor]);

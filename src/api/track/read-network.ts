@@ -1,7 +1,7 @@
 // From a request's network to the tracker's.
 import { PACKED, trace } from '../../math/sym3.ts';
 import { type Frame, frameAbout, formOf, type Position } from '../../model/frame.ts';
-import { biasAt, type Sensors } from '../../model/problem.ts';
+import { biasAt, type Sensors } from '../../model/sensors.ts';
 import type { ClusterPrior, Network, NetworkSensor } from '../../tracking/model/network.ts';
 import { DEFAULT_MOTION, type Motion, MOTION_PRESETS, type MotionName } from '../../tracking/motion.ts';
 import { Faults } from '../errors.ts';

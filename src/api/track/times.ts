@@ -1,6 +1,7 @@
 // The times of scans and references, and the mistakes that people make in them.
-import { z } from 'zod';
+
 import { type Faults, quote } from '../errors.ts';
+import { splitIsoTime } from '../request/iso-time.ts';
 
 /** A count since 1970 is above this in milliseconds, from 1985 on; in seconds, not for 15,000 years. */
 const LEAST_MILLISECONDS = 5e11;
@@ -9,10 +10,6 @@ const DAY_SECONDS = 86_400;
 export const MOST_STEP_SECONDS = 300 * DAY_SECONDS;
 /** Report times must differ within the digits that a time has. */
 const MOST_REPORT_MULTIPLE = 1e14;
-
-const isoSchema = z.iso.datetime({ offset: true, local: true });
-const FRACTION = /[.,](\d+)/;
-const ZONE = /(Z|[+-]\d\d:\d\d)$/;
 
 /** In seconds, or NaN after a fault. A date with no zone is UTC. */
 export function readTime(
@@ -46,14 +43,7 @@ export function readTime(
 }
 
 function secondsOf(given: string): number {
-  const text = given
-    .toUpperCase()
-    .replace(' ', 'T')
-    .replace(/(T.*[+-]\d\d)(\d\d)?$/, (_, head: string, minutes = '00') => `${head}:${minutes as string}`);
-  const whole = text.replace(FRACTION, '');
-  if (!isoSchema.safeParse(whole).success) return NaN;
-  const seconds = Date.parse(ZONE.test(whole) ? whole : `${whole}Z`) / 1000;
-  const fraction = FRACTION.exec(text)?.[1] ?? '0';
+  const { seconds = NaN, fraction = '0' } = splitIsoTime(given) ?? {};
   // As one decimal, so that it is the same number as the time written in seconds.
   return seconds >= 0 ? Number(`${seconds}.${fraction}`) : seconds + Number(`0.${fraction}`);
 }

@@ -1,7 +1,7 @@
 // From the tracker's arrays to the objects of a report and a result.
 import { PACKED } from '../../math/sym3.ts';
 import type { Position } from '../../model/frame.ts';
-import { biasAt } from '../../model/problem.ts';
+import { biasAt } from '../../model/sensors.ts';
 import { clutterCount } from '../../tracking/links/clutter-map.ts';
 import { heardShare, noiseScaleOf } from '../../tracking/links/link-record.ts';
 import type { Cluster } from '../../tracking/model/cluster.ts';

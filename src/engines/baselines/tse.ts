@@ -59,7 +59,7 @@ class TwoSteps implements Estimator {
       const target = measurements.target[row];
       const receiverAt = 3 * measurements.receiver[row];
       const { originAt, isDirect } = this.frameOf(target);
-      const rho = pathMetres(measurements, row, sensors.position) / (isDirect ? 2 : 1);
+      const rho = pathMetres(this.problem, row, sensors.position) / (isDirect ? 2 : 1);
       for (let i = 0; i < 3; i++)
         this.equations[at + i] = sensors.position[receiverAt + i] - sensors.position[originAt + i];
       this.equations[at + BY_R] = isDirect ? -1 : -rho;

@@ -86,7 +86,7 @@ function* iterate({ graph, covariances }: EngineStart, { tolerance }: EngineOpti
     }
   }
   // A range with a baseline in it has an exact receiver, so every path is fixed.
-  const paths = measurements.rangeMetres.map((_, row) => pathMetres(measurements, row, sensors.position));
+  const paths = measurements.rangeMetres.map((_, row) => pathMetres(problem, row, sensors.position));
   const ownCovariances = () => ({
     targets: targets.writeCovariances(dim),
     sensors: receivers.writeCovariances(dim),

@@ -47,15 +47,12 @@ export interface MeasurementModel<Name extends string = string> {
   readonly isWholePath: boolean;
   /** The most that the value changes when a sensor moves by one metre. */
   readonly sensorGain: number;
-  /** Writes a prediction at `out[at…]`. Its derivatives by the target's further coordinates are zero unless written. */
+  /** Writes a prediction at `out[at…]`. `Linearisation` adds the offsets and the speed. */
   predict(geometry: Geometry, out: Float64Array, at: number): void;
   /** Writes a curvature. */
   curvature(geometry: Geometry, out: Float64Array): void;
   /** The |x − t| + |x − r| that a value implies, for the start. Without a transmitter, t is r. */
   pathMetres(rangeMetres: number, baselineMetres: number): number;
-  /**
-   * Adds the measurement, as a row for `rank.ts`, to `out[at…]`. The first columns are the block's coordinates beyond
-   * the position; the two given are the target's distances to the sensors.
-   */
+  /** Adds the measurement, as a row for `rank.ts`, to `out[at…]`. The columns are the target's distances to the sensors. */
   addRankRow(out: Float64Array, at: number, receiverColumn: number, transmitterColumn: number): void;
 }
