@@ -28,7 +28,7 @@ export class Ransac {
   }
 
   /** The best minima of the robust cost, with their outliers, valid until the next call. `guess` is any point. */
-  propose(guess: Float64Array): { point: Float64Array; outliers: number[] }[] {
+  propose(guess: Float64Array): { point: Float64Array; cost: number; outliers: number[] }[] {
     const { minima, subset, closedForm, probe } = this;
     const { problem, target, weight } = this.plain;
     const first = problem.measurements.first[target];
@@ -61,7 +61,7 @@ export class Ransac {
     return minima.found
       .filter(({ chiSquare }) => chiSquare < best + OUTLIER_SETS.hopelessCost)
       .slice(0, OUTLIER_SETS.maxProposals)
-      .map(({ point }) => ({ point, outliers: this.outliersAt(point) }));
+      .map(({ point, chiSquare }) => ({ point, cost: chiSquare, outliers: this.outliersAt(point) }));
   }
 
   private outliersAt(point: Float64Array): number[] {

@@ -61,3 +61,11 @@ export const UNCHECKED = {
   /** A sigma inflated by this factor could hide an outlier of ten sigma or more, so it is warned of. */
   notableInflation: 3,
 } as const;
+
+/** Whether an unknown emission time explains a target's misfit. */
+export const RIVAL_EMISSION = {
+  /** Of the χ² with no offset. Where more is left, the offset is not the main cause. */
+  mostMisfitShare: 0.5,
+  /** Robust cost. One outlier costs less than this, so that it alone never passes for an offset. */
+  leastGainCost: 24,
+} as const;

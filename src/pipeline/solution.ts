@@ -11,6 +11,8 @@ export interface SolveSettings {
   readonly options: EngineOptions;
   readonly isRobust: boolean;
   readonly wantsCalibration?: boolean | undefined;
+  /** Set to test rival models. The speed of light is `sure`, and is tested only where the ranges misfit. */
+  readonly statedSpeed?: 'sure' | 'doubtful';
 }
 
 export interface SolveHooks {
@@ -51,4 +53,13 @@ export interface Solution extends Conclusion {
   };
   /** The graph whose sensors a later request may build on. */
   calibration?: FactorGraph;
+  rivalModels?: RivalModels;
+}
+
+/** Other models that would explain the ranges far better. */
+export interface RivalModels {
+  /** Another speed, over the stated one. */
+  readonly speedShare: number | undefined;
+  /** The targets whose misfit an unknown emission time would explain. */
+  readonly unsynchronised: readonly number[];
 }

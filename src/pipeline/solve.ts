@@ -14,6 +14,7 @@ import { OutlierRounds } from './outliers.ts';
 import { beginProgress } from './progress.ts';
 import { testReflection } from './reflection.ts';
 import { restartIfRefuted } from './restart.ts';
+import { testRivalModels } from './rival-models.ts';
 import type { Solution, SolveHooks, SolveSettings } from './solution.ts';
 
 export function solve(problem: Problem, settings: SolveSettings, hooks: SolveHooks): Solution {
@@ -35,6 +36,8 @@ export function solve(problem: Problem, settings: SolveSettings, hooks: SolveHoo
   const solution = runChosenEngine(optimum, progress, settings, hooks); // any engine but `gaussian` now runs
   outliers?.reduceHypotheses(solution, hooks);
   if (settings.wantsCalibration) solution.calibration = calibrate(solution); // solves again with Gaussian targets only
+  if (settings.statedSpeed)
+    solution.rivalModels = testRivalModels(problem, solution, settings.statedSpeed === 'doubtful'); // fits again, with the speed or an offset free
   return solution;
 }
 

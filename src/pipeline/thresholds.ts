@@ -85,3 +85,18 @@ export const CALIBRATION = {
   /** Variances of the noise. A smaller term is left out, so that most calibrations need no further solve. */
   notableVariance: 1,
 } as const;
+
+/** Trying another speed, or an unknown emission time. */
+export const RIVAL_MODELS = {
+  /** χ². A smaller gain moves no mean by over two standard deviations. */
+  leastGainChiSquare: 4,
+  /** p-values of the gain, against the stated noise and against the ranges' own scatter. Sound requests must stay silent. */
+  pValue: 1e-6,
+  scatterPValue: 1e-4,
+  /** Degrees of freedom. With fewer left, a speed explains any one wrong range. */
+  leastDegrees: 2,
+  /** Of the stated speed: the standard deviation of the prior that frees it. */
+  speedSigmaShare: 0.3,
+  /** Targets. An offset is tried on this many, and most of them decide. */
+  sampleSize: 3,
+} as const;

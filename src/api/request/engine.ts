@@ -15,6 +15,9 @@ export interface EngineChoice extends SolveSettings {
   readonly engine: NamedEngine;
 }
 
+/** In metres a second. Anything faster is light, in vacuum or in air. */
+const LEAST_LIGHT_SPEED = 2.99e8;
+
 const ALL_ENGINES: readonly NamedEngine[] = Object.values(ENGINES);
 
 export function chooseEngine(scene: Scene): EngineChoice {
@@ -22,8 +25,9 @@ export function chooseEngine(scene: Scene): EngineChoice {
   const asked = request.engine ?? {};
   const engine: NamedEngine = ENGINES[asked.name ?? DEFAULT_ENGINE];
   const isRobust = request.noise === 'robust';
+  const statedSpeed = scene.propagationSpeed < LEAST_LIGHT_SPEED ? 'doubtful' : 'sure';
   if (!request.engine && !request.include && !isRobust)
-    return { engine, options: engine.defaults(problem), isRobust };
+    return { engine, options: engine.defaults(problem), isRobust, statedSpeed };
   const faults = new Faults();
   const refuse = (pointer: string, reason: string, canHonour: (other: Engine) => boolean): void => {
     const others = ALL_ENGINES.filter(canHonour).map(({ name }) => `\`${name}\``);
@@ -62,7 +66,13 @@ export function chooseEngine(scene: Scene): EngineChoice {
     psoIterations: asked.psoIterations ?? defaults.psoIterations,
     seed: asked.seed ?? defaults.seed,
   };
-  return { engine, options, isRobust, wantsCalibration: request.include?.includes('calibration') };
+  return {
+    engine,
+    options,
+    isRobust,
+    statedSpeed,
+    wantsCalibration: request.include?.includes('calibration'),
+  };
 }
 
 /** The other engines have a variable for each position and no more, and one prior for each. */

@@ -3,7 +3,7 @@ import { hasOffset, modelOf, pathMetres, PRIOR, priorVarianceOf, type Problem } 
 import { biasAt } from '../../model/sensors.ts';
 import type { Solution } from '../../pipeline/solution.ts';
 import type { Scene } from '../request/read.ts';
-import { BEARING_ONLY, type Warning } from '../schemas/result.ts';
+import type { Warning } from '../schemas/result.ts';
 
 const moved = (role: string): string =>
   `The ranges put these ${role}s much further from their stated positions than their priors allow. ` +
@@ -64,10 +64,6 @@ export const MESSAGES: Readonly<Record<Warning['code'], string>> = {
     'Raise it; or check `region`, the kind of range, and whether the noise and the sensors are as good as stated.',
 };
 
-const BEARING_MESSAGE =
-  'These targets are so far outside the array that their times of arrival give a bearing, but almost no distance. ' +
-  'The mean is on that bearing and may be far beyond them; go by the ellipse. Add a sensor nearer to them, or give each a prior.';
-
 const MIRROR_BELOW =
   ' Some of these positions are mirror images, one above and one below the sensors. Give `region` with the least ' +
   'height that the targets can have (under water, the greatest), or give their `altitude` if you know it.';
@@ -116,12 +112,6 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
     const addition = code === 'ambiguous' && hasMirrorBelow(problem, solution) ? MIRROR_BELOW : '';
     if (ids) warnings.push({ code, message: MESSAGES[code] + addition, ids });
   }
-  if (solution.bearingOnly.length > 0)
-    warnings.push({
-      code: BEARING_ONLY,
-      message: BEARING_MESSAGE,
-      ids: solution.bearingOnly.map((target) => targetIds[target]),
-    });
   return warnings;
 }
 

@@ -8,6 +8,7 @@ import { withMeta } from '../schemas/common.ts';
 import type { Iteration, LocalizeResult, SensorResult, TargetResult } from '../schemas/result.ts';
 import { addCloud, ellipseOf, sensorBelief, targetBelief } from './beliefs.ts';
 import { warnOfMisses } from './missed-ranges.ts';
+import { listModelWarnings } from './model-warnings.ts';
 import { writeOffset, writeSpeed } from './offsets.ts';
 import { listResiduals } from './residuals.ts';
 import { listWarnings } from './warnings.ts';
@@ -44,6 +45,7 @@ export function writeResult(
   };
   const speed = writeSpeed(scene, solution.means.sensors, solution.biasVariance);
   if (speed) result.propagationSpeed = speed;
+  result.warnings.push(...listModelWarnings(scene, solution));
   if (scene.misses) result.warnings.push(warnOfMisses(scene.misses, request.measurements));
   if (solution.robust) result.summary.fit.errorSharing = solution.robust.errorSharing;
   if (request.include?.includes('residuals')) result.residuals = listResiduals(scene, solution);
