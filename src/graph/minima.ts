@@ -1,5 +1,6 @@
 import type { Block } from '../math/block.ts';
 import { Quadratic } from '../math/quadratic.ts';
+import { mirrorSlackChiSquare } from '../model/private-sensors.ts';
 import { Descent, type KnownMinima } from './descent.ts';
 import { isPoorFit } from './goodness-of-fit.ts';
 import { fitOffset, type Objective } from './objective.ts';
@@ -17,6 +18,7 @@ export class Minima implements KnownMinima {
   count = 0;
   readonly descent: Descent;
   private readonly probe: Quadratic;
+  private slackChiSquare = 0;
 
   constructor(private readonly block: Block) {
     this.descent = new Descent(block);
@@ -39,7 +41,7 @@ export class Minima implements KnownMinima {
   }
 
   get hopelessChiSquare(): number {
-    return this.lowestChiSquareInRegion + MINIMA.hopelessChiSquare;
+    return this.lowestChiSquareInRegion + MINIMA.hopelessChiSquare + this.slackChiSquare;
   }
 
   clear(): void {
@@ -82,6 +84,7 @@ export class Minima implements KnownMinima {
     count = this.block.size,
   ): void {
     const { list } = this;
+    if (this.count === 0) this.slackChiSquare = mirrorSlackChiSquare(objective.problem, objective.target);
     const found = (list[this.count] ??= new Minimum(this.block)).at(starts, at, count);
     if (count < this.block.size) fitOffset(objective, found);
     if (!this.descent.descend(objective, found, toleranceSigmas, this)) return;

@@ -1,5 +1,6 @@
 // Would one target's ranges fit far better if its emission time were unknown? Outliers are the other explanation of a
 // misfit, so both sides are scored by the robust cost.
+import { isPoorFit } from '../graph/goodness-of-fit.ts';
 import { Locator } from '../initialize/locator.ts';
 import { priorVariancesOf } from '../initialize/start.ts';
 import { integers } from '../math/arrays.ts';
@@ -15,17 +16,20 @@ import {
 import { Ransac } from './ransac.ts';
 import { RIVAL_EMISSION } from './thresholds.ts';
 
-export function isExplainedByOffset(
+/** Undefined unless it would. Otherwise, whether the ranges then fit. */
+export function fitEmission(
   problem: Problem,
   target: number,
   checkpoint: (() => void) | undefined,
-): boolean {
-  const rival = locateAlone(withOffset(problem, target), 0, checkpoint);
+): { fits: boolean } | undefined {
+  const freed = withOffset(problem, target);
   // With no range to spare, an offset fits anything.
-  if (!rival || rival.redundancy < 1) return false;
-  const stated = locateAlone(problem, target, checkpoint);
-  if (!stated || rival.chiSquare > RIVAL_EMISSION.mostMisfitShare * stated.chiSquare) return false;
-  return stated.robustCost() - rival.robustCost() > RIVAL_EMISSION.leastGainCost;
+  if (freed.redundancy[0] < 1) return undefined;
+  const [rival, stated] = [locateAlone(freed, 0, checkpoint), locateAlone(problem, target, checkpoint)];
+  const isFarBetter =
+    rival.chiSquare < RIVAL_EMISSION.mostMisfitShare * stated.chiSquare &&
+    stated.robustCost() - rival.robustCost() > RIVAL_EMISSION.leastGainCost;
+  return isFarBetter ? { fits: !isPoorFit(freed, 0, rival.chiSquare) } : undefined;
 }
 
 /** The problem of that target alone. */
@@ -41,12 +45,10 @@ function withOffset(problem: Problem, target: number): Problem {
 
 /** Against the sensors' priors. */
 function locateAlone(problem: Problem, target: number, checkpoint: (() => void) | undefined) {
-  const redundancy = problem.redundancy[target];
-  if (redundancy < 0) return undefined;
   const locator = new Locator(new Linearisation(problem, checkpoint), problem.sensors.position);
   locator.aimAt(target, priorVariancesOf(problem));
   const { point, chiSquare } = locator.locate(false).list[0];
   const robustCost = () =>
     Math.min(chiSquare, ...new Ransac(locator.objective).propose(point).map(({ cost }) => cost));
-  return { redundancy, chiSquare, robustCost };
+  return { chiSquare, robustCost };
 }

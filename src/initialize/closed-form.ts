@@ -7,6 +7,7 @@ import { MINIMA } from '../graph/thresholds.ts';
 import { clear, dot, floats } from '../math/arrays.ts';
 import { SmallEigen } from '../math/eigen.ts';
 import { PACKED } from '../math/sym3.ts';
+import { mirrorSlackChiSquare } from '../model/private-sensors.ts';
 import type { Problem } from '../model/problem.ts';
 import { EQUATION_STRIDE, SquaredRanges } from './squared-ranges.ts';
 import { START } from './thresholds.ts';
@@ -30,6 +31,7 @@ export class ClosedForm {
   private readonly packed = floats(6);
   private readonly equations: SquaredRanges;
   private hasEquations = false;
+  private slackChiSquare = 0;
 
   constructor(private readonly problem: Problem) {
     this.equations = new SquaredRanges(problem, this.eigen.matrix);
@@ -39,6 +41,7 @@ export class ClosedForm {
   begin(objective: FixedSensors): void {
     this.count = 0;
     this.lineSigmaMetres = this.spreadMetres = Infinity;
+    this.slackChiSquare = mirrorSlackChiSquare(this.problem, objective.target);
     this.hasEquations = this.equations.build(objective);
     if (this.hasEquations) this.solveLinear();
   }
@@ -139,7 +142,8 @@ export class ClosedForm {
       if (misfit[root] < Infinity)
         rounding += START.roundingShare * eigen.values[dim] * (t * t + dot(base, 0, base, 0, 4));
     }
-    const bar = Math.min(misfit[0], misfit[1]) + 2 * MINIMA.hopelessChiSquare + rounding;
+    const bar =
+      Math.min(misfit[0], misfit[1]) + 2 * (MINIMA.hopelessChiSquare + this.slackChiSquare) + rounding;
     const isTie = Math.abs(misfit[1] - misfit[0]) < MINIMA.tieChiSquare + rounding;
     const isSecondBetter = isTie ? (along[1] - along[0]) * weakest[dim] < 0 : misfit[1] < misfit[0];
     for (let rank = 0; rank < 2; rank++) {

@@ -5,6 +5,7 @@ import { distance, dot, floats, integers, squaredDistance } from '../math/arrays
 import { trace } from '../math/sym3.ts';
 import { radiiAway } from '../model/emission.ts';
 import type { Linearisation } from '../model/linearisation.ts';
+import { mirrorSlackChiSquare } from '../model/private-sensors.ts';
 import { degreesOfFreedom, hasOffset, modelOf, NO_POSITION, pathMetres, PRIOR } from '../model/problem.ts';
 import { isSpeedUnknown } from '../model/sensors.ts';
 import { ClosedForm } from './closed-form.ts';
@@ -99,7 +100,8 @@ export class Locator {
     const { problem, weight } = objective;
     const { block } = problem;
     const { linear, spreadMetres } = closedForm;
-    if (spreadMetres === Infinity) return false;
+    // The equations take the errors of many private sensors for relief in the array.
+    if (spreadMetres === Infinity || mirrorSlackChiSquare(problem, target) > 0) return false;
     const nearestMetres = this.nearestSensorMetres(target, linear);
     if (spreadMetres > nearestMetres) return false;
     this.descendFrom(linear, 0);

@@ -3,6 +3,7 @@ import { kernelFor } from '../kernels/planar-kernel.ts';
 import { copy, floats } from '../math/arrays.ts';
 import type { Start } from '../model/estimate.ts';
 import type { Linearisation } from '../model/linearisation.ts';
+import { mirrorSlackChiSquare } from '../model/private-sensors.ts';
 import { measurementCount, type Problem } from '../model/problem.ts';
 import { priorsOf } from '../model/sensors.ts';
 import { Locator, type SensorVariances } from './locator.ts';
@@ -37,7 +38,8 @@ export function findStart(rows: Linearisation, isThorough = true, kernel = kerne
     copy(list[0].point, 0, start.mean, block.size * target, block.size);
     writeCovariance(objective, list[0], start.covariance, covarianceAt);
     start.chiSquare[target] = list[0].chiSquare;
-    start.margin[target] = count > 1 ? list[1].chiSquare - list[0].chiSquare : Infinity;
+    start.margin[target] =
+      count > 1 ? list[1].chiSquare - list[0].chiSquare - mirrorSlackChiSquare(problem, target) : Infinity;
   }
   return start;
 }

@@ -23,7 +23,7 @@ export interface Start {
   readonly mean: Float64Array;
   readonly covariance: Float64Array;
   readonly chiSquare: Float64Array;
-  /** By how much χ² is higher at the next-best minimum; infinite if there is none. */
+  /** By how much χ² is higher at the next-best minimum, beyond what private sensors' errors explain; infinite if there is none. */
   readonly margin: Float64Array;
 }
 

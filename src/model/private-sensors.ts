@@ -3,7 +3,7 @@
 // (`decorrelated-rows.ts`).
 import { clear, copyOf, integers } from '../math/arrays.ts';
 import { DisjointSets } from '../math/disjoint-sets.ts';
-import type { Measurements } from './problem.ts';
+import type { Measurements, Problem } from './problem.ts';
 import { biasAt, isUncertain, type Sensors } from './sensors.ts';
 
 export const PRIVATE_SENSORS = {
@@ -11,6 +11,8 @@ export const PRIVATE_SENSORS = {
   mostInCluster: 100,
   /** The ranges that private sensors join are whitened together, at a cost that grows with the cube of this. */
   mostGroupRows: 64,
+  /** Standard deviations, for `mirrorSlackChiSquare`. */
+  mirrorSigmas: 5,
 } as const;
 
 const [UNUSED, SHARED] = [0, -1];
@@ -37,6 +39,18 @@ export function setAsidePrivate(sensors: Sensors, measurements: Measurements, mo
     mostGroupRows,
   };
   return { ...sensors, covariance, biasVariance, withPrivate };
+}
+
+/**
+ * A ship stays on the surface, but is stated a little above or below it at every ping. Those errors alone make the χ²
+ * of two mirror images differ by up to 2√n, for n such ranges. A rival that is behind by less than this is kept.
+ */
+export function mirrorSlackChiSquare({ sensors, measurements }: Problem, target: number): number {
+  if (!sensors.withPrivate) return 0;
+  let count = 0;
+  for (let row = measurements.first[target]; row < measurements.first[target + 1]; row++)
+    if (privateSensorOf(sensors.withPrivate.isPrivate, measurements, row) >= 0) count++;
+  return PRIVATE_SENSORS.mirrorSigmas * 2 * Math.sqrt(count);
 }
 
 /** The private sensors that a range has in common are in one set. */

@@ -1,11 +1,14 @@
 // A wrong speed, or arrival times taken for travel times, can leave a point that looks sound and is far off. Where the
 // solution hints at either, the ranges are fitted again with that unknown freed.
 import { speedScore } from '../diagnosis/speed-score.ts';
+import { ClusterPrior } from '../graph/cluster-prior.ts';
+import type { FactorGraph } from '../graph/factor-graph.ts';
 import { FIT } from '../graph/thresholds.ts';
-import { isExplainedByOffset } from '../hypotheses/rival-emission.ts';
+import { fitEmission } from '../hypotheses/rival-emission.ts';
+import { copyOf, floats } from '../math/arrays.ts';
 import { isImprobable } from '../math/chi-square.ts';
 import { buildProblem } from '../model/build-problem.ts';
-import { initialEstimate } from '../model/estimate.ts';
+import type { Positions } from '../model/estimate.ts';
 import { degreesOfFreedom, hasOffset, markLocated, type Problem } from '../model/problem.ts';
 import { isSpeedUnknown, speedShare, withUnknownSpeed } from '../model/sensors.ts';
 import { refine } from './optimise.ts';
@@ -20,15 +23,22 @@ export function testRivalModels(problem: Problem, solution: Solution, isSpeedDou
     !isSpeedUnknown(problem.sensors) &&
     problem.measurements.isTimed.includes(1);
   const { graph } = solution;
-  let share =
-    mayBeSpeed && misfits.length > 0 ? fitSpeed(problem, markLocated(problem), solution) : undefined;
   const hasScore = () => graph.rows !== graph.rows.raw || speedScore(graph) > RIVAL_MODELS.leastGainChiSquare;
-  if (share === undefined && mayBeSpeed && isSpeedDoubtful && hasScore())
-    share = fitSpeed(graph.problem, graph.active, solution);
+  let speed =
+    mayBeSpeed && misfits.length > 0 ? fitSpeed(problem, markLocated(problem), solution) : undefined;
+  if (mayBeSpeed && isSpeedDoubtful && !speed && hasScore())
+    speed = fitSpeed(graph.problem, graph.active, solution);
+
   const known = misfits.filter((target) => !hasOffset(problem, target));
   const sample = known.slice(0, RIVAL_MODELS.sampleSize);
-  const explained = sample.filter((target) => isExplainedByOffset(problem, target, graph.rows.checkpoint));
-  return { speedShare: share, unsynchronised: 2 * explained.length > sample.length ? known : [] };
+  const offsets = sample.flatMap((target) => fitEmission(problem, target, graph.rows.checkpoint) ?? []);
+  const emission =
+    2 * offsets.length > sample.length ? { fits: offsets.every(({ fits }) => fits) } : undefined;
+  // Each explains a part of what the other causes, so one that leaves no misfit silences one that does.
+  return {
+    speedShare: speed?.fits || !emission?.fits ? speed?.share : undefined,
+    unsynchronised: emission && (emission.fits || !speed?.fits) ? known : [],
+  };
 }
 
 /** The targets with a sign of misfit, if they are most of those that could show one. */
@@ -52,14 +62,18 @@ function listMisfits(
 }
 
 /** The speed that fits best, over the stated one, if it explains these targets' ranges far better. */
-function fitSpeed(problem: Problem, active: Int32Array, { graph, means }: Solution): number | undefined {
-  const fit = (fitted: Problem) => refine(fitted, initialEstimate(fitted, means.targets), active, graph);
+function fitSpeed(problem: Problem, active: Int32Array, { graph, means }: Solution) {
+  const fitFrom = (from: Positions, fitted: Problem): FactorGraph => {
+    const whitened = floats(fitted.cluster.size);
+    const state = copyOf(fitted.sensors.position);
+    for (const at of problem.cluster.coordinate) state[at] = from.sensors[at];
+    new ClusterPrior(fitted).whiten(state, whitened);
+    return refine(fitted, { targets: from.targets, sensors: state, whitened }, active, graph);
+  };
+  const stated = fitFrom(means, problem);
   const sensors = withUnknownSpeed(problem.sensors, RIVAL_MODELS.speedSigmaShare ** 2);
-  const rival = fit(buildProblem({ ...problem, sensors }, problem.measurements));
-  const [before, after] = [
-    (problem === graph.problem && active === graph.active ? graph : fit(problem)).cost,
-    rival.cost,
-  ];
+  const rival = fitFrom(stated.estimate, buildProblem({ ...problem, sensors }, problem.measurements));
+  const [before, after] = [stated.cost, rival.cost];
   let degrees = -1;
   active.forEach(
     (isActive, target) =>
@@ -67,14 +81,11 @@ function fitSpeed(problem: Problem, active: Int32Array, { graph, means }: Soluti
   );
   if (degrees < RIVAL_MODELS.leastDegrees || before - after < RIVAL_MODELS.leastGainChiSquare)
     return undefined;
-  const fitsAsStated =
-    isImprobable(before - after, 1, RIVAL_MODELS.pValue) &&
-    !isImprobable(after, Math.round(degrees), FIT.poorFitPValue);
+  const fits = !isImprobable(after, Math.round(degrees), FIT.poorFitPValue);
   // The F-test, which does not rest on the stated noise, in Bartlett's approximation.
-  const fitsAsScattered = isImprobable(
-    (degrees - 0.5) * Math.log(before / Math.max(after, Number.MIN_VALUE ** 0.5)),
-    1,
-    RIVAL_MODELS.scatterPValue,
-  );
-  return fitsAsStated || fitsAsScattered ? speedShare(sensors, rival.estimate.sensors) : undefined;
+  const scatterGain = (degrees - 0.5) * Math.log(before / Math.max(after, Number.EPSILON));
+  const isFarBetter =
+    (fits && isImprobable(before - after, 1, RIVAL_MODELS.pValue)) ||
+    isImprobable(scatterGain, 1, RIVAL_MODELS.scatterPValue);
+  return isFarBetter ? { share: speedShare(sensors, rival.estimate.sensors), fits } : undefined;
 }

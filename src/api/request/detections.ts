@@ -3,7 +3,7 @@ import { buildScan, type Detection, type Unlabelled } from '../../association/sc
 import { distance } from '../../math/arrays.ts';
 import { trace } from '../../math/sym3.ts';
 import { MEASUREMENT_MODELS } from '../../model/measurements/index.ts';
-import { modelOf, type Problem } from '../../model/problem.ts';
+import { biasAt, modelOf, type Problem } from '../../model/problem.ts';
 import { Faults } from '../errors.ts';
 import type { Limits } from '../limits.ts';
 import type { AnyUnlabelledRequest } from '../schemas/unlabelled.ts';
@@ -93,7 +93,10 @@ export function freshIds(taken: ReadonlySet<string>, count: number): string[] {
   return ids;
 }
 
-/** One link may report two kinds, such as `bistatic` and `excess` ranges, which differ by its uncertain baseline. */
+/**
+ * One link may report two kinds. `bistatic` and `excess` ranges differ by its uncertain baseline. Half a `roundTrip`
+ * is a `direct` range with only half of the receiver's offset.
+ */
 function inKind({ measurements: rows, sensors }: Problem, at: number, model: number) {
   const [rangeMetres, sigmaMetres] = [rows.rangeMetres[at], rows.sigmaMetres[at]];
   if (rows.model[at] === model) return { rangeMetres, sigmaMetres };
@@ -103,10 +106,14 @@ function inKind({ measurements: rows, sensors }: Problem, at: number, model: num
     trace(sensors.covariance, 6 * receiver) + trace(sensors.covariance, 6 * transmitter);
   const [from, to] = [modelOf(rows, at), MEASUREMENT_MODELS[model]];
   const scale = from.pathMetres(1, 0) / to.pathMetres(1, 0);
+  const biasMetres = sensors.position[biasAt(sensors, receiver)];
+  const path = from.pathMetres(rangeMetres - biasMetres, baseline);
   return {
-    rangeMetres: (from.pathMetres(rangeMetres, baseline) - to.pathMetres(0, baseline)) / to.pathMetres(1, 0),
+    rangeMetres: (path - to.pathMetres(0, baseline)) / to.pathMetres(1, 0) + biasMetres,
     sigmaMetres: Math.sqrt(
-      (scale * sigmaMetres) ** 2 + (from.legs.baseline - to.legs.baseline) ** 2 * baselineVariance,
+      (scale * sigmaMetres) ** 2 +
+        (from.legs.baseline - to.legs.baseline) ** 2 * baselineVariance +
+        (1 - scale) ** 2 * sensors.biasVariance[receiver],
     ),
   };
 }
