@@ -3,19 +3,21 @@
 // g = Σ w a r, freeing the speed would lower χ² by about g²/I.
 import type { FactorGraph } from '../graph/factor-graph.ts';
 import { writeCoupled } from '../graph/leave-one-out.ts';
-import { addScaled, dot, floats, multiply } from '../math/arrays.ts';
+import { dot, floats, multiply } from '../math/arrays.ts';
+import { DecorrelatedRows } from '../model/decorrelated-rows.ts';
 import { BY_TARGET } from '../model/measurements/model.ts';
 import { columnCount } from '../model/problem.ts';
 
 /** Below this share of Σ w a², the information is rounding error. */
 const LEAST_INFORMATION_SHARE = 1e-12;
 
-/** The graph must be at its optimum, and have no private sensors. */
+/** The graph must be at its optimum. */
 export function speedScore(graph: FactorGraph): number {
   const { problem, rows, active, estimate, messages, targetWeight } = graph;
   const { block, cluster, measurements } = problem;
   const { weight, isTimed, rangeMetres } = measurements;
   const [byTarget, byCluster, scratch] = [floats(block.size), floats(cluster.size), floats(cluster.size)];
+  const bySpeed = floats(measurements.count);
   let [gradient, whole, absorbed] = [0, 0, 0];
   for (let target = 0; target < active.length; target++) {
     if (active[target] === 0) continue;
@@ -23,17 +25,19 @@ export function speedScore(graph: FactorGraph): number {
     const share = targetWeight[target];
     rows.predictAt(target, estimate);
     byTarget.fill(0);
+    for (let row = rows.first; row < rows.end; row++) bySpeed[row] = -isTimed[row] * rangeMetres[row];
+    if (rows instanceof DecorrelatedRows) rows.decorrelate(bySpeed);
     for (let row = rows.first; row < rows.end; row++) {
-      const weighted = -isTimed[row] * weight[row] * rangeMetres[row];
+      const weighted = weight[row] * bySpeed[row];
       gradient += share * weighted * rows.residualMetres(row);
-      whole -= share * weighted * rangeMetres[row];
-      addScaled(weighted, rows.values, rows.at(row) + BY_TARGET, byTarget, 0, block.size);
+      whole += share * weighted * bySpeed[row];
+      block.addScaled(weighted, rows.values, rows.at(row) + BY_TARGET, byTarget, 0);
     }
     block.applyRoot(messages.root, block.packedSize * target, byTarget, 0);
     absorbed += share * block.dot(byTarget, 0, byTarget, 0);
     writeCoupled(graph, target, byTarget, 0, bySensors);
     for (let row = rows.first; row < rows.end; row++)
-      rows.addSensors(row, -isTimed[row] * weight[row] * rangeMetres[row], bySensors);
+      rows.addSensors(row, weight[row] * bySpeed[row], bySensors);
     for (let i = 0; i < bySensors.length; i++)
       byCluster[cluster.columns[cluster.first[target] + i]] += share * bySensors[i];
   }

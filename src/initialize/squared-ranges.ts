@@ -3,20 +3,11 @@
 //   spheres of radius ρᵢ, 2Lτ = |x|² for a length L:        sᵢ·x − Lτ  = (|sᵢ|² − ρᵢ²) / 2
 //   time differences dᵢ against a sensor at the origin, τ = |x|:  sᵢ·x + dᵢτ = (|sᵢ|² − dᵢ²) / 2
 import type { FixedSensors } from '../graph/objective.ts';
-import { clear, copy3, distance, floats, integers, squaredDistance } from '../math/arrays.ts';
+import { clear, copy3, distance, floats, squaredDistance } from '../math/arrays.ts';
 import { mirrorLower } from '../math/cholesky.ts';
 import { arrayRadiusMetres } from '../model/emission.ts';
-import {
-  freeCoordinates,
-  hasAltitude,
-  hasOffset,
-  modelOf,
-  pathMetres,
-  type Problem,
-} from '../model/problem.ts';
-
-/** In place of a shared focus: use the measurements whose two ends coincide. */
-const SPHERES = -1;
+import { hasAltitude, hasOffset, modelOf, pathMetres, type Problem } from '../model/problem.ts';
+import { Foci, SPHERES } from './foci.ts';
 
 /** The length of a row of the normal equations. */
 export const EQUATION_STRIDE = 4;
@@ -32,18 +23,19 @@ export class SquaredRanges {
   /** Whether the equations are those of time differences. */
   isDifferenced = false;
   private readonly equation = floats(4);
-  private readonly rowsAtSite: Int32Array;
+  private readonly farEnd = floats(3);
+  private readonly foci: Foci;
 
   constructor(
     private readonly problem: Problem,
     readonly matrix: Float64Array,
   ) {
-    this.rowsAtSite = integers(problem.sensors.count);
+    this.foci = new Foci(problem);
   }
 
   /** Measurements of no weight have no part. False if too few have a site in common. */
   build(objective: FixedSensors): boolean {
-    const focus = this.chooseFocus(objective);
+    const focus = this.foci.choose(objective);
     if (focus === undefined) return false;
     this.isDifferenced = hasOffset(this.problem, objective.target);
     this.sphereScaleMetres =
@@ -57,100 +49,69 @@ export class SquaredRanges {
     return true;
   }
 
-  /** The site that most measurements share, or SPHERES; undefined if neither has enough measurements. */
-  private chooseFocus({ target, weight }: FixedSensors): number | undefined {
-    const { measurements, site } = this.problem;
-    const { rowsAtSite } = this;
-    let spheres = 0;
-    let focus = SPHERES;
-    let most = 0;
-    for (let row = measurements.first[target]; row < measurements.first[target + 1]; row++) {
-      if (weight[row] === 0) continue;
-      const a = site[measurements.transmitter[row]];
-      const b = site[measurements.receiver[row]];
-      if (++rowsAtSite[a] > most) most = rowsAtSite[(focus = a)];
-      if (a === b) spheres++;
-      else if (++rowsAtSite[b] > most) most = rowsAtSite[(focus = b)];
-    }
-    for (let row = measurements.first[target]; row < measurements.first[target + 1]; row++) {
-      rowsAtSite[site[measurements.transmitter[row]]] = rowsAtSite[site[measurements.receiver[row]]] = 0;
-    }
-    if (Math.max(spheres, most) < freeCoordinates(this.problem, target)) return undefined;
-    return spheres >= most ? SPHERES : focus;
-  }
-
-  /** The sensor sᵢ of a measurement's equation, or −1 if the measurement has no part in this system. */
-  private farEnd(row: number, focus: number): number {
-    const { measurements, site } = this.problem;
-    const receiver = measurements.receiver[row];
-    const transmitter = measurements.transmitter[row];
-    if (site[transmitter] === (focus === SPHERES ? site[receiver] : focus)) return receiver;
-    return site[receiver] === focus ? transmitter : -1;
-  }
-
   private placeOrigin({ target, sensorState }: FixedSensors, focus: number): void {
     const { origin } = this;
     if (focus !== SPHERES) return copy3(sensorState, 3 * focus, origin, 0);
     const { first } = this.problem.measurements;
     clear(origin, 0, 3);
     for (let row = first[target], count = 0; row < first[target + 1]; row++) {
-      const centre = this.farEnd(row, focus);
-      if (centre < 0) continue;
+      if (!this.foci.findFarEnd(row, focus, sensorState, this.farEnd)) continue;
       count++;
-      for (let i = 0; i < 3; i++) origin[i] += (sensorState[3 * centre + i] - origin[i]) / count;
+      for (let i = 0; i < 3; i++) origin[i] += (this.farEnd[i] - origin[i]) / count;
     }
   }
 
   private addMeasurements(objective: FixedSensors, focus: number): void {
     this.placeOrigin(objective, focus);
     const { target, sensorState, weight } = objective;
-    const { origin, equation } = this;
+    const { origin, equation, farEnd } = this;
     const { dim, measurements, reachMetres } = this.problem;
     this.shortestPathMetres = Infinity;
     for (let row = measurements.first[target]; row < measurements.first[target + 1]; row++) {
-      const sensor = this.farEnd(row, focus);
-      if (sensor < 0 || weight[row] === 0) continue;
+      if (weight[row] === 0 || !this.foci.findFarEnd(row, focus, sensorState, farEnd)) continue;
       const path = pathMetres(this.problem, row, sensorState);
-      const away = distance(sensorState, 3 * sensor, origin, 0);
+      const away = distance(farEnd, 0, origin, 0);
       const rho = focus === SPHERES ? path / 2 : path;
-      for (let i = 0; i < dim; i++) equation[i] = sensorState[3 * sensor + i] - origin[i];
+      for (let i = 0; i < dim; i++) equation[i] = farEnd[i] - origin[i];
       equation[dim] = focus === SPHERES ? -reachMetres[target] : -path;
       // A range's error enters its equation times the distance from x to sᵢ, which is at most `lever`.
       // Weighting by that bound means that these equations never rule out what the ranges allow.
-      const sigma = 1 / Math.sqrt(weight[row]);
+      const sigma = Math.sqrt(this.foci.varianceOf(objective, row, focus, rho));
       const lever = (focus === SPHERES ? Math.abs(rho) : (Math.abs(path) + away) / 2) + 3 * sigma;
       const pathPerRange = focus === SPHERES ? 1 : modelOf(measurements, row).pathMetres(1, 0);
       this.shortestPathMetres = Math.min(this.shortestPathMetres, path + 6 * sigma);
-      this.addEquation(dim, weight[row] / (pathPerRange * lever) ** 2, (away * away - rho * rho) / 2);
+      this.addEquation(dim, 1 / (sigma * pathPerRange * lever) ** 2, (away * away - rho * rho) / 2);
     }
   }
 
   /** Against the earliest arrival. A shared focus's leg cancels with the offset, but only between ranges of one gain. */
-  private addDifferences({ target, sensorState, weight }: FixedSensors, focus: number): void {
-    const { origin, equation, problem } = this;
+  private addDifferences(objective: FixedSensors, focus: number): void {
+    const { target, sensorState, weight } = objective;
+    const { origin, equation, farEnd, problem } = this;
     const { dim, measurements } = problem;
     const share = focus === SPHERES ? 1 / 2 : 1;
     const gainOf = (row: number) => share * modelOf(measurements, row).pathMetres(1, 0);
     const legMetres = (row: number) => share * pathMetres(problem, row, sensorState);
     const rows: number[] = [];
     for (let row = measurements.first[target]; row < measurements.first[target + 1]; row++)
-      if (this.farEnd(row, focus) >= 0 && weight[row] > 0 && gainOf(row) === gainOf(rows[0] ?? row))
+      if (
+        weight[row] > 0 &&
+        this.foci.findFarEnd(row, focus, sensorState, farEnd) &&
+        gainOf(row) === gainOf(rows[0] ?? row)
+      )
         rows.push(row);
     const earliest = rows.reduce((best, row) => (legMetres(row) < legMetres(best) ? row : best));
-    copy3(sensorState, 3 * this.farEnd(earliest, focus), origin, 0);
+    this.foci.findFarEnd(earliest, focus, sensorState, origin);
     const widthMetres = 2 * arrayRadiusMetres(problem, target);
+    const varianceOf = (row: number) => this.foci.varianceOf(objective, row, focus, widthMetres / 4);
     this.shortestPathMetres = 2 * widthMetres;
     for (const row of rows) {
       if (row === earliest) continue;
-      const sensor = this.farEnd(row, focus);
+      this.foci.findFarEnd(row, focus, sensorState, farEnd);
       const difference = (equation[dim] = legMetres(row) - legMetres(earliest));
-      for (let i = 0; i < dim; i++) equation[i] = sensorState[3 * sensor + i] - origin[i];
-      const variance = (gainOf(row) * widthMetres) ** 2 * (1 / weight[row] + 1 / weight[earliest]);
-      this.addEquation(
-        dim,
-        1 / variance,
-        (squaredDistance(sensorState, 3 * sensor, origin, 0) - difference ** 2) / 2,
-      );
+      for (let i = 0; i < dim; i++) equation[i] = farEnd[i] - origin[i];
+      const variance = (gainOf(row) * widthMetres) ** 2 * (varianceOf(row) + varianceOf(earliest));
+      this.addEquation(dim, 1 / variance, (squaredDistance(farEnd, 0, origin, 0) - difference ** 2) / 2);
     }
   }
 

@@ -10,6 +10,9 @@ export const START = {
   leastSpreads: 3,
   /** The share of the strongest equation that rounding may leave in the weakest, where it could pass for evidence. */
   roundingShare: 1e-14,
+  /** Of the scene's size. Among over `manyRanges`, an ellipsoid with a shorter baseline counts as a sphere. */
+  sphereBaselineShare: 0.1,
+  manyRanges: 50,
   /** Points of the multi-start, on each of two ranges: enough to pass near every crossing. */
   pointsPerEllipse: 8,
   pointsPerEllipsoid: 20,

@@ -91,6 +91,18 @@ export class DecorrelatedRows extends Linearisation {
     return curvature;
   }
 
+  /** Does to a number for each range what `predict` last did to the target's Jacobians. */
+  decorrelate(byRow: Float64Array): void {
+    const { weight } = this.problem.measurements;
+    for (const { rows, factor } of this.groups) {
+      rows.forEach((row, i) => {
+        for (let j = 0; j < i; j++)
+          byRow[row] -= factor[i * rows.length + j] * Math.sqrt(weight[rows[j]]) * byRow[rows[j]];
+        byRow[row] *= this.scales[row - this.first];
+      });
+    }
+  }
+
   protected override listTerms(): void {
     let count = 0;
     this.layOut().columnsOfRow.forEach((columns, index) => {

@@ -23,7 +23,7 @@ export function testRivalModels(problem: Problem, solution: Solution, isSpeedDou
     !isSpeedUnknown(problem.sensors) &&
     problem.measurements.isTimed.includes(1);
   const { graph } = solution;
-  const hasScore = () => graph.rows !== graph.rows.raw || speedScore(graph) > RIVAL_MODELS.leastGainChiSquare;
+  const hasScore = () => speedScore(graph) > RIVAL_MODELS.leastGainChiSquare;
   let speed =
     mayBeSpeed && misfits.length > 0 ? fitSpeed(problem, markLocated(problem), solution) : undefined;
   if (mayBeSpeed && isSpeedDoubtful && !speed && hasScore())

@@ -3,7 +3,8 @@ import { buildScan, type Detection, type Unlabelled } from '../../association/sc
 import { distance } from '../../math/arrays.ts';
 import { trace } from '../../math/sym3.ts';
 import { MEASUREMENT_MODELS } from '../../model/measurements/index.ts';
-import { biasAt, modelOf, type Problem } from '../../model/problem.ts';
+import { modelOf, type Problem } from '../../model/problem.ts';
+import { biasAt } from '../../model/sensors.ts';
 import { Faults } from '../errors.ts';
 import type { Limits } from '../limits.ts';
 import type { AnyUnlabelledRequest } from '../schemas/unlabelled.ts';
