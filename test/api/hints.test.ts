@@ -1,7 +1,7 @@
 // Each hint of a refusal, followed to the letter, must give the right result.
 import { describe, expect, it } from 'vitest';
 import { parseJson } from '../../src/api/json.ts';
-import { localize } from '../../src/index.ts';
+import { localize, track } from '../../src/index.ts';
 import { paperRequest, readCase, refusalOf } from '../support/requests.ts';
 
 const LIGHT = 299_792_458;
@@ -80,7 +80,16 @@ describe('an unknown key', () => {
     [MEASUREMENT, 'tdoa', 'unknown offset'],
     [MEASUREMENT, 'tdoa_ns', 'unknown offset'],
     [MEASUREMENT, 'pseudorange', 'unknown offset'],
-    [MEASUREMENT, 'rtt', 'half'],
+    ['', 'soundSpeedSigma', '`propagationSpeedSigma`'],
+    ['', 'tdoa', '`emission`'],
+    ['', 'clockBias', '`emission`'],
+    ['', 'referenceSensor', 'a measurement of 0'],
+    [MEASUREMENT, 'tdoa_sigma', 'noise of one arrival'],
+    [MEASUREMENT, 'arrival_time', '`emission`'],
+    [MEASUREMENT, 't0', '`emission`'],
+    [MEASUREMENT, 'clockBias', '`emission: "unknown"`'],
+    [MEASUREMENT, 'emission', 'on the request'],
+    [MEASUREMENT, 'rtt', '`roundTrip`'],
     [MEASUREMENT, 'distance', '`direct`'],
     [MEASUREMENT, 'distance_cm', 'by 0.01, and give `range`, in metres; if'],
     [MEASUREMENT, 'range_nm', 'convert the value'],
@@ -93,7 +102,7 @@ describe('an unknown key', () => {
     [MEASUREMENT, 'timestamp', 'another `target` id'],
     [MEASUREMENT, 'timestamp_ns', 'another `target` id'],
     [MEASUREMENT, 'unix_time', 'another `target` id'],
-    [MEASUREMENT, 'range_rtt', 'half'],
+    [MEASUREMENT, 'range_rtt', '`roundTrip`'],
     [MEASUREMENT, 'delay_us', 'as `toa`, in seconds'],
     [MEASUREMENT, 'excess_range', 'say by `kind`'],
     [MEASUREMENT, 'range_type', 'called `kind`'],
@@ -115,7 +124,7 @@ describe('an unknown key', () => {
     [PLACE, 'x', 'as an array'],
     ['', 'toaSigma', 'multiply the seconds'],
     ['', 'rangeSigmaCm', 'by 0.01, and give `rangeSigma`'],
-    ['', 'propagationSpeedSigma', 'the keys here are'],
+    ['', 'propagationSpeedStd', '`propagationSpeedSigma`'],
     ['', 'sound_speed_mps', '`propagationSpeed`, in metres a second'],
     ['', 'rangeType', 'called `rangeKind`'],
     ['', 'anchors', '`direct`'],
@@ -171,4 +180,12 @@ it.each([
   const parse = () => parseJson(Buffer.from(`{\r\n${marked.replace('^', '')}`));
   expect(parse).toThrow(`at line ${lines.length}, column ${lines.at(-1).length + 1}, `);
   expect(parse).toThrow(cure);
+});
+
+it.each([
+  ['emission', 'unknown', 'tracking needs a known time of emission'],
+  ['propagationSpeedSigma', 5, 'tracking takes the speed as exact'],
+])('says why tracking takes no %s', (key, value, reason) => {
+  const request = { receivers: [{ id: 'a', position: [0, 0] }], scans: [], [key]: value };
+  expect(() => track(request)).toThrow(new RegExp(`/${key} .*${reason}`));
 });

@@ -51,6 +51,11 @@ const properties = z.object({
     .describe('East, north and up at the point, in square metres.'),
   bias: optionalNumber("A receiver's range offset, in metres, if it has a `biasSigma`."),
   biasSigma: optionalNumber('Standard deviation of `bias`, in metres.'),
+  offset: optionalNumber("What all of a target's ranges share, in metres, if its `emission` is `unknown`."),
+  offsetSigma: optionalNumber('Standard deviation of `offset`, in metres.'),
+  emissionTime: target.emissionTime,
+  propagationSpeed: optionalNumber('On each target, if the speed is estimated; in metres a second.'),
+  propagationSpeedSigma: optionalNumber('Standard deviation of `propagationSpeed`, in metres a second.'),
   meta: target.meta,
 });
 
@@ -87,7 +92,15 @@ const trackProperties = trackSchema
 const reportFeature = feature.extend({
   geometry: geometry.describe('A point, or the outline of its ellipse.'),
   properties: properties
-    .omit({ probability: true, measurements: true })
+    .omit({
+      probability: true,
+      measurements: true,
+      offset: true,
+      offsetSigma: true,
+      emissionTime: true,
+      propagationSpeed: true,
+      propagationSpeedSigma: true,
+    })
     .extend({ ...trackProperties.shape, existence: trackSchema.shape.existence.optional() })
     .describe('Only tracks have `status`, `existence`, times, velocities and `links`.'),
 });

@@ -27,7 +27,9 @@ export function cartesianRefusal(): ProblemError {
  */
 export function toGeoJson(result: AnyResult): GeoJsonResult {
   const { targets, receivers, transmitters, ...foreignMembers } = result;
-  const { ellipses, points } = drawSolutions(listSolutions({ targets, receivers, transmitters }));
+  const { ellipses, points } = drawSolutions(
+    listSolutions({ ...foreignMembers, targets, receivers, transmitters }),
+  );
   return { type: 'FeatureCollection', features: [...ellipses, ...points], ...foreignMembers };
 }
 
@@ -76,6 +78,9 @@ function propertiesOf(
     covariance,
     ellipse,
     bias,
+    offset,
+    emissionTime,
+    propagationSpeed: speed,
     meta,
   }: NodeSolution,
 ): GeoJsonFeature['properties'] {
@@ -89,6 +94,9 @@ function propertiesOf(
     ...(measurements && { existence, measurements }),
     ...(covariance && { sigmaEast, sigmaNorth, sigmaUp, ...ellipse, covariance }),
     ...(bias && { bias: bias.mean, biasSigma: bias.sigma }),
+    ...(offset && { offset: offset.mean, offsetSigma: offset.sigma }),
+    ...(emissionTime !== undefined && { emissionTime }),
+    ...(speed && { propagationSpeed: speed.mean, propagationSpeedSigma: speed.sigma }),
   };
   return withMeta(properties, meta);
 }

@@ -21,6 +21,10 @@ export interface NodeSolution {
   readonly covariance: number[][] | null;
   readonly ellipse: Ellipse | null;
   readonly bias?: { readonly mean: number; readonly sigma: number };
+  readonly offset?: TargetResult['offset'];
+  readonly emissionTime?: string | undefined;
+  /** The result's, on each target. */
+  readonly propagationSpeed?: AnyResult['propagationSpeed'];
   readonly meta?: unknown;
 }
 
@@ -28,13 +32,15 @@ export function listSolutions({
   targets,
   receivers,
   transmitters,
-}: Pick<AnyResult, `${Role}s`>): NodeSolution[] {
+  propagationSpeed,
+}: Pick<AnyResult, `${Role}s` | 'propagationSpeed'>): NodeSolution[] {
   return [
     ...targets.flatMap(({ alternatives, ...target }): NodeSolution[] => [
-      { ...target, role: 'target', rank: 1 },
+      { ...target, propagationSpeed, role: 'target', rank: 1 },
       ...alternatives.map((alternative, index): NodeSolution => ({
         ...target,
         ...alternative,
+        propagationSpeed,
         ellipse: ellipseOf(alternative.covariance),
         role: 'target',
         rank: index + 2,

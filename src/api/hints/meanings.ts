@@ -56,25 +56,75 @@ export const OFFSET_NAME =
   /^(?:range|toa|clock|time)?(?:bias|offset)|^(?:antenna|cable|system|turnaround)delay/;
 const OFFSET = [
   OFFSET_NAME,
-  'subtract a known offset from the ranges; an unknown one is the `biasSigma` of a receiver, its standard deviation in metres',
+  'subtract a known offset from the ranges; an unknown one is the `biasSigma` of a receiver, its standard deviation in metres, ' +
+    'or `emission: "unknown"` if all ranges of a target share it',
 ] as const;
 const SPEED = '(?:(?:sound|propagation|signal|wave)(?:speed|velocity)|speedof(?:sound|light))';
 const SPEED_UNIT = '(?:(?:k?m|ft?)(?:/|p|per)?(?:s|sec))?';
 const GIVE_SPEED = "give the signal's speed as the request's `propagationSpeed`, in metres a second";
+const SPEED_SIGMA = `(?:(?:c|speed|velocity|${SPEED})(?:${SIGMA}|err|error|uncertainty)|${SIGMA}(?:c|speed|${SPEED}))${SPEED_UNIT}`;
+const GIVE_SPEED_SIGMA =
+  "to estimate the signal's speed, give one standard deviation as the request's `propagationSpeedSigma`, in metres a second";
+const DIFFERENCE = 'tdoa|dtoa|rdoa|rangediff|timediff';
+const SET_UNKNOWN = 'set `emission` to `unknown`, so that the ranges of a target share an unknown offset';
+const EMISSION_NAME = `(?:t0|t(?:ime)?(?:of)?emi(?:t|ssion)|(?:emission|emit|transmit|tx|origin|shot)time)${TIME_UNIT}|unknown(?:emission|offset|t0)`;
+const EMISSION = [
+  whole(EMISSION_NAME),
+  `subtract a known time of emission from each \`toa\`; if it is not known, ${SET_UNKNOWN}`,
+] as const;
+const REFERENCE = [
+  whole('ref(?:erence)?(?:sensor|receiver|rx|anchor|station)(?:id)?'),
+  `give the reference sensor a measurement of 0 beside the differences, and ${SET_UNKNOWN}`,
+] as const;
+/** What tracking and unlabelled detections are asked for, and cannot do. */
+export const ARRIVAL_NAMES = {
+  emission: new RegExp(`^(?:${DIFFERENCE}|pseudorange|(?:emission|${EMISSION_NAME})$)`),
+  speedSigma: whole(SPEED_SIGMA),
+};
 
 /** By a field that tells the kind of object: the keys that people give it, in the order in which they are tried. */
 export type Advice = Readonly<Record<string, readonly (readonly [name: RegExp, advice: string])[]>>;
 
 export const ADVICE: Advice = {
-  toa: [
+  // A target, or a request that is solved at one instant.
+  emission: [
+    EMISSION,
+    REFERENCE,
+    [whole(SPEED_SIGMA), GIVE_SPEED_SIGMA],
     [
-      /^(?:tdoa|dtoa|rangediff|timediff|pseudorange)/,
-      'a time difference or a pseudorange has an unknown offset, so it is neither a travel time nor a range; ' +
-        "only an echo's delay after the direct signal can be given, as `toa` in seconds with the `kind` `excess`",
+      new RegExp(`^(?:${DIFFERENCE}|pseudorange|arrivals?(?:times?)?$)`),
+      `give each as a measurement's \`toa\` or \`range\`, and ${SET_UNKNOWN}`,
     ],
     [
-      /^(?:range|dist|distance|toa)?(?:rtt|roundtrip|twoway|twtt)/,
-      'give half of a round trip, as `range` in metres or `toa` in seconds, with the `kind` `direct`; halve its noise too',
+      /^clock(?:bias|offset)/,
+      `for a target's clock, ${SET_UNKNOWN}; the offset of a receiver is its \`biasSigma\`, in metres`,
+    ],
+  ],
+  toa: [
+    [
+      whole(`(?:${DIFFERENCE}|pseudorange|arrival(?:time)?)${SIGMA}[a-z]{0,2}`),
+      'give the noise of one arrival, as `toaSigma` in seconds or `sigma` in metres; that of a difference is √2 times as much',
+    ],
+    [
+      new RegExp(`^(?:${DIFFERENCE})`),
+      `give a difference as \`toa\` in seconds or \`range\` in metres, with 0 for the reference sensor, and ${SET_UNKNOWN}; ` +
+        "an echo's delay after the direct signal is instead a `toa` with the `kind` `excess`",
+    ],
+    [
+      /^(?:raw)?pseudorange/,
+      `give a pseudorange as \`range\`, in metres, with the \`kind\` \`direct\`, and ${SET_UNKNOWN}`,
+    ],
+    [
+      /^(?:arrival|timeofarrival)/,
+      `give a time of arrival as \`toa\`, in seconds or as an ISO 8601 string, and ${SET_UNKNOWN}`,
+    ],
+    REFERENCE,
+    EMISSION,
+    [whole('emission'), 'it goes on the request, or on one of its `targets`'],
+    [whole(SPEED_SIGMA), GIVE_SPEED_SIGMA],
+    [
+      /^(?:range|dist|distance|toa)?(?:rtt|roundtrip|twoway|twt)/,
+      'give the whole round trip, less any turn-around delay, as `range` in metres or `toa` in seconds, with the `kind` `roundTrip`; one that is halved already is `direct`',
     ],
     [
       TIME,

@@ -1,6 +1,7 @@
 // What people mean by keys that a /track request does not have, and by its keys in other requests.
 import {
   type Advice,
+  ARRIVAL_NAMES,
   KIND,
   LENGTH_UNIT,
   OFFSET_NAME,
@@ -30,11 +31,24 @@ const RATE_NOISE = [
 const ONE_KIND = [KIND, "all ranges are of one kind, the request's `rangeKind`"] as const;
 const SCAN_FORM = '{time, receiver, transmitter, detections: [{range, rangeRate}]}';
 const TO_TRACK = 'it belongs to POST /track and `echofix track`, which follow targets over time';
+const ARRIVALS = [
+  [
+    ARRIVAL_NAMES.emission,
+    "tracking needs a known time of emission, since it weighs each link's ranges on their own; POST /localize and `echofix solve` " +
+      'take `emission: "unknown"`, and an echo\'s delay after the direct signal is a `toa` with the `rangeKind` `excess`',
+  ],
+  [
+    ARRIVAL_NAMES.speedSigma,
+    'tracking takes the speed as exact; estimate it with `propagationSpeedSigma` in POST /localize or `echofix solve`, and give the result as `propagationSpeed`',
+  ],
+] as const;
 
 /** As `ADVICE`, and tried before it. */
 export const TRACK_ADVICE: Advice = {
   // A detection.
   doppler: [
+    ...ARRIVALS,
+    [/^(?:arrival|timeofarrival)/, ARRIVALS[0][1]],
     ...RATE_NOISE,
     [whole(DOPPLER + HERTZ), 'give `doppler`, in hertz, positive as the path shrinks'],
     [
@@ -104,6 +118,7 @@ export const TRACK_ADVICE: Advice = {
   ],
   // The request, or a network.
   reportEvery: [
+    ...ARRIVALS,
     [whole('scans'), 'a network has none: send them once the tracker is open'],
     [
       whole('measurements?|detections|scan|frames|plots'),
