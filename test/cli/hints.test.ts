@@ -94,32 +94,3 @@ it('asks for a region in the axes of the sensors', async () => {
   );
   expect(error).toContain('--region lat=MIN:MAX --region lon=MIN:MAX');
 });
-
-it.each([
-  ['tdoa', 'differences of arrival'],
-  ['TDoA (us)', 'differences of arrival'],
-  ['dtoa_ns', 'differences of arrival'],
-  ['time_difference', 'differences of arrival'],
-  ['range_diff_m', 'differences of arrival'],
-  ['pseudorange', 'pseudoranges'],
-  ['RawPseudorangeMeters', 'pseudoranges'],
-  ['twt_ms', 'two-way'],
-  ['rtt_ns', 'two-way'],
-  ['Round-trip time (us)', 'two-way'],
-  ['two_way_range', 'two-way'],
-])('calls %j what it is, and suggests no way to read it', async (heading, words) => {
-  const ranges = csv(`target,receiver,${heading}`, 't,a,1');
-  for (const table of [ranges, csv(`target,a ${heading},b ${heading}`, 't,1,2')]) {
-    const { error } = await readTables(SENSORS, table, '--range-sigma 1');
-    expect(error).toContain(words);
-    expect(error).not.toContain('--column');
-  }
-  const field = /range/i.test(heading) ? 'range' : 'toa';
-  const { request, told } = await readTables(
-    SENSORS,
-    ranges,
-    `--range-sigma 1 --column "${field}=${heading}"`,
-  );
-  expect(request.measurements).toHaveLength(1);
-  expect(told).toEqual([expect.stringMatching(new RegExp(`^warning: .*result is wrong .*${words}`))]);
-});

@@ -81,7 +81,7 @@ describe('a column for each receiver', () => {
   it('is not offered as a range if it names two receivers', async () => {
     const outcome = await read(csv('time,a2-a1,a3-a1', '0,2,3'));
     expect(outcome.error).toContain('"a2-a1" names two receivers');
-    expect(hintsOf(outcome)).toEqual([]);
+    expect(hintsOf(outcome)).toEqual(['--reference ID', '--column tdoa=PATTERN']);
   });
 });
 

@@ -4,7 +4,7 @@ import { METRES_PER_FOOT, METRES_PER_SECOND_PER_KNOT } from '../../api/formats/r
 import { geodeticSchema } from '../../api/schemas/position.ts';
 import type { AnyReference } from '../../api/schemas/track-request.ts';
 import { tryJson } from './blah2.ts';
-import { median } from './median.ts';
+import { median } from '../median.ts';
 
 /** readsb keeps a position for a minute, by when it says little of where the aircraft is. */
 const OLDEST_POSITION_SECONDS = 15;

@@ -1,6 +1,6 @@
 // Puts a source's times on this machine's clock. A frame's lag, its arrival minus its stamp, is its latency minus the
 // lead of the source's clock. So a lag that no latency explains measures that lead.
-import { median } from './median.ts';
+import { median } from '../median.ts';
 
 /** A latency that is believed, in seconds. Below zero it is a small error of the clock, which the tracker calibrates. */
 const [LEAST_LATENCY, MOST_LATENCY] = [-1, 2.5];

@@ -2,7 +2,7 @@
 import type { LinkResult } from '../../api/schemas/track-result.ts';
 import type { Tell } from '../exit.ts';
 import { describeWarning } from '../output/warnings.ts';
-import { median } from './median.ts';
+import { median } from '../median.ts';
 import type { Source } from './source.ts';
 import type { LiveReport } from './uplink.ts';
 

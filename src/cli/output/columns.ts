@@ -2,6 +2,7 @@
 import type { NodeSolution } from '../../api/formats/solutions.ts';
 import { stringifyJson } from '../../api/json.ts';
 import type { Position } from '../../api/schemas/position.ts';
+import type { AnyRequest } from '../../api/schemas/request.ts';
 import { timingOf } from './timings.ts';
 
 export interface OutputColumn<Item> {
@@ -10,6 +11,8 @@ export interface OutputColumn<Item> {
   readonly kind:
     'text' | 'count' | 'share' | 'metres' | 'coordinateDeg' | 'directionDeg' | 'seconds' | 'detail';
   readonly read: (item: Item) => string | number | undefined;
+  /** Its strings are numbers with more digits than a double has, or dates. They are never a user's text. */
+  readonly isNumeral?: boolean;
 }
 
 const CARTESIAN = { position: ['x', 'y', 'z'], sigma: ['x', 'y', 'z'] };
@@ -35,10 +38,29 @@ export const BIAS_COLUMNS: readonly OutputColumn<Pick<NodeSolution, 'bias'>>[] =
   column('bias_sigma', 'metres', ({ bias }) => bias?.sigma),
 ];
 
+const SPEED_COLUMNS = [
+  column('propagation_speed', 'detail', ({ propagationSpeed }) => propagationSpeed?.mean),
+  column('propagation_speed_sigma', 'detail', ({ propagationSpeed }) => propagationSpeed?.sigma),
+];
+
+function emissionColumns({ emission, targets = [], measurements }: AnyRequest): OutputColumn<NodeSolution>[] {
+  if (emission !== 'unknown' && !targets.some((target) => target.emission === 'unknown')) return [];
+  const hasTimes = measurements.some(({ toa }) => toa !== undefined);
+  // Times since 1970 make an offset of 10¹⁷ m, which tells a person nothing that the time does not.
+  const kind = measurements.some(({ range }) => range !== undefined) ? 'metres' : 'detail';
+  const time = { ...column('emission_time', 'text', ({ emissionTime }) => emissionTime), isNumeral: true };
+  return [
+    column('offset', kind, ({ offset }) => offset?.mean),
+    column('offset_sigma', 'metres', ({ offset }) => offset?.sigma),
+    ...(hasTimes ? [time] : []),
+  ];
+}
+
 /** They follow from the request's form, never from how the solve went, so that files of one layout line up. */
 export function columnsFor(
   solutions: readonly NodeSolution[],
   isUnlabelled: boolean,
+  request: AnyRequest,
 ): OutputColumn<NodeSolution>[] {
   const mean = solutions.find((solution) => solution.mean)?.mean;
   const found = [
@@ -59,6 +81,8 @@ export function columnsFor(
     column('probability', 'share', ({ probability }) => probability),
     ...beliefColumns(mean),
     ...(solutions.some(({ bias }) => bias) ? BIAS_COLUMNS : []),
+    ...emissionColumns(request),
+    ...(solutions.some(({ propagationSpeed }) => propagationSpeed) ? SPEED_COLUMNS : []),
     ...(solutions.some(({ meta }) => meta !== undefined) ? metas : []),
   ];
 }

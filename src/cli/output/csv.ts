@@ -2,19 +2,19 @@
 import { stringify } from 'csv-stringify/sync';
 import { listSolutions } from '../../api/formats/solutions.ts';
 import type { Position } from '../../api/schemas/position.ts';
-import type { AnyMeasurement } from '../../api/schemas/request.ts';
+import type { AnyMeasurement, AnyRequest } from '../../api/schemas/request.ts';
 import type { AnyResult } from '../../api/schemas/result.ts';
 import type { UnlabelledResult } from '../../api/schemas/unlabelled.ts';
 import { columnsFor, type OutputColumn } from './columns.ts';
 
-type Cell = string | number | boolean | null | undefined;
+type Cell = string | number | boolean | null | undefined | { readonly numeral: string };
 
 /** What a spreadsheet would run as a formula. Some trim a cell first, or take the full-width signs too. */
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 
-export function solutionsCsv(result: AnyResult): string {
+export function solutionsCsv(result: AnyResult, request: AnyRequest): string {
   const solutions = listSolutions(result);
-  return writeColumns(columnsFor(solutions, 'clutter' in result), solutions);
+  return writeColumns(columnsFor(solutions, 'clutter' in result, request), solutions);
 }
 
 export function writeColumns<Item>(
@@ -23,7 +23,12 @@ export function writeColumns<Item>(
 ): string {
   return toCsv([
     columns.map(({ heading }) => heading),
-    ...items.map((item) => columns.map(({ read }) => read(item))),
+    ...items.map((item) =>
+      columns.map(({ read, isNumeral }) => {
+        const value = read(item);
+        return isNumeral && typeof value === 'string' ? { numeral: value } : value;
+      }),
+    ),
   ]);
 }
 
@@ -68,7 +73,11 @@ export function residualsCsv(
 export function toCsv(rows: Cell[][]): string {
   return stringify(rows, {
     // Only text is escaped, so a negative number stays a number.
-    cast: { string: (text) => (FORMULA.test(text) ? `'${text}` : text), boolean: String },
+    cast: {
+      string: (text) => (FORMULA.test(text) ? `'${text}` : text),
+      boolean: String,
+      object: ({ numeral }) => String(numeral),
+    },
     // A spreadsheet that splits at semicolons or tabs must not find a formula in the middle of an id.
     quoted_match: /[;\t\r\n]/,
   });

@@ -1,5 +1,6 @@
 // A result for a person to read: aligned, and rounded to what its uncertainty makes worth reading.
 import { listSolutions, type NodeSolution } from '../../api/formats/solutions.ts';
+import type { AnyRequest } from '../../api/schemas/request.ts';
 import type { AnyResult } from '../../api/schemas/result.ts';
 import { columnsFor, type OutputColumn } from './columns.ts';
 import { printable } from './printable.ts';
@@ -9,10 +10,14 @@ const [FEWEST_DECIMALS, MOST_DECIMALS] = [1, 9];
 const DEGREE_DECIMALS = 5;
 const TWO_CELLS_WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}]/gu;
 
-export function textTable(result: AnyResult): string {
+export function textTable(result: AnyResult, request: AnyRequest): string {
   const solutions = listSolutions(result);
-  const lines = alignColumns(columnsFor(solutions, 'clutter' in result), solutions, decimalsFor(solutions));
-  return [...lines, '', summarise(result), ''].join('\n');
+  const lines = alignColumns(
+    columnsFor(solutions, 'clutter' in result, request),
+    solutions,
+    decimalsFor(solutions),
+  );
+  return [...lines, '', ...describeSpeed(result), summarise(result), ''].join('\n');
 }
 
 /** The headings, then a line for each item. `metres` is how many decimals a length has. */
@@ -57,6 +62,13 @@ export function decimalsFor(solutions: readonly Pick<NodeSolution, 'covariance'>
 /** In a terminal's cells. */
 function widthOf(text: string): number {
   return [...text.replace(/\p{M}/gu, '').replace(TWO_CELLS_WIDE, '..')].length;
+}
+
+function describeSpeed({ propagationSpeed }: AnyResult): string[] {
+  if (!propagationSpeed) return [];
+  const { mean, sigma } = propagationSpeed;
+  const decimals = decimalsFor([{ covariance: [[sigma ** 2]] }]);
+  return [`Propagation speed ${mean.toFixed(decimals)} m/s, sigma ${sigma.toFixed(decimals)} m/s.`];
 }
 
 function summarise({ summary: { engine, iterations, converged, termination, fit } }: AnyResult): string {

@@ -72,6 +72,7 @@ function reword(detail: string, draft: Draft): string {
     .replace('`detection.links` does not list', (text) =>
       draft.lists.links ? '--links does not list' : text,
     )
+    .replace('`emission: "unknown"`', (text) => (draft.lists.measurements ? '--emission unknown' : text))
     .replace('raise `reportEvery`', 'raise --report-every')
     .replace('set `rangeKind` to `direct`', 'give --range-kind direct')
     .replace(/(?:the request's )?`defaultAlt`/, '--default-alt')

@@ -29,7 +29,7 @@ export const KIND_ASSUMED =
 /** `others` are the files that the command's own flags name. */
 export function checkInputs(
   file: string | undefined,
-  { sensors, measurements, calibration, epochWindow }: RequestFlags,
+  { sensors, measurements, calibration, epochWindow, reference, fixedDelay }: RequestFlags,
   others: readonly (string | undefined)[] = [],
 ): void {
   if (file === undefined && measurements === undefined) {
@@ -42,6 +42,11 @@ export function checkInputs(
     throw new CommandError(
       EXIT_USAGE,
       '--epoch-window needs --measurements: a table with a column of times.',
+    );
+  if ((reference ?? fixedDelay) !== undefined && measurements === undefined)
+    throw new CommandError(
+      EXIT_USAGE,
+      `${reference === undefined ? '--fixed-delay' : '--reference'} applies to a table, so it needs --measurements.`,
     );
   if (
     [file, sensors, measurements, calibration, ...others].filter((name) => name === STANDARD_INPUT).length > 1
@@ -59,7 +64,12 @@ export function contextOf(request: unknown, flags: RequestFlags, namers: string)
     itemsOf(isRecord(request) ? request : {}, list).flatMap((item) =>
       isRecord(item) ? String(item[key]) : [],
     );
+  const fields = isRecord(request) ? request : {};
   return {
+    emission: flags.emission ?? fields.emission ?? undefined,
+    rangeKind: flags.rangeKind ?? fields.rangeKind ?? undefined,
+    hasTransmitters: itemsOf(fields, 'transmitters').length > 0,
+    targets: itemsOf(fields, 'targets').filter(isRecord),
     hasDetection,
     hasRegion: has('region') || !!flags.region,
     hasRangeSigma: has('rangeSigma') || flags.rangeSigma !== undefined,

@@ -11,6 +11,7 @@ import {
   naming,
   number,
   repeated,
+  seconds,
   span,
   type Span,
   speed,
@@ -22,6 +23,7 @@ export type Format = (typeof FORMATS)[number];
 export interface RequestFlags extends TableFlags {
   readonly rangeSigma?: number;
   readonly rangeKind?: string;
+  readonly emission?: string;
   readonly propagationSpeed?: number;
   readonly sensorSigma?: number[];
   readonly biasSigma?: number;
@@ -66,6 +68,7 @@ export function declareReading(command: Command): Command {
     )
     .option('--ignore <headings>', 'columns not to read, with commas between', list)
     .option('--missing <values>', 'cells that stand for no range, such as -1,9999', list)
+    .option('--fixed-delay <seconds>', "taken off each toa, such as a transponder's 13ms", seconds)
     .addOption(choice('--decimal <mark>', 'settles numbers such as 1,234', Object.keys(DECIMAL_MARKS)))
     .option('--encoding <name>', 'of tables that are not Unicode (default: windows-1252)', encoding);
 }

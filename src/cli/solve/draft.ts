@@ -16,7 +16,7 @@ import {
 } from '../request/draft.ts';
 import { readRequestFile } from '../request/files.ts';
 import { shellWord } from '../tables/advice.ts';
-import { readTables, type Tables } from '../tables/read.ts';
+import { readTables, type Tables } from '../tables/ranges.ts';
 import type { SolveFlags } from './flags.ts';
 
 export type SolveDraft = Draft & Tables;
@@ -30,14 +30,18 @@ export async function draftRequest(
   checkInputs(file, flags);
   const request = file === undefined ? {} : await readRequestFile(file, limits);
   const context = contextOf(request, flags, 'measurements');
-  const tables = await readTables(flags, context, tell);
+  const tables = await readTables(flags, { ...context, takesOffsets: takesOffsets(request, flags) }, tell);
   const { lists } = tables;
   const flagAt = new Map<string, string>();
   if (!isRecord(request)) return { ...tables, request, flagAt };
   for (const [name, { items }] of Object.entries(lists)) request[name] = items;
+  Object.assign(request, tables.implied);
 
   const set = setterFor(request, flagAt);
   await applyFlags(request, flags, set, limits);
+  set('--emission', '/emission', flags.emission);
+  set('--propagation-speed-sigma', '/propagationSpeedSigma', flags.propagationSpeedSigma);
+  set('--propagation-speed-drift', '/calibrationDrift/propagationSpeedSigma', flags.propagationSpeedDrift);
   const { hasDetection } = context;
   if (hasDetection || !tables.isOneTarget) markUnlabelled(request, hasDetection, tables.targetHeading, tell);
   set('--noise', '/noise', flags.noise);
@@ -50,6 +54,11 @@ export async function draftRequest(
   const isKindAssumed = !request.rangeKind && lists.measurements?.items.some(({ kind }) => !kind);
   if (isKindAssumed && !request.transmitters) tell(KIND_ASSUMED);
   return { ...tables, request, flagAt };
+}
+
+function takesOffsets(request: unknown, flags: SolveFlags): boolean {
+  const stated = isRecord(request) && isRecord(request.engine) ? request.engine.name : undefined;
+  return (flags.engine ?? stated ?? 'gaussian') === 'gaussian';
 }
 
 /** Gives the request a `detection` if it was asked for, or if there is a region and no measurement names a target. */

@@ -1,5 +1,6 @@
 // The arguments of `echofix solve`.
 import type { Command } from 'commander';
+import { EMISSIONS } from '../../api/schemas/request.ts';
 import { ENGINE_NAMES } from '../../engines/index.ts';
 import {
   choice,
@@ -11,9 +12,11 @@ import {
   list,
   type RequestFlags,
 } from '../request/flags.ts';
-import { number, seconds } from '../request/values.ts';
+import { number, seconds, speed } from '../request/values.ts';
 
 export interface SolveFlags extends RequestFlags {
+  readonly propagationSpeedSigma?: number;
+  readonly propagationSpeedDrift?: number;
   readonly noise?: string;
   readonly engine?: string;
   readonly maxIterations?: number;
@@ -27,6 +30,7 @@ const EXAMPLES = `
 Examples:
   echofix solve request.json
   echofix solve --sensors sensors.csv --measurements ranges.csv --range-sigma 1 --format table
+  echofix solve --sensors sensors.csv --measurements tdoa.csv --reference s0 --propagation-speed 343 --range-sigma 0.5
   echofix solve --measurements log.csv --epoch-window 0.05 --range-kind direct --range-sigma 0.1
 
 Each instant is solved on its own. To follow moving targets from one to the next, see echofix track --help.`;
@@ -42,11 +46,25 @@ export function declareSolve(command: Command): Command {
   declareSensors(command)
     .option(
       '--measurements <file>',
-      'the same: target, receiver, and range or toa; perhaps time, transmitter, sigma, kind. Or a column for each receiver',
+      'the same: target, receiver, and range, toa, tdoa, pseudorange or twt; perhaps time, transmitter, sigma, kind. Or a column for each receiver',
     )
-    .option('--epoch-window <seconds>', 'solve each instant on its own; 0 takes equal times', seconds);
+    .option('--epoch-window <seconds>', 'solve each instant on its own; 0 takes equal times', seconds)
+    .option('--reference <id>', 'the sensor that differences are against, where no column names it');
   declareReading(command);
   declareNetwork(command)
+    .addOption(
+      choice(
+        '--emission <time>',
+        "unknown: a target's ranges share an offset, as arrival times do",
+        EMISSIONS,
+      ),
+    )
+    .option('--propagation-speed-sigma <m/s>', 'estimate the speed too, with this prior', speed)
+    .option(
+      '--propagation-speed-drift <m/s>',
+      "how far the calibration's speed may have wandered since",
+      speed,
+    )
     .addOption(choice('--noise <model>', 'robust survives outliers', ['gaussian', 'robust']))
     .addOption(choice('--engine <name>', 'the solver', ENGINE_NAMES))
     .option('--max-iterations <count>', "the engine's maxIterations", number)

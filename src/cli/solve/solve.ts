@@ -1,5 +1,6 @@
 import { cartesianRefusal, isGeodetic } from '../../api/formats/geojson.ts';
 import { stringifyJson } from '../../api/json.ts';
+import type { AnyRequest } from '../../api/schemas/request.ts';
 import type { AnyResult } from '../../api/schemas/result.ts';
 import { withoutIdleTransmitter } from '../../model/idle-transmitter.ts';
 import { readLimits } from '../../runtime/settings.ts';
@@ -15,8 +16,8 @@ import { draftRequest } from './draft.ts';
 import type { SolveFlags } from './flags.ts';
 import { planRun } from './plan.ts';
 
-const WRITERS: Record<Format, (result: AnyResult) => string> = {
-  json: jsonText,
+const WRITERS: Record<Format, (result: AnyResult, request: AnyRequest) => string> = {
+  json: (result) => jsonText(result),
   geojson: (result) => jsonText(timedGeoJson(result)),
   csv: solutionsCsv,
   table: textTable,
@@ -52,5 +53,5 @@ export async function solve(file: string | undefined, flags: SolveFlags, tell: T
       `--format ${format} does not show ${unshown.join(' or ')}. Use --format json, --save-residuals or --save-calibration.`,
     );
   }
-  return WRITERS[format](isTabular ? withoutIdleTransmitter(result, request) : result);
+  return WRITERS[format](isTabular ? withoutIdleTransmitter(result, request) : result, request);
 }

@@ -1,6 +1,7 @@
 // What to say of a column that cannot be read as it stands. Every flag here must be right if it is pasted in.
 import { quote } from '../../api/errors.ts';
 import { type Fields, keyOf, splitUnit } from './headings.ts';
+import { type Sense, SENSE_NAMES, senseOf } from './senses.ts';
 import { BASE_NAMES, describeUnknownUnit } from './units.ts';
 import { fieldSpelt, findStrayUnit, takeUnit, wordsOf } from './wordy.ts';
 
@@ -14,21 +15,19 @@ export function columnFlag(fields: Fields<string>, name: string, heading: string
   return `--column ${fields[name].flagName ?? name}${unit ? `_${unit}` : ''}=${shellWord(heading)}`;
 }
 
+const SENSE_CURES: Record<Sense, string> = {
+  difference: 'name a column of them with --column tdoa=HEADING',
+  pseudorange: 'name a column of them with --column pseudorange=HEADING',
+  twoWay:
+    'name the column with --column toa=HEADING or range=HEADING, and give --range-kind roundTrip unless it is halved already',
+};
+
 /** Says what a column holds, if that is like a range, a travel time or a sigma but would be wrong as one. */
 export function describeLookalike(heading: string): string | undefined {
-  const words = wordsOf(heading);
-  const text = ` ${words.join(' ')} `;
-  const isLength = words.includes('range') || takeUnit(words, ({ quantity }) => quantity === 'length').unit;
-  if (/variance| var /.test(text)) return 'variances, and not standard deviations; take their square roots';
-  if (/sigma|accuracy|uncertain/.test(text)) return undefined;
-  if (/tdoa| dtoa| rdoa|(time|range|toa|arrival) ?diff| (delta|diff) ?(t|toa|range) /.test(text))
-    return 'differences of arrival (TDOA), which lack the unknown time of emission; the command cannot solve those yet';
-  if (/pseudo ?(range|dist)| (pr|psr|prange) /.test(text))
-    return "pseudoranges, which share a clock's unknown offset; the command cannot solve those yet";
-  // Wi-Fi's "RTT distance" is halved already.
-  if (/(two|2) ?way|round ?trip/.test(text) || (!isLength && / (twtt?|rtt|rtof)\d* /.test(text)))
-    return 'two-way times or paths, out and back; for `direct` ranges, take off any turn-around delay and halve them first';
-  return undefined;
+  if (/variance| var /.test(` ${wordsOf(heading).join(' ')} `))
+    return 'variances, and not standard deviations; take their square roots';
+  const sense = senseOf(heading);
+  return sense && `${SENSE_NAMES[sense]}; ${SENSE_CURES[sense]}`;
 }
 
 /** Why a column that is like the field `meant` is not read, and what would read it. */

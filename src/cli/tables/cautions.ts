@@ -3,7 +3,7 @@ import { quote } from '../../api/errors.ts';
 import { columnFlag, describeAngleParts, describeLookalike, describeStrayUnit, shellWord } from './advice.ts';
 import { type AngleAxis, findMinutesAndSeconds, HEMISPHERES, isSouthOrWest } from './angles.ts';
 import { ownerOfUnits } from './cell-units.ts';
-import { type Column, nameColumn } from './columns.ts';
+import { type Column, headingOf, nameColumn } from './columns.ts';
 import { isRangeNoise } from './measurement-fields.ts';
 import { inAscii, isNoValue, isNumber } from './numbers.ts';
 import { nameRows } from './sheet.ts';
@@ -16,20 +16,20 @@ type AnyTable = Table<string>;
 /** What loggers write for no range, other than 0 and -1: all nines, or the largest integer of a type. */
 const SENTINEL = /^-?9{3,}(?:[.,]9+)?$|^-99$|^(?:32767|65535|2147483647|4294967295)$/;
 
-export function listCautions(table: AnyTable, missing: readonly string[] = []): string[] {
+export const isSentinel = (cell: string) => SENTINEL.test(cell);
+/** Arrivals may lie on either side of zero, so it stands out only this many of their spreads away. */
+const SPREADS_FROM_ZERO = 1000;
+
+/** `hasOffset` if ranges share an unknown offset. */
+export function listCautions(table: AnyTable, missing: readonly string[] = [], hasOffset = false): string[] {
   const lines = [
     ...table.numeric.flatMap((column) => checkHeading(table, column) ?? checkBareUnit(table, column) ?? []),
     ...table.numeric.flatMap((column) => checkUnitGaps(table, column) ?? checkSign(table, column) ?? []),
     ...table.unused.flatMap((place) => checkUnitColumn(table, place) ?? []),
     ...(['lat', 'lon'] as const).flatMap((axis) => checkAngleParts(table, axis)),
-    ...checkSentinels(table, missing),
+    ...checkSentinels(table, missing, hasOffset),
   ];
   return [...new Set(lines)].map((line) => `warning: ${table.file}: ${line}.`);
-}
-
-/** The columns of a table with one for each receiver are named all at once. */
-function headingOf(column: Column & { pattern?: string }): string {
-  return column.pattern ?? column.heading;
 }
 
 function checkHeading(table: AnyTable, column: Column & { isGuessed?: boolean }): string | undefined {
@@ -43,7 +43,7 @@ function checkHeading(table: AnyTable, column: Column & { isGuessed?: boolean })
   if ((name === 'alt' || name === 'z') && /depth/i.test(heading))
     return `column ${quote(heading)} is read as a height, upwards; a depth needs a minus sign`;
   const holds = describeLookalike(heading);
-  if (holds && (name === 'range' || name === 'toa' || /var/i.test(heading)))
+  if (holds && !column.sense && /var/i.test(heading))
     return `column ${quote(heading)} is read as a plain ${name}, so the result is wrong if it holds ${holds}`;
   if (column.isUnitInDoubt && unit && !isBase(unit))
     return (
@@ -155,9 +155,9 @@ function checkAngleParts(table: AnyTable, axis: AngleAxis): string[] {
 }
 
 /** A number that stands for a miss is known by its look, and by lying far from every other range. */
-function checkSentinels(table: AnyTable, missing: readonly string[]): string[] {
+function checkSentinels(table: AnyTable, missing: readonly string[], hasOffset: boolean): string[] {
   const places = table.numeric
-    .filter(({ name, heading }) => (name === 'range' || name === 'toa') && !describeLookalike(heading))
+    .filter(({ name, sense }) => (name === 'range' || name === 'toa') && sense !== 'difference')
     .flatMap((column) => column.places);
   const counts = new Map<number, number>();
   let [least, most] = [Infinity, -Infinity];
@@ -172,7 +172,8 @@ function checkSentinels(table: AnyTable, missing: readonly string[]): string[] {
   return [...counts]
     .filter(
       ([value]) =>
-        !missing.some((mark) => Number(mark) === value) && (value > 0 ? value > 2 * most : least > 0),
+        !missing.some((mark) => Number(mark) === value) &&
+        (value > 0 ? value > 2 * most : least > (hasOffset ? SPREADS_FROM_ZERO * (most - least) : 0)),
     )
     .map(
       ([value, count]) =>

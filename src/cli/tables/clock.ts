@@ -21,6 +21,23 @@ export function toSeconds(picoseconds: bigint): number {
   return Number(`${picoseconds}e-${SECOND_DIGITS}`);
 }
 
+/** Decimal seconds, with every digit. */
+export function writeSeconds(picoseconds: bigint): string {
+  if (picoseconds < 0n) return `-${writeSeconds(-picoseconds)}`;
+  return `${picoseconds / PICOSECONDS_PER_SECOND}${writeFraction(picoseconds % PICOSECONDS_PER_SECOND)}`;
+}
+
+/** ISO 8601 in UTC, with every digit. */
+export function writeDateTime(picoseconds: bigint): string {
+  const part = ((picoseconds % PICOSECONDS_PER_SECOND) + PICOSECONDS_PER_SECOND) % PICOSECONDS_PER_SECOND;
+  const whole = new Date(1000 * toSeconds(picoseconds - part));
+  return whole.toISOString().replace('.000', writeFraction(part));
+}
+
+function writeFraction(picoseconds: bigint): string {
+  return `.${String(picoseconds).padStart(SECOND_DIGITS, '0')}`.replace(/\.?0*$/, '');
+}
+
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 const DATES = [
   /^(?<year>\d{4})[-/.](?<month>\d\d?)[-/.](?<day>\d\d?)/,

@@ -9,6 +9,7 @@ import {
 } from './advice.ts';
 import { findMinutesAndSeconds, listHemispheres } from './angles.ts';
 import { type Fields, findField, findNearMiss, fits, isUncertainty, keyOf, splitUnit } from './headings.ts';
+import { findSensed, readSense, type Sense } from './senses.ts';
 import type { Unit } from './units.ts';
 import { endsInUnit, findWordy, takeUnit, unitOf, wordsOf } from './wordy.ts';
 
@@ -41,12 +42,18 @@ export interface Column<Field extends string = string> {
   readonly isNamed?: boolean;
   /** `--column` named it with no unit, and the unit is from a word of its heading that may mean something else. */
   readonly isUnitInDoubt?: boolean;
+  /** What its heading, or the field in `--column`, says of a range or a time. */
+  readonly sense?: Sense | undefined;
+  /** It is named as a plain field, as by `--column toa=tdoa`. */
+  readonly isForced?: boolean;
 }
 
 /** A kind of table. It needs a column for one field of each group. */
 export interface Schema<Field extends string> {
   readonly fields: Fields<Field>;
   readonly needs: readonly (readonly Field[])[];
+  /** The field of a heading that nothing else knows, given the columns that are known. */
+  readonly lastResort?: (heading: string, columns: ReadonlyMap<string, Column>) => Field | undefined;
 }
 
 export interface Layout<Field extends string> {
@@ -73,13 +80,14 @@ export function placesOf(headings: readonly string[], naming: Naming): number[] 
 
 export function fieldNamed<Field extends string>(fields: Fields<Field>, naming: Naming): Field | undefined {
   const name = findField(fields, naming.field) ?? findWordy(fields, naming.field);
+  if (!name) return findSensed(fields, naming.field, naming.headings[0]) as Field | undefined;
   // `id` is a loose name for a receiver, but in a flag it is the sensors' field.
-  return name && !fields[name].looseAliases.includes(keyOf(naming.field)) ? name : undefined;
+  return fields[name].looseAliases.includes(keyOf(naming.field)) ? undefined : name;
 }
 
 /** `taken` are the places that are read in some other way. */
 export function assignColumns<Field extends string>(
-  { fields, needs }: Schema<Field>,
+  { fields, needs, lastResort }: Schema<Field>,
   headings: readonly string[],
   { column: namings = [], where = [], ignore = [] }: ColumnChoices,
   taken: readonly number[] = [],
@@ -98,12 +106,26 @@ export function assignColumns<Field extends string>(
           (spec.quantity === 'angle' && listHemispheres(text).length > 0 ? undefined : splitUnit(text).unit),
       }))
       .find(({ unit }) => unit && spec.quantity !== 'text');
-    if (places.length > 1 && !['text', 'angle'].includes(spec.quantity) && !spec.isAuxiliary)
+    if (
+      places.length > 1 &&
+      !['text', 'angle'].includes(spec.quantity) &&
+      !spec.isAuxiliary &&
+      name !== 'toa'
+    )
       faults.push(`${name} is a number, so it takes one column`);
     else if (stated?.unit && !fits(spec, stated.unit))
       faults.push(describeWrongUnit(fields, name, stated.text, heading));
     const isUnitInDoubt = !!naming && !!stated && stated.text !== naming.field && !endsInUnit(stated.text);
-    columns.set(name, { name, places, heading, unit: stated?.unit, isNamed: !!naming, isUnitInDoubt });
+    const sense = readSense(heading, naming?.field);
+    columns.set(name, {
+      name,
+      places,
+      heading,
+      unit: stated?.unit,
+      isNamed: !!naming,
+      isUnitInDoubt,
+      ...sense,
+    });
   };
 
   for (const naming of namings) {
@@ -149,6 +171,8 @@ export function assignColumns<Field extends string>(
   };
   fill((heading) => (wordsOf(heading).length === 1 ? wordy(heading) : undefined));
   fill(wordy);
+  // Twice, since a sigma may stand before its value.
+  for (let pass = 0; lastResort && pass < 2; pass++) fill((heading) => lastResort(heading, columns));
   return { columns, unused: open.filter((place) => !filtered.has(place)), faults };
 }
 
@@ -184,6 +208,11 @@ export function findSlip<Field extends string>(
   if (unit && !fits(fields[meant], unit)) return undefined;
   const isNoiseRead = meant === 'sigma' && read.has('toaSigma' as Field);
   return isNoiseRead ? undefined : adviseOn(fields, meant, heading);
+}
+
+/** The columns of a table with one for each receiver are named all at once. */
+export function headingOf(column: Column & { pattern?: string }): string {
+  return column.pattern ?? column.heading;
 }
 
 export function nameColumn({ heading }: Column): string {

@@ -25,6 +25,10 @@ export const MEASUREMENT_FIELDS = {
     flagName: 'toa_sigma',
   },
   kind: field('text', 'range_kind'),
+  reference: {
+    ...field('text', 'ref master', '', `${NAMED_BY} id sensor receiver rx anchor station`),
+    isAuxiliary: true,
+  },
   time: {
     ...field(
       'time',

@@ -1,6 +1,9 @@
 // The table of ranges as measurements: one a row, or one for each receiver's column of a row.
+import { RANGE_KINDS } from '../../model/measurements/index.ts';
 import type { Tell } from '../exit.ts';
+import { type ToaContext, toaReader } from './arrivals.ts';
 import type { Column } from './columns.ts';
+import { keyOf } from './headings.ts';
 import { type TableList, withoutGaps } from './lists.ts';
 import { isRange, isRangeNoise, RATE_FIELDS } from './measurement-fields.ts';
 import { isNoValue } from './numbers.ts';
@@ -16,7 +19,9 @@ export interface RangeTable {
   readonly wide: readonly WideColumn[] | undefined;
 }
 
-export interface RangeContext {
+export type MeasurementList = TableList & { readonly stamps: readonly (Stamp | undefined)[] };
+
+export interface RangeContext extends ToaContext {
   /** Where a target comes from: its column, which detections may leave empty, or the row itself, or nowhere yet. */
   readonly targets: 'column' | 'detections' | 'row' | 'instant';
   readonly receivers: ReadonlySet<string>;
@@ -24,7 +29,11 @@ export interface RangeContext {
   /** If every measurement needs a time. */
   readonly readStamp: StampReader | undefined;
   readonly hasRangeSigma: boolean;
+  /** The reference's own row may then have a sigma of 0, as it has a value of 0. */
+  readonly areDifferences?: boolean;
 }
+
+const KINDS_BY_KEY = new Map(RANGE_KINDS.map((kind) => [keyOf(kind), kind]));
 
 /** The columns of one measurement of a row. */
 interface Link {
@@ -37,30 +46,31 @@ export function readMeasurements(
   { table, wide }: RangeTable,
   context: RangeContext,
   tell: Tell,
-): TableList & { stamps: (Stamp | undefined)[] } {
+): MeasurementList {
   const links = listLinks(table, wide);
   const body = withoutSummaries(table, context.receivers, tell);
   const rowIds = context.targets === 'row' ? nameTargetsByRow(table, body) : undefined;
   const { readStamp } = context;
   const rateFields = RATE_FIELDS.filter((name) => table.read.has(name));
   const isMissing = matcherOf(context.missing);
+  const readToa = toaReader(table, context, tell);
   const [items, stamps]: [Record<string, unknown>[], (Stamp | undefined)[]] = [[], []];
   const [rows, unplaced, zeroSigmas]: Row[][] = [[], [], []];
   const itemLinks: Link[] = [];
 
   for (const [index, row] of body.entries()) {
     for (const link of links) {
-      const read = (name: string) => {
+      const filled = (name: string) => {
         const column = link.columns.get(name);
-        return column && !isMissing(row.cells[column.places[0]]) ? table.measure(row, column) : undefined;
+        return column && !isMissing(row.cells[column.places[0]]) ? column : undefined;
       };
-      const [range, toa] = [read('range')?.value, read('toa')?.value];
-      const isMiss = range === undefined && toa === undefined;
+      const read = (name: string, column = filled(name)) => column && table.measure(row, column);
       const target =
-        rowIds?.[index] ??
-        (context.targets === 'instant'
-          ? undefined
-          : table.text(row, 'target', !isMiss && context.targets === 'column'));
+        rowIds?.[index] ?? (context.targets === 'instant' ? undefined : table.text(row, 'target'));
+      const toaColumn = filled('toa');
+      const [range, toa] = [read('range')?.value, toaColumn && readToa(row, toaColumn, target)];
+      const isMiss = range === undefined && toa === undefined;
+      if (target === undefined && !isMiss && context.targets === 'column') table.text(row, 'target', true);
       const receiver = link.receiver ?? table.text(row, 'receiver', !isMiss);
       const transmitter = link.transmitter ?? table.text(row, 'transmitter');
       const stamp = readStamp?.(row);
@@ -76,9 +86,12 @@ export function readMeasurements(
       if (readStamp && typeof stamp !== 'object' && rows.at(-1) !== row)
         table.fault(row, readStamp.column, stamp ?? 'has no time');
 
-      const noises = isMiss ? [] : (['sigma', 'toaSigma'] as const).map(read);
-      if (context.hasRangeSigma && noises.some((noise) => noise?.value === 0)) zeroSigmas.push(row);
-      const zeroAt = (['sigma', 'toaSigma'] as const).find((_, at) => noises[at]?.value === 0);
+      const noises = isMiss ? [] : (['sigma', 'toaSigma'] as const).map((name) => read(name));
+      const isReference = context.areDifferences && (range ?? toa) === 0;
+      const zeroAt = (['sigma', 'toaSigma'] as const).find(
+        (_, at) => noises[at]?.value === 0 && !isReference,
+      );
+      if (zeroAt && context.hasRangeSigma) zeroSigmas.push(row);
       if (zeroAt && !context.hasRangeSigma)
         table.fault(
           row,
@@ -96,7 +109,7 @@ export function readMeasurements(
           toa,
           sigma: isTime ? undefined : sigma?.value,
           toaSigma: (isTime ? sigma : toaSigma)?.value,
-          kind: table.text(row, 'kind')?.toLowerCase(),
+          kind: spellKind(table.text(row, 'kind')),
           ...Object.fromEntries(rateFields.map((name) => [name, read(name)?.value])),
         }),
       );
@@ -122,6 +135,11 @@ export function readMeasurements(
     return { place: table.locate(rows[index], column), isCell: !!column };
   };
   return { items, rows, stamps, locate };
+}
+
+/** `Round trip` is `roundTrip`. */
+function spellKind(cell: string | undefined): string | undefined {
+  return cell && (KINDS_BY_KEY.get(keyOf(cell)) ?? cell.toLowerCase());
 }
 
 function listLinks(table: Table<string>, wide: RangeTable['wide']): Link[] {
@@ -153,12 +171,12 @@ function listLinks(table: Table<string>, wide: RangeTable['wide']): Link[] {
 
 /** `--missing -1` matches `-1.000` too. */
 function matcherOf(marks: readonly string[]): (cell: string) => boolean {
-  const keyOf = (cell: string) => {
+  const markOf = (cell: string) => {
     const value = Number(cell.replace(',', '.'));
     return Number.isNaN(value) || cell === '' ? cell.toLowerCase() : value;
   };
-  const keys = new Set(marks.map(keyOf));
-  return (cell) => keys.size > 0 && keys.has(keyOf(cell));
+  const keys = new Set(marks.map(markOf));
+  return (cell) => keys.size > 0 && keys.has(markOf(cell));
 }
 
 /** By its time if each row has its own, or else by its number. */

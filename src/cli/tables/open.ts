@@ -1,4 +1,5 @@
 // A source as a table of sensors or of ranges.
+import { sensedFinder, withClockCells, withoutIdleReference } from './arrival-columns.ts';
 import { findDateOrder, readDateTime } from './clock.ts';
 import { assignColumns, type Column, type Layout, type Naming, type Schema } from './columns.ts';
 import { findField } from './headings.ts';
@@ -52,7 +53,8 @@ export function openRanges(
   // With no receivers listed, the log has to place them, so their fields show its header too.
   const namesSensor = (heading: string) =>
     !!(ids.receivers.length > 0 ? finder.find(heading) : findField(SENSORS.fields, heading));
-  const sheet = openSheet(source, { fields, needs: RANGE_NEEDS }, options, namesSensor);
+  const lastResort = sensedFinder(fields);
+  const sheet = openSheet(source, { fields, needs: RANGE_NEEDS, lastResort }, options, namesSensor);
   const headings = headingsOf(sheet);
   const schema = { fields, needs: [...RANGE_NEEDS, ...(needsTarget ? [['target']] : [])] };
   let layout = assignColumns(schema, headings, options);
@@ -68,11 +70,13 @@ export function openRanges(
       rest.columns.delete(name);
     }
     layout = { ...rest, unused: [...rest.unused, ...unread], faults: [...wide.faults, ...rest.faults] };
-  }
+  } else layout = assignColumns({ ...schema, lastResort }, headings, options);
+  const columns = wide?.columns.map((column) => withClockCells(column, sheet));
+  layout = withoutIdleReference(layout, columns ?? [...layout.columns.values()], options);
   layout = withDates(layout, sheet, options);
   if (wide && options.epochWindow === undefined) layout = withRowNames(layout, sheet);
-  const table = new Table(source.file, sheet, fields, layout, options, wide?.columns);
-  return { table, sheet, wide: wide?.columns, namings: wide?.namings ?? [] };
+  const table = new Table(source.file, sheet, fields, layout, options, columns);
+  return { table, sheet, wide: columns, namings: wide?.namings ?? [] };
 }
 
 /** Dates and times of day are known by their look, whatever their headings. One of each makes a time together. */
@@ -139,7 +143,7 @@ export function openLogSensors(
   const choices = {
     ...options,
     column: [...(options.column ?? []), id],
-    ignore: [...(options.ignore ?? []), 'role', 'type'],
+    ignore: [...(options.ignore ?? []), 'role', 'type', 'emission'],
   };
   const layout = layOutSensors(headings, choices, taken);
   const hasPositions = SENSORS.needs.every((group) => group.some((name) => layout.columns.has(name)));

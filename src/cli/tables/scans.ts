@@ -39,7 +39,7 @@ export function readScans(ranges: RangeTable, context: ScanContext, tell: Tell):
   const readStamp = scanTimeReader(ranges, context.epochInterval, tell);
   const list = readMeasurements(
     ranges,
-    { targets: 'detections', receivers, missing, readStamp, hasRangeSigma },
+    { targets: 'detections', receivers, missing, readStamp, hasRangeSigma, fixedDelay: context.fixedDelay },
     tell,
   );
   const { items, rows } = list;

@@ -1,5 +1,6 @@
 // The table of sensors: one a row. A log of ranges that repeats each receiver's position is one too.
 import { quote } from '../../api/errors.ts';
+import { EMISSIONS } from '../../api/schemas/request.ts';
 import type { Tell } from '../exit.ts';
 import type { Schema } from './columns.ts';
 import { field, keyOf } from './headings.ts';
@@ -10,7 +11,7 @@ import { findSummaryWord } from './summaries.ts';
 import type { Table } from './table.ts';
 import type { SensorIds } from './wide.ts';
 
-const OWNERS = 'anchor sensor receiver rx station beacon ap radar';
+const OWNERS = 'anchor sensor receiver rx station beacon ap radar receive';
 const PLACED = `${OWNERS} pos position coord coordinate location local gps wgs84 ellipsoidal`;
 
 const ANGLED = `${PLACED} decimal dd dms ddm min sec`;
@@ -40,6 +41,7 @@ export const SENSOR_FIELDS = {
   covXZ: field('area', 'cov_eu'),
   covYZ: field('area', 'cov_nu'),
   biasSigma: field('length', 'sigma_bias'),
+  emission: { ...field('text'), isAuxiliary: true },
 };
 
 export type SensorField = keyof typeof SENSOR_FIELDS;
@@ -62,6 +64,8 @@ export interface SensorContext {
   readonly hasDefaultAlt: boolean;
   /** The table is the log of ranges itself. */
   readonly isLog: boolean;
+  /** The list of every row, where the table has no roles. Default: the receivers. */
+  readonly list?: NodeList;
   /** Whether some range names this id. */
   readonly isNamed: (id: string) => boolean;
 }
@@ -89,25 +93,32 @@ export function readSensors(table: Table<Field>, context: SensorContext, tell: T
   const seen = new Set<string>();
   const lists: { [List in NodeList]?: TableList & { items: Record<string, unknown>[]; rows: Row[] } } = {};
   for (const row of table.rows.filter((each) => holdsSensor(table, each, context, tell))) {
-    const name = listOf(table, row);
+    const name = context.list ?? listOf(table, row);
     if (!name) {
       const role = quote(table.text(row, 'role') ?? '');
       table.fault(row, 'role', `${role} is not receiver (rx), transmitter (tx) or target`);
       continue;
     }
     const id = table.text(row, 'id', true);
-    const coordinates = axes.map((axis, at) => table.number(row, axis, !isGeodetic || at < 2));
+    const emission = table.text(row, 'emission')?.toLowerCase();
+    if (name !== 'targets' && EMISSIONS.some((each) => each === emission))
+      tell(`warning: ${table.locate(row, 'emission')}: only a target has an emission, so this is not used.`);
+    // A target may be listed for its emission alone.
+    const isPlaced =
+      name !== 'targets' || !emission || axes.some((axis) => table.number(row, axis) !== undefined);
+    const coordinates = axes.map((axis, at) => table.number(row, axis, isPlaced && (!isGeodetic || at < 2)));
     const [lat, lon, alt] = coordinates;
-    if (isGeodetic && alt === undefined && !context.hasDefaultAlt)
+    if (isPlaced && isGeodetic && alt === undefined && !context.hasDefaultAlt)
       table.fault(row, axes[2], `has no height; fill it in, or ${GIVE_DEFAULT_ALT}`);
     const biasSigma = table.number(row, 'biasSigma');
     if (biasSigma && name !== 'receivers')
       table.fault(row, 'biasSigma', 'only a receiver has a range offset');
     const item = withoutGaps({
       id,
-      position: isGeodetic ? withoutGaps({ lat, lon, alt }) : coordinates,
+      position: !isPlaced ? undefined : isGeodetic ? withoutGaps({ lat, lon, alt }) : coordinates,
       ...readUncertainty(table, row, isGeodetic ? 3 : axes.length),
       biasSigma: name === 'receivers' ? biasSigma : undefined,
+      emission: name === 'targets' ? emission : undefined,
     });
     const key = name + JSON.stringify(item);
     if (seen.has(key)) continue;

@@ -37,7 +37,11 @@ export function openSheet(
   const isWordy = (heading: string) =>
     isProper(heading) ||
     (/\p{L}/u.test(heading) &&
-      !!(findWordy(fields, heading) ?? fieldSpelt(fields, wordsOf(heading).slice(0, -1))));
+      !!(
+        findWordy(fields, heading) ??
+        schema.lastResort?.(heading, new Map()) ??
+        fieldSpelt(fields, wordsOf(heading).slice(0, -1))
+      ));
 
   // Strictest first: a row of data has ids in it too, and a title has words.
   let top: Top | undefined;

@@ -19,6 +19,10 @@ export interface TableOptions extends ColumnChoices {
   readonly missing?: readonly string[];
   /** Seconds. With it, the times are read as strictly as the other numbers. */
   readonly epochWindow?: number;
+  /** The id of the sensor that differences are against. */
+  readonly reference?: string;
+  /** Seconds to take off each `toa`. */
+  readonly fixedDelay?: number;
 }
 
 export class Table<Field extends string> {

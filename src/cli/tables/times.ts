@@ -3,7 +3,7 @@ import { quote } from '../../api/errors.ts';
 import type { Tell } from '../exit.ts';
 import { columnFlag } from './advice.ts';
 import { findDateOrder, readDateTime, toPicoseconds } from './clock.ts';
-import { type Column, nameColumn } from './columns.ts';
+import { type Column, headingOf } from './columns.ts';
 import { isNoValue, isNumber } from './numbers.ts';
 import type { Row } from './sheet.ts';
 import type { Table } from './table.ts';
@@ -87,16 +87,16 @@ function guessUnit(
 ): Unit | undefined {
   const counts = cells.filter(isNumber);
   if (counts.length === 0) return undefined;
-  const first = table.numbers.spell(counts[0]);
-  const size = 'plain' in first ? Number(first.plain) : 0;
+  const longest = table.numbers.spell(counts.reduce((a, b) => (b.length > a.length ? b : a)));
+  const size = 'plain' in longest ? Number(longest.plain) : 0;
   const symbol = SINCE_1970.find(([least]) => size >= least && size < 50 * least)?.[1];
   const stray = findStrayUnit(table.fields, column.heading, table.fields.time);
   const isDoubtful =
     counts.every((cell) => /^\d+$/.test(cell)) && counts.some((cell) => +cell > LEAST_DOUBTFUL_COUNT);
   if (symbol ? symbol !== 's' : isDoubtful || stray) {
     tell?.(
-      `${table.file}: ${nameColumn(column)} has no known unit, so it is read as ${symbol ? `${symbol} since 1970` : 'seconds'}. ` +
-        `If that is wrong, put its unit in ${columnFlag(table.fields, 'time', column.heading, 'UNIT')}.`,
+      `${table.file}: column ${quote(headingOf(column))} has no known unit, so it is read as ${symbol ? `${symbol} since 1970` : 'seconds'}. ` +
+        `If that is wrong, put its unit in ${columnFlag(table.fields, column.name === 'toa' ? 'toa' : 'time', headingOf(column), 'UNIT')}.`,
     );
   }
   return symbol === undefined ? undefined : unitCalled(symbol);

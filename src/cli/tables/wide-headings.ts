@@ -3,6 +3,7 @@ import { quote } from '../../api/errors.ts';
 import { columnFlag, describeLookalike } from './advice.ts';
 import { fits, isUncertainty } from './headings.ts';
 import { MEASUREMENT_FIELDS as FIELDS, type RangeFields, RATE_FIELDS } from './measurement-fields.ts';
+import { findSensed } from './senses.ts';
 import { describeUnknownUnit } from './units.ts';
 import { fieldSpelt, takeUnit, unitOf, withoutFillers, wordsOf } from './wordy.ts';
 
@@ -26,6 +27,11 @@ export function classify(fields: RangeFields, words: readonly string[]): string 
   return bare.unit?.quantity === 'time' || (!bare.unit && words.at(-1) === 's' && words.length > 1)
     ? 'toa'
     : 'range';
+}
+
+/** The same for `tdoa_a1` and its like, which count only where no column is a plain range. */
+export function classifySensed(fields: RangeFields, words: readonly string[]): string | undefined {
+  return findSensed(fields, withoutFillers(words, SENSOR_WORDS).join(' '));
 }
 
 /** Why the columns of these patterns are not read as ranges, if they are not. */

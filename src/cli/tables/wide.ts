@@ -1,11 +1,12 @@
 // A table of ranges with a column for each receiver, and perhaps one more for each sigma.
 import { quote } from '../../api/errors.ts';
-import { describeLookalike, shellWord } from './advice.ts';
+import { shellWord } from './advice.ts';
 import { type Column, type ColumnChoices, fieldNamed, type Naming, placesOf } from './columns.ts';
 import { findField, fits, keyOf } from './headings.ts';
 import { IdFinder } from './id-finder.ts';
 import { isRange, isRangeNoise, type RangeFields } from './measurement-fields.ts';
-import { classify, describeUnknown, OTHER_VALUES, VALUES } from './wide-headings.ts';
+import { readSense } from './senses.ts';
+import { classify, classifySensed, describeUnknown, OTHER_VALUES, VALUES } from './wide-headings.ts';
 import { fieldSpelt, findWordy, takeUnit, unitOf, wordsOf } from './wordy.ts';
 
 export interface SensorIds {
@@ -41,6 +42,7 @@ export function findWide(
   choices: ColumnChoices,
 ): Wide | undefined {
   const finders = { receiver: new IdFinder(ids.receivers), transmitter: new IdFinder(ids.transmitters) };
+  const isPair = ({ pattern }: { pattern: string }) => !!finders.receiver.find(pattern.replace('*', ' '));
   const ignored = new Set(choices.ignore?.map(keyOf));
   const namings = choices.column ?? [];
   const isForValue = (naming: Naming) => VALUES.some((name) => name === fieldNamed(fields, naming));
@@ -57,7 +59,7 @@ export function findWide(
     const mention =
       isField || spoken.includes(place) || ignored.has(keyOf(heading))
         ? undefined
-        : finders.receiver.find(heading);
+        : finders.receiver.find(ids.receivers.includes(heading) ? heading : heading.replace('TDoA', 'tdoa'));
     if (!mention) return [];
     const { pattern } = mention;
     const sender = finders.transmitter.find(pattern.replace('*', ' '));
@@ -67,21 +69,28 @@ export function findWide(
     );
     if (naming) used.add(naming);
     const name = naming ? fieldNamed(fields, naming) : classify(fields, words);
-    return [{ ...mention, place, heading, words, naming, name, transmitter: sender?.ids[0] }];
+    // In `tdoa=tdoa_*_a`, the star says which of two ids is meant.
+    const own =
+      naming && naming.headings[0].includes('*') && isPair(mention) ? mention.ids.slice(0, 1) : mention.ids;
+    return [{ ...mention, ids: own, place, heading, words, naming, name, transmitter: sender?.ids[0] }];
   });
   if (new Set(mentions.map(({ ids }) => ids[0])).size < Math.max(1, Math.min(2, ids.receivers.length)))
     return undefined;
 
+  const hasPlain = mentions.some((mention) => isValue(mention) && !mention.naming);
+  for (const mention of hasPlain ? [] : mentions.filter((each) => !isPair(each))) {
+    const name = classifySensed(fields, mention.words);
+    if (!isRange(name) || !mentions.some((other) => isValue(other) && other.naming)) mention.name ??= name;
+  }
   if (!mentions.some(isValue)) {
     // A word that is not known, as in `Entfernung a1`, is taken for "range" if nothing else could be one.
     const open = mentions.filter(
       ({ name, words }) => !name && !words.some((word) => OTHER_VALUES.test(word)),
     );
-    const pair = open.find(
-      ({ pattern }) => !describeLookalike(pattern) && finders.receiver.find(pattern.replace('*', ' ')),
-    );
+    const pair = open.find(isPair);
     const fault = pair
-      ? `column ${quote(pair.heading)} names two receivers, so it holds a difference or a baseline, and not a range to the target`
+      ? `column ${quote(pair.heading)} names two receivers, so it holds a difference or a baseline, and not a range to the target. ` +
+        `For differences against one sensor, give --reference ID, and --column tdoa=PATTERN with * for the other id`
       : describeUnknown(
           [...new Set((open.length > 0 ? open : mentions).map(({ pattern }) => pattern))],
           open.length > 0,
@@ -111,7 +120,8 @@ export function findWide(
           receiver: ids[0],
           transmitter,
           pattern,
-          isGuessed: !naming && !classify(fields, words),
+          isGuessed: !naming && !classify(fields, words) && !classifySensed(fields, words),
+          ...readSense(words.join(' '), naming?.field),
         },
       ];
     },

@@ -13,7 +13,7 @@ const SYNONYMS = new Map([
   ...'distance distances dist ranges rng'.split(' ').map((word) => [word, 'range'] as const),
 ]);
 const GLUED_UNIT =
-  /^(range|distance|dist|toa|tof|delay|sigma|std|timestamp|time|alt|height|[xyz])(m|\p{L}{2,})$/u;
+  /^(range|distance|dist|toa|tdoa|twt|tof|delay|sigma|std|timestamp|time|alt|height|[xyz])(m|\p{L}{2,})$/u;
 /** These are words too, so they are units only at the end. */
 const WORDS_TOO = new Set(['in', 'min', 'h']);
 /** What comes before a dot is mostly the name of a message. These say that the value is not the sensor's own. */
