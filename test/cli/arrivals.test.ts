@@ -66,6 +66,7 @@ describe('a heading', () => {
     ['two_way_range', '', 'unless it is halved already'],
     ['range', '--fixed-delay 13ms', 'holds lengths'],
     ['tdoa', '--fixed-delay 13ms', 'cancels'],
+    ['toa', '--propagation-speed-drift 1', 'needs --calibration'],
     ['tdoa', '--reference z', 'no receiver has the id "z"'],
     ['tdoa', '--reference b --emission known', '--emission unknown'],
   ])('%j is refused with %j', async (heading, flags, words) => {
@@ -116,6 +117,14 @@ describe('a time on a clock', () => {
     }
     const bare = await read(csv('target,a,b', 't,0.5,0.7'), '--range-sigma 1 --emission unknown');
     expect(bare.told).toEqual([expect.stringContaining('--column toa="*"')]);
+  });
+
+  it.each(['', '--epoch-window 1'])('is refused once for the whole column, with %j', async (flags) => {
+    const { error } = await read(
+      csv('sensor,toa', 'a,10:00:00.1', 'b,10:00:00.2'),
+      `--range-sigma 1 ${flags}`,
+    );
+    expect(error.match(/--emission unknown/g)).toHaveLength(1);
   });
 
   it('gathers its own emissions under --epoch-window', async () => {

@@ -41,6 +41,11 @@ export async function draftRequest(
   await applyFlags(request, flags, set, limits);
   set('--emission', '/emission', flags.emission);
   set('--propagation-speed-sigma', '/propagationSpeedSigma', flags.propagationSpeedSigma);
+  if (flags.propagationSpeedDrift !== undefined && isAbsent(request.calibration))
+    throw new CommandError(
+      EXIT_USAGE,
+      '--propagation-speed-drift needs --calibration; for a prior, give --propagation-speed-sigma.',
+    );
   set('--propagation-speed-drift', '/calibrationDrift/propagationSpeedSigma', flags.propagationSpeedDrift);
   const { hasDetection } = context;
   if (hasDetection || !tables.isOneTarget) markUnlabelled(request, hasDetection, tables.targetHeading, tell);

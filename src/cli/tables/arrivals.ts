@@ -41,13 +41,18 @@ export function toaReader(table: Table<string>, context: ToaContext, tell: Tell)
   return (row, column, target) => {
     const cell = column.places.map((place) => row.cells[place]).join(' ');
     const refuse = (detail: string) => (table.fault(row, column, detail), NaN);
-    if (!hasOffset?.(target)) {
-      const isJoined = column.places.length > 1;
-      const seconds = isJoined || (hasOffset && isDateTime(cell)) ? Infinity : readTravelTime(row, column);
-      if (!hasOffset) return isJoined ? refuse('a travel time takes one column') : seconds;
-      return (seconds ?? 0) >= LEAST_SECONDS_SINCE_1970 && !isSentinel(cell)
-        ? refuse(`${quote(cell)} is a time on a clock, and not a travel time; give --emission unknown`)
-        : seconds;
+    if (!hasOffset)
+      return column.places.length > 1
+        ? refuse('a travel time takes one column')
+        : readTravelTime(row, column);
+    if (!hasOffset(target)) {
+      const seconds = column.places.length > 1 || isDateTime(cell) ? Infinity : readTravelTime(row, column);
+      if ((seconds ?? 0) >= LEAST_SECONDS_SINCE_1970 && !isSentinel(cell)) {
+        refuse(`${quote(cell)} is a time on a clock, and not a travel time; give --emission unknown`);
+        // Every other row would say the same.
+        table.throwIfFaulty();
+      }
+      return seconds;
     }
     const read = readers.get(column) ?? stampReader(table, column, tellOnce);
     readers.set(column, read);

@@ -1,6 +1,7 @@
 // The table of ranges, as `solve` reads it.
 import { quote } from '../../api/errors.ts';
 import type { Tell } from '../exit.ts';
+import { isDateTime } from './arrivals.ts';
 import { listCautions } from './cautions.ts';
 import { nameColumn } from './columns.ts';
 import { toArrivals } from './differences.ts';
@@ -144,7 +145,12 @@ function imply(
 
 /** Arrivals on a clock are their own stamps. */
 function chooseStamps(table: Table<string>, areArrivals: boolean, tell: Tell): StampReader {
-  const arrivals = areArrivals && !table.has('time') ? table.columns.get('toa') : undefined;
+  const toa = table.has('time') ? undefined : table.columns.get('toa');
+  if (toa && !toa.sense && !areArrivals && table.rows.some(({ cells }) => isDateTime(cells[toa.places[0]])))
+    table.refuseHeader(
+      `${nameColumn(toa)} holds times on a clock, and not travel times; give --emission unknown`,
+    );
+  const arrivals = areArrivals && toa;
   return arrivals ? stampReader(table, arrivals) : stampReader(table, table.require('time'), tell);
 }
 
