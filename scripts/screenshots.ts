@@ -14,6 +14,7 @@ const DOCUMENTED = {
   'paper-desktop-dark': 'viewer',
   'planning-desktop-light': 'viewer-planning',
   'live-desktop-dark': 'live',
+  'gunshot-desktop-light': 'viewer-gunshot',
   'clutter-desktop-dark': 'viewer-clutter',
 };
 /** The time on show is then that of a service at work, not of its first solve. */

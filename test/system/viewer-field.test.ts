@@ -1,8 +1,9 @@
-// Field data in the viewer: the globe, offsets, outliers and calibration.
+// Field data in the viewer: the globe, offsets, outliers, calibration and arrival times.
 import supertest from 'supertest';
 import { expect, it } from 'vitest';
 import { localize, simulate } from '../../src/index.ts';
 import { placeNear } from '../support/earth.ts';
+import { apart } from '../support/scenes.ts';
 import { useViewer } from '../support/viewer.ts';
 
 const viewer = useViewer();
@@ -103,4 +104,64 @@ it('holds the axes still on a geodetic channel, and marks a target that had an o
   }
   expect(edges[1]).toBe(edges[0]);
   expect((await rows())[0][1]).toBe('OK, outlier');
+});
+
+it('draws hyperbolas for gunshots, tells when and how fast, and explains an engine that cannot', async () => {
+  const { page, sent, canvas, text, survey, settled } = await viewer.open('/?preset=gunshot');
+  await settled();
+  const { targets, receivers, propagationSpeed } = localize(lastRequest(sent));
+  const facts = (await text('.inspector')).replaceAll('−', '-');
+  expect(Number(/Emitted at\s+(\S+) s/.exec(facts)[1])).toBeCloseTo(Number(targets[0].emissionTime), 3);
+  expect(Number(/Signal speed\s+(\S+)/.exec(facts)[1])).toBeCloseTo(propagationSpeed.mean, 0);
+
+  // Each curve is stroked as lines, whose corners keep a pair's difference of range.
+  const [{ pixelOf, across }, box] = [await survey(), await canvas().boundingBox()];
+  await page.evaluate(() => {
+    const { lineTo } = CanvasRenderingContext2D.prototype;
+    window.corners = [];
+    CanvasRenderingContext2D.prototype.lineTo = function (...corner) {
+      window.corners.push(corner);
+      lineTo.apply(this, corner);
+    };
+  });
+  await page.getByLabel('Paths').uncheck();
+  const [shot, first, other] = [targets[0], receivers[3], receivers[2]].map(({ mean }) => pixelOf(mean));
+  const differenceAt = (pixel) => apart(pixel, other) - apart(pixel, first);
+  const isOnCurve = (pixel) => Math.abs(differenceAt(pixel) - differenceAt(shot)) < 2 * across;
+  const cornersOnCurve = async () =>
+    (await page.evaluate(() => window.corners)).filter(([x, y]) => isOnCurve([box.x + x, box.y + y])).length;
+  await expect.poll(cornersOnCurve).toBeGreaterThan(20);
+
+  await page.getByLabel('Solve with').selectOption('tse');
+  await expect.poll(() => text('.notice')).toMatch(/emission.*cannot be honoured.*gaussian/s);
+  await page.getByLabel('Solve with').selectOption('gaussian');
+  await page.getByLabel('Unknown emission time').uncheck();
+  await page.getByRole('slider', { name: 'Speed uncertainty' }).press('Home');
+  await settled();
+  expect(await text('.inspector')).not.toMatch(/Emitted|Offset|speed/);
+});
+
+it('keeps the array in sight of a bare bearing, and a platform of 3,000 pings to specks', async () => {
+  const { button, text, words, paste, survey, settled } = await viewer.open();
+  const ring = (count, sigma) =>
+    Array.from({ length: count }, (_, id) => ({
+      id: `r${id}`,
+      position: [100 * Math.cos((6.28 * id) / count), 100 * Math.sin((6.28 * id) / count)],
+      sigma,
+    }));
+  const pasteScene = async (position, scene) => {
+    const { request } = simulate({ targets: [{ id: 'it', position }], rangeSigma: 1, ...scene });
+    await paste(JSON.stringify(request));
+    await settled();
+    await button('it').click();
+  };
+  await pasteScene([40_000, 9000], { receivers: ring(6, 0), rangeKind: 'direct', emission: 'unknown' });
+  expect(await text('.warnings')).toContain('Only a direction is known');
+  await expect.poll(words).toEqual(expect.arrayContaining(['it · bearing only', 'r0', 'r3']));
+  expect(200 * (await survey()).across).toBeGreaterThan(100);
+
+  await pasteScene([20, 10], { receivers: ring(3000, 0.5), rangeKind: 'roundTrip' });
+  expect(await text('.intro')).toContain('3,000 receivers');
+  await expect.poll(words).toContain('it');
+  expect((await words()).filter((word) => /^r\d/.test(word))).toEqual([]);
 });

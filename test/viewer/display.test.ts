@@ -3,8 +3,9 @@ import { boundMap, localize } from '../../src/index.ts';
 import { bandsOf, levelsBetween } from '../../src/viewer/display/bands.ts';
 import { distanceMetres, errorEllipse, rangeEllipse } from '../../src/viewer/display/geometry.ts';
 import { priorsOf } from '../../src/viewer/display/givens.ts';
+import { lociOf } from '../../src/viewer/display/loci.ts';
 import { named, nodesOf } from '../../src/viewer/display/nodes.ts';
-import { indicesOf, pathsOf, rangesOf } from '../../src/viewer/display/ranges.ts';
+import { indicesOf, rangesOf } from '../../src/viewer/display/ranges.ts';
 import { Run } from '../../src/viewer/display/run.ts';
 import { FLAT } from '../../src/viewer/display/space.ts';
 import { extendTrails, TRAIL_LENGTH } from '../../src/viewer/display/trails.ts';
@@ -17,7 +18,7 @@ import { apart, times } from '../support/scenes.ts';
 function pathsTo(id, request) {
   const run = new Run({ request });
   run.receive({ type: 'result', result: localize(request) }, '');
-  return pathsOf(rangesOf(request, run, indicesOf(request, named('target', id))), run.latestNodes);
+  return lociOf(rangesOf(request, run, indicesOf(request, named('target', id))), run.latestNodes);
 }
 
 describe('ellipses', () => {
@@ -63,6 +64,7 @@ it('reads every kind of range and of prior', () => {
       { target: 7, receiver: 1, range: 4 },
       { target: 7, receiver: '1', toa: 5, kind: 'bistatic' },
       { target: '7', receiver: 1, range: 5, kind: 'direct' },
+      { target: 7, receiver: 1, toa: 5, kind: 'roundTrip' },
     ],
   };
   const [origin, receiver] = [
@@ -72,6 +74,7 @@ it('reads every kind of range and of prior', () => {
   expect(pathsTo(7, request)).toMatchObject([
     { foci: [origin, receiver], pathMetres: 10 },
     { foci: [origin, receiver], pathMetres: 10 },
+    { foci: [receiver, receiver], pathMetres: 10 },
     { foci: [receiver, receiver], pathMetres: 10 },
   ]);
   expect([...priorsOf(FLAT, request)]).toEqual([

@@ -39,6 +39,7 @@ it.each([
   ['excess', { centre: ON_THE_DATE_LINE, biasSigma: 300, targets: 6, seconds: 60 }],
   ['bistatic', { form: '2-D' }],
   ['direct', { form: '3-D' }],
+  ['roundTrip', { form: '2-D' }],
 ])('draws each %s range through its track', (rangeKind, scene) => {
   const sky = skyAfter(framesOf({ rangeKind, rangeSigma: 5, ...scene }));
   const missesMetres = [...sky.flights.values()].flatMap((flight) =>

@@ -29,7 +29,7 @@ it("offers the service's engines, each with its own options", () => {
 });
 
 describe('a preset shows what it says:', () => {
-  it.each(['paper', 'calibration', '3d', 'aircraft', 'planning'])('%s has no warning', (name) => {
+  it.each(['paper', 'calibration', '3d', 'aircraft', 'gunshot', 'planning'])('%s has no warning', (name) => {
     expect(solve(sceneOf(name)).warnings).toEqual([]);
   });
 

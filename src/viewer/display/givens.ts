@@ -1,12 +1,15 @@
 // What a request states of its nodes, on the plot's axes.
 import type { BoundMapRequest } from '../../api/schemas/bound-map.ts';
 import type { AnySensor, AnyTarget, Sensor } from '../../api/schemas/request.ts';
+import { emissionOf, statedSpeedOf } from './arrivals.ts';
 import type { Belief } from './geometry.ts';
 import { mapLists, named, type NodeKey, type Role } from './nodes.ts';
+import { isMiss } from './ranges.ts';
 import type { Space } from './space.ts';
 import type { EitherRequest } from './wire.ts';
 
 type Givens = Omit<EitherRequest, 'measurements'>;
+type Heard = Pick<EitherRequest['measurements'][number], 'range' | 'toa' | 'sigma' | 'toaSigma'>;
 type Stated = Pick<AnyTarget, 'position' | 'sigma' | 'covariance'> & Pick<AnySensor, 'biasSigma'>;
 
 const axesOf = ({ hasHeight }: Space) => (hasHeight ? [0, 1, 2] : [0, 1]);
@@ -53,10 +56,41 @@ export function priorsOf(space: Space, request: Givens): Map<NodeKey, Belief> {
   return priors;
 }
 
-/** The body of `/bound/map`, on the plot's axes so that its grid is the view's. It needs one noise for all ranges, which a request may not have. */
-export function layoutOf(space: Space, request: Givens): BoundMapRequest | undefined {
-  const { receivers, transmitters, rangeKind, rangeSigma, altitude } = request;
+/** A calibration's speed is the last of its rows. */
+function speedSigmaOf({
+  propagationSpeedSigma,
+  calibration,
+  calibrationDrift: drift,
+}: Givens): number | undefined {
+  const variance = calibration?.propagationSpeed && calibration.covariance.at(-1)?.at(-1);
+  if (variance === undefined) return propagationSpeedSigma;
+  return Math.sqrt(variance + (drift?.propagationSpeedSigma ?? 0) ** 2);
+}
+
+/** In metres, if they all state the same. */
+function sharedSigmaOf(heard: readonly Heard[], speed: number): number | undefined {
+  const sigmas = new Set(heard.map(({ sigma, toaSigma }) => sigma ?? (toaSigma && toaSigma * speed)));
+  return sigmas.size === 1 ? [...sigmas][0] : undefined;
+}
+
+/**
+ * The body of `/bound/map`, on the plot's axes so that its grid is the view's, and with the emission of the target
+ * that is named. It needs one noise for all ranges, which a request may not have.
+ */
+export function layoutOf(
+  space: Space,
+  request: Givens & { readonly measurements?: readonly Heard[] },
+  targetId?: string,
+): BoundMapRequest | undefined {
+  const { receivers, transmitters, rangeKind, altitude } = request;
+  const heard = request.measurements?.filter((measurement) => !isMiss(measurement));
+  const propagationSpeed = statedSpeedOf(request);
+  const rangeSigma = request.rangeSigma ?? sharedSigmaOf(heard ?? [], propagationSpeed);
   if (rangeSigma === undefined) return undefined;
+  // The speed bears on times alone.
+  const propagationSpeedSigma = heard?.every(({ toa }) => toa === undefined)
+    ? undefined
+    : speedSigmaOf(request);
   const axes = axesOf(space);
   const calibrated = calibratedOf(space, request);
   const onAxes = (role: Role, sensors: readonly AnySensor[]) =>
@@ -77,5 +111,7 @@ export function layoutOf(space: Space, request: Givens): BoundMapRequest | undef
     rangeKind,
     rangeSigma,
     altitude,
+    emission: emissionOf(request, targetId),
+    ...(!!propagationSpeedSigma && { propagationSpeed, propagationSpeedSigma }),
   };
 }

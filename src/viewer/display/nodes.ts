@@ -31,6 +31,13 @@ export interface Cloud {
 /** What a receiver adds to each of its ranges, in metres. */
 export type Offset = NonNullable<SensorResult['bias']>;
 
+/** What all the ranges of a target share, where its emission is unknown. */
+export interface Emission {
+  readonly offset: Offset;
+  /** The same as a time with every digit, where they are times. */
+  readonly time: string | undefined;
+}
+
 /** The least root mean square errors that a node can have. */
 export interface Bound {
   readonly placeMetres: number | undefined;
@@ -62,6 +69,8 @@ export interface Node extends Named {
   readonly cloud: Cloud | undefined;
   /** Only a result's receivers can have one. */
   readonly offset?: Offset;
+  /** Only a result's located targets can have one. */
+  readonly emission?: Emission;
   readonly finding?: Finding;
   /** Only a result's targets have one. */
   readonly verdict?: {
@@ -69,11 +78,17 @@ export interface Node extends Named {
     readonly probability: number;
     readonly alternatives: readonly Alternative[];
     readonly hasOutliers: boolean;
+    readonly hasBearingOnly: boolean;
   };
 }
 
 export function named(role: Role, id: string | number): Named {
   return { key: `${role}:${id}`, role, id: String(id) };
+}
+
+/** A node's solutions, the most probable first. */
+export function beliefsOf({ belief, verdict }: Node): Belief[] {
+  return belief ? [belief, ...(verdict?.alternatives ?? [])] : [];
 }
 
 /** One value for each item of the three lists that scenes, frames, results and bounds all have. */
@@ -93,6 +108,8 @@ type WireNode =
 
 export function nodesOf(space: Space, wire: Wire, request?: EitherRequest): Node[] {
   const withOutliers = new Set('warnings' in wire ? targetsWithOutliers(wire, request) : []);
+  const warnings = 'warnings' in wire ? wire.warnings : [];
+  const withBearingOnly = new Set(warnings.find(({ code }) => code === 'bearing_only')?.ids);
   let order = 0;
   const shown = request ? withoutIdleTransmitter(wire, request) : wire;
   return mapLists<WireNode, Node>(shown, (node, { key, role, id }) => ({
@@ -105,11 +122,18 @@ export function nodesOf(space: Space, wire: Wire, request?: EitherRequest): Node
       weights: node.weights ?? [],
     },
     offset: 'bias' in node ? node.bias : undefined,
+    emission: 'offset' in node && node.offset ? { offset: node.offset, time: node.emissionTime } : undefined,
     finding:
       'existence' in node
         ? { existence: node.existence, indices: node.measurements, resultId: id, order: request && order++ }
         : undefined,
-    verdict: 'status' in node ? verdictOf(space, node, withOutliers.has(id)) : undefined,
+    verdict:
+      'status' in node
+        ? verdictOf(space, node, {
+            hasOutliers: withOutliers.has(id),
+            hasBearingOnly: withBearingOnly.has(id),
+          })
+        : undefined,
   }));
 }
 
@@ -131,11 +155,11 @@ function targetsWithOutliers(
 }
 
 export function boundsOf(bound: BoundResult): Map<NodeKey, Bound> {
-  type Sized = { id: string; rmse: number | null; biasSigma?: number };
+  type Sized = { id: string; rmse: number | null; biasSigma?: number; offsetSigma?: number };
   return new Map(
-    mapLists<Sized, [NodeKey, Bound]>(bound, ({ rmse, biasSigma }, { key }) => [
+    mapLists<Sized, [NodeKey, Bound]>(bound, ({ rmse, biasSigma, offsetSigma }, { key }) => [
       key,
-      { placeMetres: rmse ?? undefined, offsetMetres: biasSigma },
+      { placeMetres: rmse ?? undefined, offsetMetres: biasSigma ?? offsetSigma },
     ]),
   );
 }
@@ -143,11 +167,11 @@ export function boundsOf(bound: BoundResult): Map<NodeKey, Bound> {
 function verdictOf(
   space: Space,
   { status, probability, alternatives }: TargetResult<Position>,
-  hasOutliers: boolean,
+  flags: { hasOutliers: boolean; hasBearingOnly: boolean },
 ): Node['verdict'] {
   return {
     status,
-    hasOutliers,
+    ...flags,
     probability,
     alternatives: alternatives.map((other) => ({
       ...space.toBelief(other.mean, other.covariance),

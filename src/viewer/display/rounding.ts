@@ -1,6 +1,6 @@
 // Rounding to the precision that a step on the screen calls for.
 
-function decimalsFor(step: number): number {
+export function decimalsFor(step: number): number {
   return Math.min(12, Math.max(0, Math.ceil(-Math.log10(step) - 1e-9)));
 }
 

@@ -1,7 +1,7 @@
 // Numbers and codes as people read them.
 import type { Warning } from '../../api/schemas/result.ts';
 import { isDeclared, type Node, type Offset, type Status } from './nodes.ts';
-import { toStep } from './rounding.ts';
+import { decimalsFor, toStep } from './rounding.ts';
 
 const MAX_LISTED_IDS = 6;
 const MAX_ID_LENGTH = 32;
@@ -36,6 +36,9 @@ const WARNING_TITLES: Readonly<Record<Warning['code'], string>> = {
   crowded: 'Too many combinations to weigh them all',
   excess_clutter: 'More clutter than was stated',
   missed_ranges: 'Some ranges were missed',
+  bearing_only: 'Only a direction is known',
+  suspect_speed: 'The signal’s speed looks wrong',
+  suspect_emission: 'The ranges seem to share an offset',
 };
 
 /** In place of those of the service's messages that point a programmer at fields of the result. */
@@ -61,6 +64,12 @@ const WARNING_ADVICE: Readonly<Partial<Record<Warning['code'], string>>> = {
     'Only the likelier were weighed, so some targets may be missing, and the rest less sure than they say. A smaller region or surer sensors would help.',
   excess_clutter:
     'Far more ranges are left over than expected, so targets were missed or are less sure than they say. State more clutter, or check the region and the noise.',
+  bearing_only:
+    'These targets are so far outside the sensors that the arrival times tell which way they lie, but not how far. Sensors further apart, or around them, would.',
+  suspect_emission:
+    'Each target’s ranges would fit far better if all were off by one amount, as they are when nobody knows when the signal left. If so, add `"emission": "unknown"`.',
+  suspect_speed:
+    'The times would fit far better at another speed, so positions may be further off than their ellipses say. Check `propagationSpeed`, or add `propagationSpeedSigma` to have it estimated.',
   not_converged:
     'Positions may be further off than their ellipses say. Allow more iterations, or a wider tolerance.',
 };
@@ -108,6 +117,22 @@ export function signed(value: number, sigma: number): string {
 
 export function plusOrMinus({ mean, sigma }: Offset): string {
   return `${signed(mean, sigma)} ± ${toStep(sigma, sigma / 10 || 0.01)}`;
+}
+
+export function speedWords(speed: Offset): string {
+  return `${plusOrMinus(speed).replace(/^\+/, '')} m/s`;
+}
+
+/** In the unit that suits it, from picoseconds up. */
+export function seconds(value: number): string {
+  const thousands = Math.min(4, Math.max(0, Math.ceil(-Math.log10(value) / 3)));
+  return `${figure(value * 1000 ** thousands)}\u00a0${['s', 'ms', 'µs', 'ns', 'ps'][thousands]}`;
+}
+
+/** Cuts the decimals that are finer than `stepSeconds` from a time, which may have more than a double holds. */
+export function timeToStep(time: string, stepSeconds: number): string {
+  const length = 1 + Math.max(1, decimalsFor(stepSeconds));
+  return time.replace(/\.\d+/, (decimals) => decimals.slice(0, length)).replace(/^-/, '−');
 }
 
 export function percent(share: number): string {

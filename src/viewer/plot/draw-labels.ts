@@ -1,11 +1,11 @@
 // Names beside their ellipses, each where it covers nothing. One with no room is left out.
 import { type Belief, ELLIPSE_SIGMAS } from '../display/geometry.ts';
-import type { Node } from '../display/nodes.ts';
+import { beliefsOf, type Node } from '../display/nodes.ts';
 import { percent, shortened, signed, STATUS_NAMES } from '../display/words.ts';
 import type { View } from './camera.ts';
 import { type Ink, lookOf, markOf } from './marks.ts';
 import { FONT_FAMILY, type Pen } from './pen.ts';
-import { beliefsOf, type Picture, shownBelief } from './picture.ts';
+import { type Picture, shownBelief } from './picture.ts';
 
 export const SELECTION_GAP_PIXELS = 4;
 /** An outlier's badge is to the left of its target, since the name stands to the right. */
@@ -15,7 +15,7 @@ const AVOIDED_TRAIL_POINTS = 12;
 const SURE_EXISTENCE = 0.95;
 const FAINTEST_TEXT = 0.7;
 const MAX_LABELS = 60;
-const MAX_ID_LENGTH = 22;
+export const MAX_ID_LENGTH = 22;
 const HEIGHT_PIXELS = 14;
 const MARK_PIXELS = 12;
 /** The axes' numbers run along the left and the bottom. */
@@ -59,6 +59,7 @@ function notesOn(node: Node): string[] {
   if (mark === 'ghost') return [mark, ...doubt];
   if (!verdict || verdict.status === 'ok') return doubt;
   const { status, probability } = verdict;
+  if (verdict.hasBearingOnly) return ['bearing only', ...doubt];
   return [status === 'ambiguous' ? percent(probability) : STATUS_NAMES[status].toLowerCase(), ...doubt];
 }
 

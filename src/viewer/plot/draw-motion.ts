@@ -1,23 +1,27 @@
 // Where nodes have been: over the iterations of one solve, and over the results of a channel.
 import type { Point } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
-import type { Run } from '../display/run.ts';
 import { TRAIL_LENGTH, type Trails } from '../display/trails.ts';
 import { lookOf } from './marks.ts';
 import type { Pen } from './pen.ts';
+import type { Picture } from './picture.ts';
 
 /** A step shorter than this cannot be seen, and a crowd has very many. */
 const LEAST_STEP_PIXELS = 2;
 const DOTTED_STEP_PIXELS = 5;
 const FADE_STEPS = 8;
 
-export function drawPaths(pen: Pen, run: Run, iteration: number, nodes: readonly Node[]): void {
+export function drawPaths(
+  pen: Pen,
+  { run, iteration, nodes }: Picture,
+  isLeftOut: (node: Node) => boolean,
+): void {
   const { context, view } = pen;
   const past = run.snapshots.slice(0, run.indexAt(iteration) + 1);
   const pixelsBetween = (a: Point, b: Point) =>
     Math.abs(view.x(a) - view.x(b)) + Math.abs(view.y(a) - view.y(b));
   nodes.forEach((node, place) => {
-    if (!node.belief || !view.shows(node.belief.at, view.width)) return;
+    if (!node.belief || isLeftOut(node) || !view.shows(node.belief.at, view.width)) return;
     const path = [node.belief.at];
     for (let index = past.length - 1; index >= 0; index--) {
       const at = past[index].nodes[place].belief?.at;

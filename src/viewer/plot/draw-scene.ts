@@ -1,14 +1,15 @@
 // One pane, from the back to the front.
 import { group } from 'd3-array';
 import type { Bands } from '../display/bands.ts';
-import { type Belief, errorEllipse, rangeEllipse, rmsMetres } from '../display/geometry.ts';
+import { type Belief, errorEllipse, rmsMetres } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
-import type { RangePath } from '../display/ranges.ts';
 import { FLAT } from '../display/space.ts';
 import { drawAxisNumbers, drawGrid } from './draw-axes.ts';
+import { drawBearings } from './draw-bearings.ts';
 import { drawGround } from './draw-ground.ts';
 import { BADGE_PIXELS, drawLabels, reachPixels, SELECTION_GAP_PIXELS } from './draw-labels.ts';
 import { drawPaths, drawTrails } from './draw-motion.ts';
+import { drawRanges } from './draw-ranges.ts';
 import { lookOf } from './marks.ts';
 import type { Pen, Stroke } from './pen.ts';
 import { type Picture, shownBelief } from './picture.ts';
@@ -17,7 +18,8 @@ import { type Picture, shownBelief } from './picture.ts';
 const CROWDED_AREA = 25_000;
 const PACKED_AREA = 3000;
 const FEW_TARGETS = 12;
-const FEW_RANGES = 12;
+/** With more in sight, as a moving platform has, receivers are specks with no name, ellipse or path. */
+const MANY_RECEIVERS = 100;
 const LEAST_DOUBT_PIXELS = 10;
 const CORNER_PIXELS = 5;
 
@@ -34,11 +36,20 @@ export function drawPane(
   drawGround(pen, region ? space.sidesOf(region, view.up) : [], bands, isDark);
   drawGrid(pen);
   if (!picture) return;
-  drawScene(pen, picture);
+  const isSpeck = specksAmong(pen, picture);
+  pen.use({ ink: 'receiver', opacity: 0.8 });
+  pen.specks(leadingBeliefs(picture.nodes.filter(isSpeck)).map(({ at }) => at));
+  drawScene(pen, picture, isSpeck);
   drawAxisNumbers(pen, space);
 }
 
-function drawScene(pen: Pen, picture: Picture): void {
+function specksAmong({ view }: Pen, { nodes, selected }: Picture): (node: Node) => boolean {
+  const inSight = nodes.filter(({ role, belief }) => role === 'receiver' && belief && view.shows(belief.at));
+  return (node) => inSight.length > MANY_RECEIVERS && node.role === 'receiver' && node !== selected;
+}
+
+function drawScene(pen: Pen, whole: Picture, isSpeck: (node: Node) => boolean): void {
+  const picture = { ...whole, nodes: whole.nodes.filter((node) => !isSpeck(node)) };
   const { view } = pen;
   const { nodes, rivalTargets, layers, priors, trails, selected } = picture;
   const inSight = nodes.filter(
@@ -63,7 +74,8 @@ function drawScene(pen: Pen, picture: Picture): void {
     isTarget: members[0].role === 'target',
   }));
 
-  drawRanges(pen, picture);
+  drawRanges(pen, whole);
+  drawBearings(pen, whole);
   for (const { ink, opacity, members, alternatives, isTarget } of byLook) {
     const stated = layers.priors ? members.flatMap(({ key }) => priors?.get(key) ?? []) : [];
     ellipses(stated, { ink, opacity: 0.6, widthPixels: 1, dash: [3, 4] });
@@ -78,7 +90,7 @@ function drawScene(pen: Pen, picture: Picture): void {
   }
   ellipses(leadingBeliefs(rivalTargets), { ink: 'rival', opacity: 0.85 });
   if (layers.paths && trails) drawTrails(pen, trails, isPacked);
-  if (layers.paths && !isPacked) drawPaths(pen, picture.run, picture.iteration, nodes);
+  if (layers.paths && !isPacked) drawPaths(pen, whole, isSpeck);
 
   const placesOf = (beliefs: readonly Belief[]) => beliefs.map(({ at }) => at);
   if (layers.truth) drawTruth(pen, picture, isPacked, isPacked ? fullScale : scale);
@@ -141,21 +153,6 @@ function drawSelection(pen: Pen, belief: Belief | undefined): void {
     }
   }
   context.stroke();
-}
-
-function drawRanges(pen: Pen, picture: Picture): void {
-  const { ranges, pointedRanges, selected } = picture;
-  // A target with no position still has its ranges, which show why.
-  const through = (selected && shownBelief(selected, picture)?.at) ?? pen.view.centre;
-  const draw = (paths: readonly RangePath[], stroke: Stroke) =>
-    pen.ellipses(
-      paths.flatMap(({ foci, pathMetres }) => rangeEllipse(foci, pathMetres, through, pen.view.up) ?? []),
-      stroke,
-    );
-  const [sound, outliers] = [false, true].map((are) => ranges.filter(({ isOutlier }) => isOutlier === are));
-  if (selected) draw(sound, { ink: lookOf(selected).ink, opacity: ranges.length > FEW_RANGES ? 0.25 : 0.42 });
-  draw(outliers, { ink: 'fault', opacity: 0.8, widthPixels: 1.25, dash: [8, 5] });
-  draw(pointedRanges, { ink: 'text', opacity: 0.8, widthPixels: 1.5 });
 }
 
 /** A particle's area shows its weight. */

@@ -1,5 +1,6 @@
 // Where the camera points. It keeps the whole scene in sight until the user takes it over.
 import { effect, signal, untracked } from '@preact/signals';
+import { extentOf } from '../display/extent.ts';
 import {
   type Belief,
   type Box,
@@ -9,9 +10,8 @@ import {
   type UpAxis,
 } from '../display/geometry.ts';
 import { visibleBox } from '../state/bound-map.ts';
-import { fitCount, space, trial } from '../state/store.ts';
+import { fitCount, space, type Trial, trial } from '../state/store.ts';
 import { type Camera, fitted, type Pane, View } from './camera.ts';
-import { extentOf } from './picture.ts';
 
 /** Moving targets get this much more room, as a share of the scene, so that the view seldom jumps. */
 const ROAMING_SHARE = 0.06;
@@ -65,10 +65,14 @@ export function closeIn({ at, spread }: Belief): void {
   moveCamera(fitted({ min, max }, panes.peek()));
 }
 
+function boxOf({ run, priors, truth }: Trial): Box | undefined {
+  return extentOf(run.latestNodes, priors?.values(), truth?.values());
+}
+
 export function fit(): void {
   isAutomatic = true;
   const shown = trial.peek();
-  const box = shown && extentOf(shown);
+  const box = shown && boxOf(shown);
   if (!box || panes.peek().length === 0) return;
   camera.value = fitted(shown.trails ? widened(box) : box, panes.peek());
   sideShare.value = sideShareFor(box);
@@ -111,7 +115,7 @@ export function startFraming(): void {
     if (!shown || !isAutomatic) return;
     untracked(() => {
       const { isEnded } = shown.run;
-      const box = isEnded ? extentOf(shown) : undefined;
+      const box = isEnded ? boxOf(shown) : undefined;
       if (box) {
         const isSmall =
           fitted(box, panes.value).pixelsPerMetre > TOO_SMALL.times * camera.value.pixelsPerMetre;

@@ -1,12 +1,12 @@
 // The pointer on the plot: a click selects, a drag moves a node or the view, a wheel or a pinch zooms.
 import { signal } from '@preact/signals';
 import type { Point, UpAxis } from '../display/geometry.ts';
-import type { Node } from '../display/nodes.ts';
+import { beliefsOf, type Node } from '../display/nodes.ts';
 import { moveNode } from '../state/actions.ts';
 import { liveTruth, scene, selectedKey } from '../state/store.ts';
 import type { View } from './camera.ts';
 import { holdCamera, moveCamera, viewOf } from './framing.ts';
-import { beliefsOf, picture } from './picture.ts';
+import { picture } from './picture.ts';
 
 const REACH_PIXELS = { mouse: 13, touch: 22 };
 const CLICK_PIXELS = 4;

@@ -1,4 +1,5 @@
 // The keyboard on the plot: all that the pointer can do.
+import { framedBeliefsAmong } from '../display/extent.ts';
 import type { UpAxis } from '../display/geometry.ts';
 import type { Node } from '../display/nodes.ts';
 import { removeNode } from '../state/actions.ts';
@@ -23,7 +24,8 @@ export function zoom(factor: number, up: UpAxis = 1): void {
 
 export function select(node: Node): void {
   selectedKey.value = node.key;
-  if (node.belief) reveal(node.belief.at);
+  const belief = framedBeliefsAmong(trial.value?.run.latestNodes ?? [])(node).at(0);
+  if (belief) reveal(belief.at);
 }
 
 function selectNext(direction: 1 | -1): void {

@@ -77,6 +77,16 @@ export class Pen {
     }
   }
 
+  /** Drawn as one, so that they are no darker where they meet. */
+  lines(lines: readonly (readonly Point[])[], stroke: Stroke): void {
+    const { context, view } = this;
+    this.use(stroke);
+    context.beginPath();
+    for (const line of lines)
+      line.forEach((at, index) => context[index === 0 ? 'moveTo' : 'lineTo'](view.x(at), view.y(at)));
+    context.stroke();
+  }
+
   marks(name: MarkName, places: readonly Point[], scale = 1, look?: Pick<Look, 'ink' | 'opacity'>): void {
     const { context, view } = this;
     const stamp = this.stampOf(name, scale, look?.ink ?? MARKS[name].ink);

@@ -1,15 +1,9 @@
 // Everything that the plot draws at this moment.
 import { computed } from '@preact/signals';
-import {
-  type Belief,
-  type Box,
-  boxAround,
-  ELLIPSE_SIGMAS,
-  type Point,
-  pointOf,
-} from '../display/geometry.ts';
+import type { Belief } from '../display/geometry.ts';
+import { lociOf, type Locus } from '../display/loci.ts';
 import type { Node } from '../display/nodes.ts';
-import { pathsOf, type RangePath } from '../display/ranges.ts';
+import { sampleOf } from '../display/ranges.ts';
 import { moment } from '../state/playback.ts';
 import {
   detections,
@@ -31,9 +25,9 @@ export interface Picture extends Trial {
   readonly nodes: readonly Node[];
   readonly rivalTargets: readonly Node[];
   readonly selected: Node | undefined;
-  readonly ranges: readonly RangePath[];
+  readonly ranges: readonly Locus[];
   /** The one that is pointed at in the strip of detections, if any. */
-  readonly pointedRanges: readonly RangePath[];
+  readonly pointedRanges: readonly Locus[];
   readonly layers: Layers;
 }
 
@@ -51,8 +45,8 @@ export const picture = computed((): Picture | undefined => {
     nodes,
     rivalTargets: rival?.nodesAt(moment.value).filter(({ role }) => role === 'target') ?? [],
     selected,
-    ranges: layers.value.ranges ? pathsOf(selectedRanges.value.slice(0, MAX_RANGES), nodes) : [],
-    pointedRanges: pathsOf(pointed ? [pointed.range] : [], nodes),
+    ranges: layers.value.ranges ? lociOf(sampleOf(selectedRanges.value, MAX_RANGES), nodes) : [],
+    pointedRanges: lociOf(pointed ? [pointed.range] : [], nodes),
     layers: layers.value,
   };
 });
@@ -63,23 +57,4 @@ const NO_SPREAD = Array<number>(9).fill(0);
 export function shownBelief({ key, belief, finding }: Node, { truth, layers }: Picture): Belief | undefined {
   const at = finding?.match === 'missed' && layers.truth ? truth?.get(key) : undefined;
   return at ? { at, spread: NO_SPREAD } : belief;
-}
-
-/** A node's solutions, the most probable first. */
-export function beliefsOf({ belief, verdict }: Node): Belief[] {
-  return belief ? [belief, ...(verdict?.alternatives ?? [])] : [];
-}
-
-/** What a fitted plot must show. An ellipse that dwarfs the scene is left to run off the edge. */
-export function extentOf({ run, priors, truth }: Trial): Box | undefined {
-  const beliefs = [...run.latestNodes.flatMap(beliefsOf), ...(priors?.values() ?? [])];
-  const places: Point[] = [...beliefs.map(({ at }) => at), ...(truth?.values() ?? [])];
-  const core = boxAround(places);
-  if (!core) return undefined;
-  const limitMetres = Math.max(...core.max.map((metres, axis) => metres - core.min[axis])) / 4;
-  const corners = beliefs.flatMap(({ at, spread }) => {
-    const reach = (axis: number) => Math.min(ELLIPSE_SIGMAS * Math.sqrt(spread[4 * axis]), limitMetres);
-    return [-1, 1].map((side) => pointOf((axis) => at[axis] + side * reach(axis)));
-  });
-  return boxAround([core.min, core.max, ...corners]);
 }

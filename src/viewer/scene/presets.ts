@@ -153,6 +153,27 @@ export const PRESETS: readonly Preset[] = [
     selected: 'target:t1',
   },
   {
+    name: 'gunshot',
+    label: 'Gunshot',
+    title: 'Nobody knows when it was fired',
+    lesson:
+      'Roughly placed microphones time each bang, in air of unknown warmth. Two times put a shot on a hyperbola. Drag t1 far outside, and only its bearing is left.',
+    scene: {
+      space: FLAT,
+      transmitters: [],
+      receivers: sites('m', [-130, -70], [-105, 85], [5, 130], [125, 75], [140, -60], [15, -120], [-25, 5]),
+      targets: sites('t', [50, 35], [-65, -50], [-190, 150]),
+      rangeKind: 'direct',
+      emission: 'unknown',
+      propagationSpeed: 343,
+      speedSigmaPercent: 2,
+      rangeSigmaMetres: 1,
+      receiverSigmaMetres: 2,
+      seed: 1,
+    },
+    selected: 'target:t1',
+  },
+  {
     name: 'outliers',
     label: 'Outliers',
     title: 'Offsets and outliers',

@@ -3,8 +3,9 @@ import { greatest, min } from 'd3-array';
 import type { BoundRequest } from '../../api/schemas/bound.ts';
 import type { SimulateRequest } from '../../api/schemas/simulate.ts';
 import { Random } from '../../math/random.ts';
+import { statedSpeedOf } from '../display/arrivals.ts';
 import { boxAround, distanceMetres, type Point, pointOf } from '../display/geometry.ts';
-import { mapLists, type Named, named, type NodeKey, type Role } from '../display/nodes.ts';
+import { mapLists, type Named, named, type NodeKey, type Role, ROLES } from '../display/nodes.ts';
 import type { Position, Region, Space } from '../display/space.ts';
 
 const ID_PREFIXES: Readonly<Record<Role, string>> = { transmitter: 'tx', receiver: 'r', target: 't' };
@@ -25,6 +26,10 @@ export interface Scene extends Readonly<Record<`${Role}s`, readonly Site[]>> {
   /** Stays as the sensors move, so that the ground does not slide under a drag. */
   readonly space: Space;
   readonly rangeKind?: BoundRequest['rangeKind'];
+  readonly emission?: BoundRequest['emission'];
+  /** In metres a second. Light's, unless it is given. */
+  readonly propagationSpeed?: number;
+  readonly speedSigmaPercent?: number;
   readonly region?: Region;
   readonly rangeSigmaMetres: number;
   readonly receiverSigmaMetres: number;
@@ -42,17 +47,26 @@ export function truthOf(scene: Scene): Map<NodeKey, Point> {
   );
 }
 
+/** Direct ranges have no transmitter. */
+export function rolesOf(scene: Scene): Role[] {
+  return ROLES.filter((role) => scene[`${role}s`].length > 0);
+}
+
 /** The body of `/bound`. */
 export function describeScene(scene: Scene): BoundRequest<Position> {
   const { receiverSigmaMetres: sigma, offsetSigmaMetres: biasSigma, rangeKind, region } = scene;
+  const { emission, propagationSpeed, speedSigmaPercent } = scene;
   return {
-    transmitters: [...scene.transmitters],
+    transmitters: scene.transmitters.length > 0 ? [...scene.transmitters] : undefined,
     // Only one engine takes an offset, even one of zero.
     receivers: scene.receivers.map((site) => ({ ...site, sigma, ...(!!biasSigma && { biasSigma }) })),
     targets: [...scene.targets],
     rangeSigma: scene.rangeSigmaMetres,
     rangeKind,
     region,
+    emission,
+    propagationSpeed,
+    propagationSpeedSigma: speedSigmaPercent ? (speedSigmaPercent * statedSpeedOf(scene)) / 100 : undefined,
   };
 }
 

@@ -20,10 +20,14 @@ export const visibleBox = signal<Box>();
 /** The map, or why there is none. */
 export const boundMap = signal<{ bands?: Bands; excuse?: string }>({});
 
+const selectedTargetId = computed(() =>
+  selectedNode.value?.role === 'target' ? selectedNode.value.id : undefined,
+);
+
 export const mapLayout = computed(() => {
   if (scene.value) return layoutOf(scene.value.space, describeScene(scene.value));
   const fields = trial.value?.request?.fields;
-  return fields && layoutOf(space.value, fields);
+  return fields && layoutOf(space.value, fields, selectedTargetId.value);
 });
 
 /** The selected target's height, or else the targets' mean. */

@@ -1,8 +1,9 @@
 // From a source to the text of a request.
+import type { Simulation } from '../../api/schemas/simulate.ts';
 import { type Answer, localProblem, post } from '../client/http.ts';
 import type { Sources } from '../display/detections.ts';
 import type { TrueTarget } from '../display/findings.ts';
-import { boundsOf, named } from '../display/nodes.ts';
+import { boundsOf, mapLists, named } from '../display/nodes.ts';
 import { type Position, type Space, spaceOf } from '../display/space.ts';
 import { type EitherRequest, isUnlabelled } from '../display/wire.ts';
 import { type EngineChoice, engineFields, noiseFields } from '../scene/engines.ts';
@@ -14,12 +15,17 @@ import type { Trial } from './store.ts';
 /** A target counts as found within this many sigmas of a range or, where that is more, this many of its bounds. */
 const FOUND_WITHIN = { sigmas: 15, bounds: 5 };
 
+type TrueNode = Simulation<Position>['truth']['targets'][number];
+
 /** One set of ranges, for any engine to solve. */
 export interface Draw {
   /** Not to be read until the service has accepted it. */
   readonly fields: EitherRequest;
   /** What only a scene can say. */
-  readonly known: Pick<Trial, 'truth' | 'trueOffsetsMetres' | 'trueOutliers' | 'trueSources' | 'bounds'>;
+  readonly known: Pick<
+    Trial,
+    'truth' | 'trueOffsetsMetres' | 'trueSpeedMetresPerSecond' | 'trueOutliers' | 'trueSources' | 'bounds'
+  >;
   readonly trueTargets?: readonly TrueTarget[];
   /** The same for every engine. */
   readonly spaceFor: (sensors: Position[]) => Space;
@@ -61,7 +67,10 @@ export async function drawFromScene(scene: Scene, isRobust: boolean): Promise<An
       fields,
       known: {
         truth: truthOf(scene),
-        trueOffsetsMetres: new Map(truth.receivers.map(({ id, bias }) => [named('receiver', id).key, bias])),
+        trueOffsetsMetres: new Map(
+          mapLists(truth, ({ bias, offset }: TrueNode, { key }) => [key, bias ?? offset] as const),
+        ),
+        trueSpeedMetresPerSecond: truth.propagationSpeed,
         trueOutliers: truth.outliers,
         trueSources: 'measurements' in truth ? sourcesOf(truth.measurements, truth.outliers) : undefined,
         bounds,

@@ -29,6 +29,7 @@ export interface Trial {
   readonly priors?: ReadonlyMap<NodeKey, Belief>;
   readonly truth?: Truth;
   readonly trueOffsetsMetres?: ReadonlyMap<NodeKey, number | undefined>;
+  readonly trueSpeedMetresPerSecond?: number;
   /** The indices of the measurements that were drawn as outliers. */
   readonly trueOutliers?: readonly number[];
   readonly trueSources?: Sources;
@@ -81,7 +82,7 @@ export const selectedRanges = computed(() => {
     node.finding?.match === 'missed'
       ? trueSources.flatMap((key, index) => (key === node.key ? index : []))
       : indicesOf(request.fields, node);
-  return rangesOf(request.fields, run, indices);
+  return rangesOf(request.fields, run, indices, node);
 });
 /** Every range of an unlabelled request, and none of any other. */
 export const detections = computed(() => {

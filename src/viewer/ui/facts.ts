@@ -5,17 +5,18 @@ import type { Range } from '../display/ranges.ts';
 import { FLAT } from '../display/space.ts';
 import { figure, listed, metres, percent, plusOrMinus, shortened, signed } from '../display/words.ts';
 import type { Trial } from '../state/store.ts';
+import { emissionTimeFacts, type Fact, speedFacts } from './emission-facts.ts';
 
 const MAX_LISTED_OUTLIERS = 4;
 const MAX_LINK_LENGTH = 14;
 const BY_NUMBER = new Intl.Collator('en', { numeric: true });
 
-type Fact = readonly [name: string, value: string];
-
 export function factsOf(node: Node, trial: Trial, ranges: readonly Range[]): Fact[] {
   return [
     ...placeFacts(node, trial),
     ...offsetFacts(node, trial),
+    ...emissionTimeFacts(node, trial),
+    ...speedFacts(node, trial),
     ...findingFacts(node, ranges),
     ...outlierFacts(ranges),
   ];
@@ -44,7 +45,9 @@ function placeFacts({ key, belief, verdict }: Node, { run: { space = FLAT }, pri
   return facts;
 }
 
-function offsetFacts({ key, offset }: Node, { trueOffsetsMetres, bounds }: Trial): Fact[] {
+function offsetFacts(node: Node, { trueOffsetsMetres, bounds }: Trial): Fact[] {
+  const { key, emission } = node;
+  const offset = emission && emission.time === undefined ? emission.offset : node.offset;
   if (!offset) return [];
   const trueMetres = trueOffsetsMetres?.get(key);
   const boundMetres = bounds?.get(key)?.offsetMetres;

@@ -1,9 +1,9 @@
 // The true scene, and the errors that are drawn for it.
-import { ROLES } from '../display/nodes.ts';
 import { capitalised, percent } from '../display/words.ts';
-import type { Detectability } from '../scene/scene.ts';
+import { type Detectability, rolesOf } from '../scene/scene.ts';
 import { addNode, drawNewNoise, editScene } from '../state/actions.ts';
 import { source } from '../state/store.ts';
+import { ArrivalControls } from './arrival-controls.tsx';
 import { Icon } from './icons.tsx';
 import { RobustControl } from './robust-control.tsx';
 import { Slider } from './slider.tsx';
@@ -38,7 +38,12 @@ export function SceneControls() {
         wordsFor={(metres) => (metres ? sigma(metres) : 'exact')}
         onInput={(receiverSigmaMetres) => editScene({ receiverSigmaMetres })}
       />
-      {scene.detection && <DetectionSliders detection={scene.detection} />}
+      {/* A search among unlabelled ranges needs the emission and the speed. */}
+      {scene.detection ? (
+        <DetectionSliders detection={scene.detection} />
+      ) : (
+        <ArrivalControls scene={scene} preset={preset} />
+      )}
       {/* Folded away, unless the preset is about them. */}
       <details key={preset.name} open={!!(preset.scene.offsetSigmaMetres ?? preset.scene.outlierShare)}>
         <summary>Offsets and outliers</summary>
@@ -65,11 +70,13 @@ export function SceneControls() {
         Draw new noise <span class="muted">seed {scene.seed}</span>
       </button>
       <div class="row tight">
-        {ROLES.toReversed().map((role) => (
-          <button type="button" key={role} aria-label={`Add a ${role}`} onClick={() => addNode(role)}>
-            + {capitalised(role)}
-          </button>
-        ))}
+        {rolesOf(scene)
+          .toReversed()
+          .map((role) => (
+            <button type="button" key={role} aria-label={`Add a ${role}`} onClick={() => addNode(role)}>
+              + {capitalised(role)}
+            </button>
+          ))}
       </div>
     </section>
   );

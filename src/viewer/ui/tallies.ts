@@ -1,11 +1,16 @@
 // The result in a sentence or two: what was found, and what was set aside.
 import { isDeclared } from '../display/nodes.ts';
-import { counted, listed } from '../display/words.ts';
+import { counted, listed, speedWords } from '../display/words.ts';
 import type { Trial } from '../state/store.ts';
 
 export function tallyOf(trial: Trial): string {
   // In a search an outlier is only more clutter.
-  return (findingTally(trial) ?? outlierTally(trial)).join(' ');
+  return [...(findingTally(trial) ?? outlierTally(trial)), ...speedTally(trial)].join(' ');
+}
+
+function speedTally({ run }: Trial): string[] {
+  const speed = run.outcome?.result.propagationSpeed;
+  return speed ? [`The signal’s speed is ${speedWords(speed)}.`] : [];
 }
 
 function findingTally({ run: { outcome }, truth }: Trial): string[] | undefined {
