@@ -7,6 +7,7 @@ import type { Pen, Stroke } from './pen.ts';
 import { type Picture, shownBelief } from './picture.ts';
 
 const FEW_RANGES = 12;
+const MANY_RANGES = 60;
 const TOLERANCE_PIXELS = 0.1;
 
 export function drawRanges(pen: Pen, picture: Picture): void {
@@ -27,7 +28,8 @@ export function drawRanges(pen: Pen, picture: Picture): void {
     }
   }
   const [sound, outliers] = [false, true].map((are) => ranges.filter(({ isOutlier }) => isOutlier === are));
-  if (selected) draw(sound, { ink: lookOf(selected).ink, opacity: ranges.length > FEW_RANGES ? 0.25 : 0.42 });
+  const opacity = ranges.length > MANY_RANGES ? 0.1 : ranges.length > FEW_RANGES ? 0.25 : 0.42;
+  if (selected) draw(sound, { ink: lookOf(selected).ink, opacity });
   draw(outliers, { ink: 'fault', opacity: 0.8, widthPixels: 1.25, dash: [8, 5] });
   draw(pointedRanges, { ink: 'text', opacity: 0.8, widthPixels: 1.5 });
 }

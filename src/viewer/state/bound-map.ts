@@ -10,7 +10,9 @@ import { describeScene } from '../scene/scene.ts';
 import { latestOnly, pause } from './latest.ts';
 import { layers, liveTruth, scene, selectedNode, space, trial } from './store.ts';
 
-const GRID_POINTS = 8000;
+const GRID_POINTS = { least: 100, most: 8000 };
+/** Points times receivers. A platform's thousands get a coarser map, which still keeps up with a pan. */
+const GRID_WORK = 800_000;
 /** Beyond each edge of the view, as a share of it, so that a small pan shows no bare ground. */
 const MARGIN = 0.08;
 const LEAST_GAP_MS = 60;
@@ -43,7 +45,8 @@ const wanted = computed(() => {
   if (!layers.value.map || !trial.value || !mapLayout.value || !visibleBox.value) return undefined;
   const { min, max } = visibleBox.value;
   const spans = [max[0] - min[0], max[1] - min[1]];
-  const cellMetres = Math.sqrt((spans[0] * spans[1]) / GRID_POINTS);
+  const affordable = Math.max(GRID_POINTS.least, GRID_WORK / mapLayout.value.receivers.length);
+  const cellMetres = Math.sqrt((spans[0] * spans[1]) / Math.min(GRID_POINTS.most, affordable));
   const grid = {
     min: spans.map((span, axis) => min[axis] - MARGIN * span),
     max: spans.map((span, axis) => max[axis] + MARGIN * span),
