@@ -1,12 +1,11 @@
 // What a request and its result say of the signal: when it left, and how fast it went.
 // eslint-disable-next-line @typescript-eslint/no-restricted-imports -- A time must read here as the service reads it.
-import { readArrivalTime } from '../../api/request/arrival-time.ts';
+import { ATTOSECONDS_PER_SECOND, readArrivalTime } from '../../api/request/arrival-time.ts';
 import type { AnyMeasurement } from '../../api/schemas/request.ts';
 import type { Emission } from './nodes.ts';
 import type { EitherRequest } from './wire.ts';
 
 const SPEED_OF_LIGHT_METRES_PER_SECOND = 299_792_458;
-const ATTOSECONDS_PER_SECOND = 1e18;
 
 type Measured = Pick<AnyMeasurement, 'range' | 'toa'>;
 

@@ -8,7 +8,7 @@ import {
   type Point,
   pointOf,
 } from './geometry.ts';
-import { beliefsOf, type Node } from './nodes.ts';
+import { beliefsOf, hasBearingOnly, type Node } from './nodes.ts';
 
 /** How far from the sensors' middle a bare bearing is followed, in widths of their array. */
 const BEARING_WIDTHS = 1.5;
@@ -38,7 +38,7 @@ export function framedBeliefsAmong(nodes: readonly Node[]): (node: Node) => Beli
     const share = Math.min(1, (BEARING_WIDTHS * widthMetres) / distanceMetres(at, middle) || 1);
     return { at: pointOf((axis) => middle[axis] + share * (at[axis] - middle[axis])), spread };
   }
-  return (node) => (node.verdict?.hasBearingOnly ? beliefsOf(node).map(broughtIn) : beliefsOf(node));
+  return (node) => (hasBearingOnly(node) ? beliefsOf(node).map(broughtIn) : beliefsOf(node));
 }
 
 /** An ellipse that dwarfs the scene is left to run off the edge. */

@@ -86,6 +86,10 @@ export function named(role: Role, id: string | number): Named {
   return { key: `${role}:${id}`, role, id: String(id) };
 }
 
+export function hasBearingOnly({ verdict }: Node): boolean {
+  return verdict?.hasBearingOnly ?? false;
+}
+
 /** A node's solutions, the most probable first. */
 export function beliefsOf({ belief, verdict }: Node): Belief[] {
   return belief ? [belief, ...(verdict?.alternatives ?? [])] : [];

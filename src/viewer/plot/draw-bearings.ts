@@ -1,6 +1,7 @@
 // The way to each target that has only a bearing, whose mark is mostly far out of sight.
 import { arrayOf, framedBeliefsAmong } from '../display/extent.ts';
 import { distanceMetres, pointOf } from '../display/geometry.ts';
+import { hasBearingOnly } from '../display/nodes.ts';
 import { shortened } from '../display/words.ts';
 import { MAX_ID_LENGTH } from './draw-labels.ts';
 import { lookOf } from './marks.ts';
@@ -13,7 +14,7 @@ const NAME_RISE_PIXELS = 12;
 
 export function drawBearings(pen: Pen, { nodes, selected, layers }: Picture): void {
   const { context, view } = pen;
-  const targets = nodes.filter(({ verdict }) => verdict?.hasBearingOnly);
+  const targets = nodes.filter(hasBearingOnly);
   const middle = targets.length > 0 ? arrayOf(nodes)?.middle : undefined;
   if (!middle) return;
   const framed = framedBeliefsAmong(nodes);

@@ -2,7 +2,7 @@
 import { group } from 'd3-array';
 import type { Bands } from '../display/bands.ts';
 import { type Belief, errorEllipse, rmsMetres } from '../display/geometry.ts';
-import type { Node } from '../display/nodes.ts';
+import { hasBearingOnly, type Node } from '../display/nodes.ts';
 import { FLAT } from '../display/space.ts';
 import { drawAxisNumbers, drawGrid } from './draw-axes.ts';
 import { drawBearings } from './draw-bearings.ts';
@@ -80,11 +80,11 @@ function drawScene(pen: Pen, whole: Picture, isSpeck: (node: Node) => boolean): 
     const stated = layers.priors ? members.flatMap(({ key }) => priors?.get(key) ?? []) : [];
     ellipses(stated, { ink, opacity: 0.6, widthPixels: 1, dash: [3, 4] });
     const isFaint = isPacked && isTarget;
-    ellipses(leadingBeliefs(members), {
-      ink,
-      opacity: opacity * (isFaint ? 0.6 : 0.85),
-      fillOpacity: isFaint ? 0 : opacity * 0.13,
-    });
+    const outline = { ink, opacity: opacity * (isFaint ? 0.6 : 0.85) };
+    const placed = members.filter((node) => !hasBearingOnly(node));
+    ellipses(leadingBeliefs(placed), { ...outline, fillOpacity: isFaint ? 0 : opacity * 0.13 });
+    // Filled, one of these would tint the whole view.
+    ellipses(leadingBeliefs(members.filter(hasBearingOnly)), outline);
     ellipses(alternatives, { ink: 'caution', opacity: opacity * 0.85, fillOpacity: opacity * 0.06 });
     drawClouds(pen, members);
   }

@@ -157,7 +157,7 @@ export const PRESETS: readonly Preset[] = [
     label: 'Gunshot',
     title: 'Nobody knows when it was fired',
     lesson:
-      'Roughly placed microphones time each bang, in air of unknown warmth. Two times put a shot on a hyperbola. Drag t1 far outside, and only its bearing is left.',
+      'Roughly placed microphones time each bang, in air of unknown warmth. Two times put a shot on a hyperbola. Put t1 kilometres away, and only its bearing is left.',
     scene: {
       space: FLAT,
       transmitters: [],
