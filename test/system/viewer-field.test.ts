@@ -125,7 +125,8 @@ it('draws hyperbolas for gunshots, tells when and how fast, and explains an engi
     };
   });
   await page.getByLabel('Paths').uncheck();
-  const [shot, first, other] = [targets[0], receivers[3], receivers[2]].map(({ mean }) => pixelOf(mean));
+  // The first to hear t1 is m7.
+  const [shot, first, other] = [targets[0], receivers[6], receivers[2]].map(({ mean }) => pixelOf(mean));
   const differenceAt = (pixel) => apart(pixel, other) - apart(pixel, first);
   const isOnCurve = (pixel) => Math.abs(differenceAt(pixel) - differenceAt(shot)) < 2 * across;
   const cornersOnCurve = async () =>
