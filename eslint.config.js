@@ -107,5 +107,15 @@ export default defineConfig(
       ],
     },
   },
+  // A time of arrival must read in the page as the service reads it.
+  {
+    files: ['src/viewer/display/arrivals.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        { patterns: [{ ...SOLVER, regex: `${SOLVER.regex}(?!request/arrival-time\\.ts$)` }] },
+      ],
+    },
+  },
   importRules(['src/index.ts'], LAYERS.slice(0, FIRST_PORTABLE_LAYER).flat(), true),
 );

@@ -9,7 +9,6 @@ import { degreesOfFreedom } from '../model/problem.ts';
 import { findMovedSensors, isNoiseUnderstated } from './alarms.ts';
 import type { Diagnosis } from './diagnosis.ts';
 import { hasCloseRival, isAmbiguous } from './mode-search.ts';
-import { isBearingOnly } from './modes.ts';
 
 /** A target has the first of these that applies. */
 export const STATUSES = ['underdetermined', 'poor_fit', 'ambiguous', 'weak_geometry', 'ok'] as const;
@@ -67,7 +66,7 @@ export function conclude(diagnosis: Diagnosis): Conclusion {
       const [best, ...others] = found.modes;
       const isWeak = best.valleys.length > 0;
       if (isWeak || hasCloseRival(found)) nonGaussian.push(target);
-      if (isBearingOnly(problem, target, best)) bearingOnly.push(target);
+      if (best.isBearingOnly) bearingOnly.push(target);
       status = isAmbiguous(found) ? 'ambiguous' : isWeak ? 'weak_geometry' : 'ok';
       if (status === 'ambiguous') alternatives.set(target, others.filter(isAlternative));
       const isAtMode = active[target] === 0 || diagnosis.isInLesserMode(found);

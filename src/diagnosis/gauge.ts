@@ -29,12 +29,12 @@ export class Gauge {
     this.findMotions(information, 1 / MAX_ROTATION_VARIANCE);
   }
 
-  /** covariance += the gauge's part at a point. */
-  addCovariance(points: Float64Array, pointAt: number, covariance: Float64Array): void {
+  /** covariance += scale · the gauge's part at a point. */
+  addCovariance(points: Float64Array, pointAt: number, covariance: Float64Array, scale = 1): void {
     const { moves } = this;
     for (let k = 0; k < this.count; k++) {
       displace(this.motions, k, this.centre, points, pointAt, moves, 0);
-      addOuter(covariance, 0, 1, moves[0], moves[1], moves[2]);
+      addOuter(covariance, 0, scale, moves[0], moves[1], moves[2]);
     }
   }
 

@@ -49,7 +49,7 @@ export class ModeSearch {
     // Where the noise is many orders below the sensors' uncertainty, rounding can defeat the exact objective.
     const isExact = minima.lowestChiSquare >= 0 && minima.count > 0;
     const modes = isExact ? weighModes(objective, minima) : weighModes(view.locator.objective, approximate);
-    for (const { mean, covariance } of modes) gauge?.addCovariance(mean, 0, covariance);
+    for (const { mean, covariance, fan } of modes) gauge?.addCovariance(mean, 0, covariance, fan);
     let separation = Infinity;
     for (const rival of isCoupled(problem, target) || problem.sensors.withPrivate ? modes.slice(1) : []) {
       const { byRanges, bySensors } = this.compare(target, modes[0], rival);

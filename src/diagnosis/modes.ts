@@ -8,10 +8,11 @@ import type { Block } from '../math/block.ts';
 import { CHI_SQUARE_95_PLANE } from '../math/chi-square.ts';
 import { byProbability, logEvidence, type MixtureComponent, probabilitiesOf } from '../math/mixture.ts';
 import { Quadratic } from '../math/quadratic.ts';
-import { distancePrior, HORIZON, OFFSET, radiiAway } from '../model/emission.ts';
+import { OFFSET } from '../model/emission.ts';
 import { hasOffset, HINT, type Problem } from '../model/problem.ts';
 import { LEAST_SHARE_INSIDE } from '../model/region.ts';
-import { MODES, VALLEY } from './thresholds.ts';
+import { fanning, isOpen, traceBearing } from './bearing.ts';
+import { BEARING, MODES, VALLEY } from './thresholds.ts';
 import { passesThrough, traceValley, type Valley } from './valley.ts';
 
 export interface Mode extends MixtureComponent {
@@ -20,6 +21,10 @@ export interface Mode extends MixtureComponent {
   readonly logVolume: number;
   /** The axes along which χ² is no parabola, and the covariance was integrated instead. Any makes the geometry weak. */
   readonly valleys: readonly Valley[];
+  /** By how much its variance across them was widened, since a line of bearing fans out. Usually 1. */
+  readonly fan: number;
+  /** Whether its time differences bound no distance. */
+  readonly isBearingOnly: boolean;
 }
 
 /** Most probable first; the probabilities add up to one. */
@@ -88,9 +93,14 @@ function describe(objective: Objective, minimum: Minimum, descent: Descent): Mod
     logVolume += Math.log(width / Math.sqrt(2 * Math.PI));
     valleys.push(valley);
   }
-  const fan = Math.max(1, ...valleys.map((valley) => fanning(objective, minimum.point, valley)));
+  let fan = Math.max(1, ...valleys.map((valley) => fanning(objective, minimum.point, valley)));
   addScaled(fan, across, 0, covariance, 0, block.packedSize);
   for (const valley of valleys) widenToCover(block, covariance, minimum.point, valley);
+  // The far field has so heavy a tail that the ellipse is also made to hold the likelihood's own 95% interval.
+  const profile = valleys.length > 0 ? traceBearing(objective, descent, minimum) : [];
+  for (const { point, rise } of profile)
+    if (rise < BEARING.intervalChiSquare)
+      fan *= widenToHold(covariance, block.squaredMahalanobis(covariance, 0, point, minimum.point));
   // Time differences take Jeffreys' prior, which cancels the volume. With a flat one the further root would always win.
   logVolume = (hasOffset(problem, target) ? 0 : logVolume) - minimum.logNoiseVolume / 2;
   return {
@@ -99,28 +109,10 @@ function describe(objective: Objective, minimum: Minimum, descent: Descent): Mod
     chiSquare: minimum.chiSquare,
     logVolume,
     valleys,
+    fan,
+    isBearingOnly: isOpen(objective, [{ point: minimum.point, rise: 0 }, ...profile]),
     probability: 1,
   };
-}
-
-/** A line of bearing widens with the distance. This is the valley's mean squared width over that at the centre. */
-function fanning({ problem, target }: Objective, centre: Float64Array, valley: Valley): number {
-  let [sum, width] = [0, 0];
-  for (const { point, weight } of valley) {
-    sum += weight / distancePrior(problem, target, point);
-    width += weight;
-  }
-  return (distancePrior(problem, target, centre) * sum) / width;
-}
-
-/** Whether a mode's valley runs out to the horizon, so that its ranges bound no distance. */
-export function isBearingOnly(problem: Problem, target: number, { valleys }: Mode): boolean {
-  return valleys.some((valley) =>
-    valley.some(
-      ({ point, rise }) =>
-        rise < VALLEY.openChiSquare && radiiAway(problem, target, point) > HORIZON.radii / 2,
-    ),
-  );
 }
 
 function isParabola(
@@ -147,8 +139,14 @@ function widenToCover(block: Block, covariance: Float64Array, centre: Float64Arr
     .sort((a, b) => b.square - a.square);
   let outside = 0.05 * valley.reduce((sum, { weight }) => sum + weight, 0);
   const edge = points.find(({ weight }) => (outside -= weight) < 0);
-  const scale = Math.max(1, (edge?.square ?? 0) / CHI_SQUARE_95_PLANE);
+  widenToHold(covariance, edge?.square ?? 0);
+}
+
+/** Scales a covariance until its 95% ellipse holds a point at this squared Mahalanobis distance. Returns the scale. */
+function widenToHold(covariance: Float64Array, square: number): number {
+  const scale = Math.max(1, square / CHI_SQUARE_95_PLANE);
   for (let i = 0; i < covariance.length; i++) covariance[i] *= scale;
+  return scale;
 }
 
 /** Of equally probable solutions, the one nearest the hint leads; without a hint, the latest emitted, and then the highest. */

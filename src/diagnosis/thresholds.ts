@@ -38,8 +38,6 @@ export const VALLEY = {
   endChiSquare: 14,
   /** χ² above the minimum. A point this high has no weight, so it shows nothing of the valley's width. */
   wallChiSquare: 200,
-  /** χ² above the minimum. A floor this low far from the array leaves the distance open, at 99%. */
-  openChiSquare: 6.63,
   /** χ². A drop of this much means that the path has crossed a ridge into another mode. */
   ridgeChiSquare: 0.03,
   /** Cosine. The floor may turn by about 20° a step, or the chords would cut its corners. */
@@ -47,6 +45,15 @@ export const VALLEY = {
   /** Steps in one direction, and corrections of each. They only bound the time. */
   maxSteps: 160,
   maxCorrections: 4,
+} as const;
+
+/** Following time differences outwards from the array. */
+export const BEARING = {
+  /** Each point is this many times as far out as the last. */
+  growth: 1.5,
+  /** χ² above the minimum: the 95% interval of the distance, and the 99% one, which must end before the horizon. */
+  intervalChiSquare: 3.84,
+  openChiSquare: 6.63,
 } as const;
 
 /** Many fixes of a target that stands still. */

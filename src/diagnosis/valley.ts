@@ -8,7 +8,7 @@ import { Quadratic } from '../math/quadratic.ts';
 import { distancePrior, geometryScaleMetres } from '../model/emission.ts';
 import { VALLEY } from './thresholds.ts';
 
-interface ValleyPoint {
+export interface ValleyPoint {
   readonly point: Float64Array;
   /** χ² above the minimum's. */
   readonly rise: number;

@@ -1,5 +1,5 @@
 // What a request and its result say of the signal: when it left, and how fast it went.
-// eslint-disable-next-line @typescript-eslint/no-restricted-imports -- A time must read here as the service reads it.
+
 import { ATTOSECONDS_PER_SECOND, readArrivalTime } from '../../api/request/arrival-time.ts';
 import type { AnyMeasurement } from '../../api/schemas/request.ts';
 import type { Emission } from './nodes.ts';
