@@ -98,13 +98,16 @@ export class LinkPredictor {
     return distance(position, 3 * this.links[link].receiver, position, 3 * this.links[link].transmitter);
   }
 
-  /** The range's greatest curvature within `radiusMetres` of the point: Σ 1/distance over its legs. */
+  /** The range's greatest curvature within `radiusMetres` of the point: Σ factor/distance over its legs. */
   curvaturePerMetre(link: number, point: Float64Array, radiusMetres: number): number {
     const { position } = this.sensors;
-    const { receiver, transmitter } = this.links[link];
-    const curvature = 1 / Math.max(0, distance(point, 0, position, 3 * receiver) - radiusMetres);
-    if (transmitter === receiver) return curvature;
-    return curvature + 1 / Math.max(0, distance(point, 0, position, 3 * transmitter) - radiusMetres);
+    const { model, receiver, transmitter } = this.links[link];
+    const { toReceiver, toTransmitter } = MEASUREMENT_MODELS[model].legs;
+    const curvature = toReceiver / Math.max(0, distance(point, 0, position, 3 * receiver) - radiusMetres);
+    if (toTransmitter === 0) return curvature;
+    return (
+      curvature + toTransmitter / Math.max(0, distance(point, 0, position, 3 * transmitter) - radiusMetres)
+    );
   }
 }
 

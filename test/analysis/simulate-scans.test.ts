@@ -17,7 +17,7 @@ const detectionsOf = ({ request, truth }) =>
   );
 
 describe('the scans', () => {
-  it.each(FORMS.flatMap((form) => ['bistatic', 'excess', 'direct'].map((kind) => [form, kind])))(
+  it.each(FORMS.flatMap((form) => ['bistatic', 'excess', 'direct', 'roundTrip'].map((kind) => [form, kind])))(
     'in %s hold the %s range and its derivative, with each link’s bias and clock',
     (form, rangeKind) => {
       const step = 0.02;

@@ -91,7 +91,7 @@ it('gives finite numbers or a refusal, however odd the request', () => {
     const body = {
       receivers,
       rangeSigma: pick(1e-12, 1e-3 * scale, 0.05 * scale, 9 * scale),
-      rangeKind: pick('bistatic', 'excess', 'direct'),
+      rangeKind: pick('bistatic', 'excess', 'direct', 'roundTrip'),
       region: pick(
         {},
         { min: corner },

@@ -36,6 +36,7 @@ describe('finds every target, and no ghost', () => {
   it.each([
     ['excess ranges', { kind: 'excess', transmitterSigma: 10 }],
     ['direct ranges', { kind: 'direct' }],
+    ['round trips', { kind: 'roundTrip' }],
     ['no clutter', { clutterPerLink: 0 }],
     ['three rough transmitters', { transmitters: 3, transmitterSigma: 20, probability: 0.85, targets: 8 }],
     ['forty links', { transmitters: 5, receivers: 8, probability: 0.7 }],

@@ -12,25 +12,28 @@ describe.each(ENGINE_NAMES)('%s', (name) => {
   const solve = (request, options) => localize({ ...request, engine: { name, ...options } });
 
   describe.each([2, 3])('in %i-D', (dim) => {
-    it.each(['bistatic', 'excess', 'direct'])('finds the optimum of %s ranges to exact sensors', (kind) => {
-      const transmitters = [[50, -80, 30].slice(0, dim)];
-      const { request } = ringScene(new Random(1), 4, 7, {
-        dim,
-        kind,
-        transmitters,
-        receiverSigma: 0,
-        missing: 0.1,
-      });
-      const result = solve(request);
-      expect(localizeResultSchema.parse(result)).toMatchObject({
-        summary: { engine: name, converged: true },
-        warnings: [],
-      });
-      localize(request).targets.forEach((best, i) => {
-        expect(squaredMahalanobis(best, result.targets[i].mean)).toBeLessThan(0.15 ** 2);
-        expect(relativeDifference(result.targets[i].covariance, best.covariance)).toBeLessThan(0.01);
-      });
-    });
+    it.each(['bistatic', 'excess', 'direct', 'roundTrip'])(
+      'finds the optimum of %s ranges to exact sensors',
+      (kind) => {
+        const transmitters = [[50, -80, 30].slice(0, dim)];
+        const { request } = ringScene(new Random(1), 4, 7, {
+          dim,
+          kind,
+          transmitters,
+          receiverSigma: 0,
+          missing: 0.1,
+        });
+        const result = solve(request);
+        expect(localizeResultSchema.parse(result)).toMatchObject({
+          summary: { engine: name, converged: true },
+          warnings: [],
+        });
+        localize(request).targets.forEach((best, i) => {
+          expect(squaredMahalanobis(best, result.targets[i].mean)).toBeLessThan(0.15 ** 2);
+          expect(relativeDifference(result.targets[i].covariance, best.covariance)).toBeLessThan(0.01);
+        });
+      },
+    );
 
     it('holds the truth with uncertain receivers, and never knows less of them than their priors', () => {
       const { request, truth } = ringScene(new Random(2), 4, 7, { dim });

@@ -50,6 +50,7 @@ const HAND_WORKED = {
   bistatic: { value: 10, path: 10, gradient: [0, 1.6, 0, 0.6, -0.8, 0, -0.6, -0.8, 0] },
   excess: { value: 4, path: 10, gradient: [0, 1.6, 0, -0.4, -0.8, 0, 0.4, -0.8, 0] },
   direct: { value: 5, path: 10, gradient: [-0.6, 0.8, 0, 0.6, -0.8, 0, 0, 0, 0] },
+  roundTrip: { value: 10, path: 10, gradient: [-1.2, 1.6, 0, 1.2, -1.6, 0, 0, 0, 0] },
 };
 
 describe.each(MEASUREMENT_MODELS)('$name', (model) => {

@@ -29,7 +29,7 @@ const validRequest = fc.constantFrom(2, 3).chain((dim) => {
     target: fc.nat(2),
     receiver: fc.nat(3),
     transmitter: fc.nat(1),
-    kind: fc.constantFrom('bistatic', 'excess', 'direct'),
+    kind: fc.constantFrom('bistatic', 'excess', 'direct', 'roundTrip'),
     range: metres,
     sigma: magnitude,
   });

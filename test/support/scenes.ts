@@ -4,8 +4,11 @@ import { eastNorthUp } from './earth.ts';
 
 export const apart = (a, b) => Math.sqrt(offsetFrom(a, b).reduce((sum, value) => sum + value ** 2, 0));
 
+export const usesTransmitter = (kind) => kind !== 'direct' && kind !== 'roundTrip';
+
 export function trueRange(kind, target, receiver, transmitter) {
   if (kind === 'direct') return apart(target, receiver);
+  if (kind === 'roundTrip') return 2 * apart(target, receiver);
   const path = apart(target, transmitter) + apart(target, receiver);
   return kind === 'excess' ? path - apart(transmitter, receiver) : path;
 }
@@ -53,7 +56,7 @@ export function draw(random, layout) {
   const biases = receivers.map(() => biasSigma && biasSigma * random.normal());
   const measurements = [];
   targets.forEach((target, t) =>
-    (kind === 'direct' ? transmitters.slice(0, 1) : transmitters).forEach((transmitter, x) =>
+    (usesTransmitter(kind) ? transmitters : transmitters.slice(0, 1)).forEach((transmitter, x) =>
       receivers.forEach((receiver, r) => {
         if (missing > 0 && random.uniform() < missing) return;
         const range = trueRange(kind, target, receiver, transmitter) + biases[r] + noise * random.normal();

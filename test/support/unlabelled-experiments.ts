@@ -1,6 +1,7 @@
 // Scenes of unlabelled detections, drawn without the product's own simulator, and their scoring.
 import { localizeUnlabelled } from '../../src/index.ts';
 import { Random } from '../../src/math/random.ts';
+import { usesTransmitter } from './scenes.ts';
 
 export const apart = (a, b) => Math.hypot(...a.map((value, axis) => value - b[axis]));
 
@@ -8,6 +9,7 @@ export const RANGE_OF = {
   bistatic: (x, t, r) => apart(x, t) + apart(x, r),
   excess: (x, t, r) => apart(x, t) + apart(x, r) - apart(t, r),
   direct: (x, _, r) => apart(x, r),
+  roundTrip: (x, _, r) => 2 * apart(x, r),
 };
 
 const STANDARD = {
@@ -53,7 +55,7 @@ export function drawScene(seed, changes = {}) {
 
   const drawn = transmitters.flatMap((from, t) =>
     receivers.flatMap((to, r) => {
-      const link = { receiver: `r${r}`, ...(kind !== 'direct' && { transmitter: `t${t}` }) };
+      const link = { receiver: `r${r}`, ...(usesTransmitter(kind) && { transmitter: `t${t}` }) };
       const rangeOf = (point) => RANGE_OF[kind](point, from, to);
       const heard = targets.flatMap((point, source) => {
         const isLabelled = source >= scene.targets;
