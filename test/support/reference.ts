@@ -12,9 +12,12 @@ function priorOf({ sigma, covariance }, dim) {
     : undefined;
 }
 
-/** `request` lists every node; `positions` has a point for each, in the same three lists. */
+/**
+ * `request` lists every node; `positions` has a point for each, in the same three lists. With the stated speed c₀ and
+ * the true one c, c₀ · toa = range · c₀/c + the receiver's bias + the target's offset.
+ */
 export class DenseProblem {
-  constructor(request, positions) {
+  constructor(request, positions, heightOf = (point) => point[2]) {
     this.request = request;
     this.dim = request.receivers[0].position.length;
     const origin = (this.origin = request.receivers[0].position);
@@ -27,19 +30,17 @@ export class DenseProblem {
         const column = prior || list === 'targets' ? (this.size += this.dim) - this.dim : undefined;
         const whiten = prior && inverse(new CholeskyDecomposition(prior).lowerTriangularMatrix).to2DArray();
         const given = node.position && local(node.position);
-        const bias = node.biasSigma && {
-          column: this.size++,
-          point: [0],
-          given: [0],
-          whiten: [[1 / node.biasSigma]],
-        };
-        return { id: node.id, column, whiten, given, bias, point: local(positions[list][index]) };
+        const bias = node.biasSigma && this.scalar(0, node.biasSigma);
+        const offset =
+          list === 'targets' && (node.emission ?? request.emission) === 'unknown' && this.scalar(0);
+        return { id: node.id, column, whiten, given, bias, offset, point: local(positions[list][index]) };
       });
     }
+    const { propagationSpeed: statedSpeed, propagationSpeedSigma } = request;
+    this.speed = propagationSpeedSigma && this.scalar(statedSpeed, propagationSpeedSigma);
     const find = (list, id) => this.nodes[list].find((node) => node.id === id) ?? this.nodes[list][0];
-    const all = LISTS.flatMap((list) =>
-      this.nodes[list].flatMap((node) => (node.bias ? [node, node.bias] : [node])),
-    );
+    const placed = LISTS.flatMap((list) => this.nodes[list]);
+    const all = [...placed.flatMap((node) => [node, node.bias, node.offset]), this.speed].filter(Boolean);
     this.free = all.filter((node) => node.column !== undefined);
     this.terms = request.measurements.map((m) => {
       const nodes = [
@@ -48,19 +49,37 @@ export class DenseProblem {
         find('transmitters', m.transmitter),
       ];
       const predict = () => trueRange(m.kind ?? request.rangeKind, ...nodes.map((node) => node.point));
-      const { bias } = nodes[1];
+      const added = [nodes[0].offset, nodes[1].bias].filter(Boolean);
+      const speed = m.toa !== undefined && this.speed;
+      const measured = m.range ?? m.toa * statedSpeed;
+      const sigma = m.sigma ?? (m.toaSigma ? m.toaSigma * statedSpeed : request.rangeSigma);
+      const scaled = () => predict() * (speed ? statedSpeed / speed.point[0] : 1);
       return {
-        nodes: bias ? [...nodes, bias] : nodes,
-        value: () => (predict() + (bias?.point[0] ?? 0) - m.range) / (m.sigma ?? request.rangeSigma),
+        nodes: [...nodes, ...added, speed].filter(Boolean),
+        value: () => (added.reduce((sum, { point }) => sum + point[0], scaled()) - measured) / sigma,
       };
     });
+    for (const node of request.altitude ? this.nodes.targets : []) {
+      const { mean, sigma } = request.altitude;
+      const value = () => (heightOf(node.point.map((own, axis) => own + origin[axis])) - mean) / sigma;
+      this.terms.push({ nodes: [node], value });
+    }
     for (const node of all.filter(({ whiten }) => whiten)) {
       for (const row of node.whiten) {
         const value = () => row.reduce((sum, weight, i) => sum + weight * (node.point[i] - node.given[i]), 0);
         this.terms.push({ nodes: [node], value });
       }
     }
-    this.step = 1e-6 * Math.max(...all.flatMap(({ point }) => point.map(Math.abs)));
+    this.step = 1e-6 * Math.max(...placed.flatMap(({ point }) => point.map(Math.abs)));
+  }
+
+  /** One more unknown. Without `sigma` it has no prior. */
+  scalar(mean, sigma) {
+    return { column: this.size++, point: [mean], given: [mean], whiten: sigma && [[1 / sigma]] };
+  }
+
+  get degreesOfFreedom() {
+    return this.terms.length - this.size;
   }
 
   chiSquare() {
@@ -117,14 +136,19 @@ export class DenseProblem {
   beliefs() {
     const { dim, origin } = this;
     const joint = inverse(this.linearise().information);
-    const belief = ({ point, column, bias }) => ({
-      ...(bias && { bias: { mean: bias.point[0], sigma: Math.sqrt(joint.get(bias.column, bias.column)) } }),
+    const scalar = ({ point, column }) => ({ mean: point[0], sigma: Math.sqrt(joint.get(column, column)) });
+    const belief = ({ point, column, bias, offset }) => ({
+      ...(bias && { bias: scalar(bias) }),
+      ...(offset && { offset: scalar(offset) }),
       mean: point.map((value, axis) => value + origin[axis]),
       covariance: times(dim, (i) =>
         times(dim, (j) => (column === undefined ? 0 : joint.get(column + i, column + j))),
       ),
     });
-    return Object.fromEntries(LISTS.map((list) => [list, this.nodes[list].map(belief)]));
+    return {
+      ...Object.fromEntries(LISTS.map((list) => [list, this.nodes[list].map(belief)])),
+      ...(this.speed && { propagationSpeed: scalar(this.speed) }),
+    };
   }
 }
 
