@@ -172,7 +172,7 @@ it.each([
   ['/calibration', 'changed or damaged', (c) => void (c.sensors[1].position[0] += 1e-6)],
   ['/calibration', 'changed or damaged', (c) => void c.sensors.reverse()],
   ['/calibration', 'must be an object', (c) => JSON.stringify(c)],
-  ['/calibration/version', 'later release', (c) => void (c.version = 2)],
+  ['/calibration/version', 'later release', (c) => void (c.version = 3)],
   ['/calibration/checksum', 'is required', (c) => void delete c.checksum],
   ['/calibration/covariance', 'must have 10 rows', (c) => void c.covariance.pop()],
   ['/calibration/covariance', 'must have 8 rows', (c) => void c.sensors.pop()],
