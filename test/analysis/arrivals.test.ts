@@ -77,7 +77,9 @@ it.each([
   ['a moving platform', platformScene(new Random(3), { pings: 102 })],
 ])('the map is the dense bound at each point, with %s', (_, scene) => {
   const grid = { min: [-300, -200], max: [1500, 400], size: [2, 2] };
-  const { x, y, rmse } = boundMap({ ...trueSceneOf(scene), measurements: undefined, grid });
+  const layout = trueSceneOf(scene);
+  delete layout.measurements;
+  const { x, y, rmse } = boundMap({ ...layout, grid });
   y.forEach((north, row) =>
     x.forEach((east, column) => {
       const [{ covariance }] = new DenseProblem(scene.request, {

@@ -38,7 +38,7 @@ describe.each([2, 3])('in %i-D', (dim) => {
   });
 
   it('a target may state that its own emission is known, and then has no offset', () => {
-    const { request, truth } = drawRing(3, { isUnknown: (index) => index > 0 });
+    const { request, truth } = drawRing(8, { isUnknown: (index) => index > 0 });
     const targets = request.targets.map(({ id }, index) => (index > 0 ? { id } : { id, emission: 'known' }));
     expectDenseOptimum({ request: { ...request, emission: 'unknown', targets }, truth });
   });

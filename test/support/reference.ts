@@ -54,6 +54,8 @@ export class DenseProblem {
       const measured = m.range ?? m.toa * statedSpeed;
       const sigma = m.sigma ?? (m.toaSigma ? m.toaSigma * statedSpeed : request.rangeSigma);
       const scaled = () => predict() * (speed ? statedSpeed / speed.point[0] : 1);
+      // An offset starts where it explains one of its target's ranges.
+      if (nodes[0].offset) nodes[0].offset.point[0] = measured - predict();
       return {
         nodes: [...nodes, ...added, speed].filter(Boolean),
         value: () => (added.reduce((sum, { point }) => sum + point[0], scaled()) - measured) / sigma,
