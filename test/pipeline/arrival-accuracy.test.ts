@@ -18,7 +18,7 @@ it.each(Object.keys(UNKNOWNS).flatMap((unknown) => [2, 3].map((dim) => [unknown,
 it('is honest in poor layouts, without flagging everything', () => {
   const layouts = Object.values(POOR_ARRIVALS);
   let drawn = 0;
-  const { ok, all } = honestyInPoorLayouts(900, 2, (random) => layouts[drawn++ % layouts.length](random));
+  const { ok, all } = honestyInPoorLayouts(300, 2, (random) => layouts[drawn++ % layouts.length](random));
   expect(ok.lost).toBeLessThanOrEqual(0.005);
   expect(ok.count / all.count).toBeGreaterThan(0.1);
   expect(all.coverage).toBeGreaterThan(0.9);

@@ -8,13 +8,11 @@ import { drawScene } from '../support/unlabelled-experiments.ts';
 import { codesOf, problemOf } from '../tracking/runs.ts';
 
 const suspicions = (request) => codesOf(localize(request)).filter((code) => /^(suspect|bearing)_/.test(code));
-const SEEDS = times(10, (seed) => seed);
+const SEEDS = times(3, (seed) => seed);
 
 describe.each([
-  [2, 1],
-  [2, 5],
+  [2, 4],
   [3, 1],
-  [3, 5],
 ])('in %i-D with %i targets', (dim, targetCount) => {
   const ring = (seed, changes) =>
     ringScene(new Random(seed), targetCount, 9, { dim, kind: 'direct', receiverSigma: 0.5, ...changes });

@@ -7,7 +7,7 @@ import { emitterScene, withOffsets } from '../support/arrival-scenes.ts';
 import { expectDenseOptimum, expectSameScalar, expectSameSolution } from '../support/beliefs.ts';
 import { eastNorthUp, placeNear } from '../support/earth.ts';
 import { DenseProblem, squaredMahalanobis } from '../support/reference.ts';
-import { apart, draw } from '../support/scenes.ts';
+import { apart, draw, times } from '../support/scenes.ts';
 import { statusesOf, warned } from '../support/statuses.ts';
 
 const TRANSMITTERS = [
@@ -218,4 +218,28 @@ it.each([2, 3])('far outside the array, in %i-D, a target has only a bearing', (
   const [{ mean, ellipse }] = result.targets;
   expect(Math.atan2(mean[1], mean[0])).toBeCloseTo(Math.atan2(4, 3), 1);
   expect(ellipse.semiMajor).toBeGreaterThan(100 * 2000);
+});
+
+it.each([4, 8])('the pseudoranges of %i satellites give a place on the ground, and its clock', (count) => {
+  const random = new Random(16);
+  const place = { lat: 50, lon: 8, alt: 100 };
+  const receivers = times(count, (id) => ({
+    id,
+    position: { lat: random.between(15, 85), lon: random.between(-50, 65), alt: 2.02e7 },
+  }));
+  const measurements = receivers.map(({ id, position }) => ({
+    target: 'rover',
+    receiver: id,
+    range: apart(place, position) + 3e5 + 3 * random.normal(),
+  }));
+  const [rover] = localize({
+    receivers,
+    measurements,
+    rangeKind: 'direct',
+    emission: 'unknown',
+    rangeSigma: 3,
+  }).targets;
+  expect(rover.status).toBe('ok');
+  expect(squaredMahalanobis(rover, place)).toBeLessThan(16);
+  expect(Math.abs(rover.offset.mean - 3e5)).toBeLessThan(4 * rover.offset.sigma);
 });

@@ -6,6 +6,7 @@ import { platformScene, withOffsets, withTimes } from '../support/arrival-scenes
 import { expectDenseOptimum, expectSameSolution } from '../support/beliefs.ts';
 import { DenseProblem, squaredMahalanobis } from '../support/reference.ts';
 import { refusalOf } from '../support/requests.ts';
+import { draw, times } from '../support/scenes.ts';
 
 const survey = (changes) => platformScene(new Random(1), { pings: 102, ...changes });
 const COLD = { speed: 335, sigma: 10 };
@@ -73,4 +74,31 @@ it('3,000 pings do not count toward the limit on uncertain sensors, unless targe
   expect(receivers).toHaveLength(3000);
   const measurements = request.measurements.flatMap((one) => [one, { ...one, target: 'other' }]);
   expect(refusalOf({ ...request, targets: undefined, measurements }).status).toBe(413);
+});
+
+it('a straight course cannot tell left from right', () => {
+  const layout = { receivers: times(300, (ping) => [3 * ping, 0]), targets: [[400, 200]] };
+  const { request } = draw(new Random(3), { ...layout, kind: 'roundTrip', noise: 0.5, receiverSigma: 1 });
+  const [target] = localize(request).targets;
+  expect(target.status).toBe('ambiguous');
+  const sides = [target, ...target.alternatives].map(({ mean }) => Math.round(mean[1] / 10));
+  expect(sides.sort((a, b) => a - b)).toEqual([-20, 20]);
+});
+
+it('a calibration carries the shared receivers and the speed from one pass to the next', () => {
+  const changes = { pings: 204, targetCount: 2, kind: 'bistatic', own: ['transmitters'] };
+  const { request, truth } = withTimes(survey(changes), COLD);
+  const pass = (t) => ({
+    ...request,
+    targets: [request.targets[t]],
+    transmitters: request.transmitters.filter((_, ping) => ping % 2 === t),
+    measurements: request.measurements.filter(({ target }) => target === `t${t}`),
+  });
+  const { calibration } = localize({ ...pass(0), include: ['calibration'] });
+  const whole = new DenseProblem(request, truth).optimise().beliefs();
+  expectSameSolution(
+    localize({ ...pass(1), calibration }),
+    { ...whole, targets: whole.targets.slice(1) },
+    { lists: ['targets', 'receivers'], sigmas: 0.05, share: 0.02 },
+  );
 });

@@ -123,3 +123,11 @@ describe('a calibration with a speed', () => {
     });
   });
 });
+
+it("one target's `range` and `toa` share its offset, which counts at the stated speed", () => {
+  const scene = emitterScene(new Random(5));
+  const { request, truth } = withTimes(scene, { ...COLD, isTimed: (row) => row % 3 > 0 });
+  for (const one of request.measurements.filter(({ toa }) => toa !== undefined))
+    one.toa += truth.offsets[one.target.slice(1)] * (1 / SOUND_METRES_PER_SECOND - 1 / COLD.speed);
+  expectDenseOptimum({ request, truth });
+});
