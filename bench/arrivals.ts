@@ -26,7 +26,7 @@ for (const unknown of Object.keys(UNKNOWNS))
   }
 console.table(accuracy);
 
-console.log(`Unknown emission in poor layouts, ${TRIALS} scenes each`);
+console.log(`Poor layouts with unknown emission, ${TRIALS} scenes each`);
 const honesty = {};
 for (const [layout, make] of Object.entries(POOR_ARRIVALS))
   for (const [status, { count, coverage, lost }] of Object.entries(honestyInPoorLayouts(TRIALS, SEED, make)))

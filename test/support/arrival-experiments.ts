@@ -4,7 +4,7 @@ import { Random } from '../../src/math/random.ts';
 import { SOUND_METRES_PER_SECOND, withOffsets, withTimes } from './arrival-scenes.ts';
 import { average, ellipseHolds } from './experiments.ts';
 import { DenseProblem } from './reference.ts';
-import { apart, draw, ringScene, times } from './scenes.ts';
+import { apart, draw, poorScene, ringScene, times } from './scenes.ts';
 
 const SPEED_SIGMA = 5;
 const drawSpeed = (random) => SOUND_METRES_PER_SECOND + SPEED_SIGMA * random.normal();
@@ -88,7 +88,11 @@ function drawPoorScene(random, { thicknesses = [WIDTH_METRES], spares = [2, 3, 4
   return withOffsets(random, draw(random, { receivers, targets, kind: 'direct', ...errors }));
 }
 
-/** For `honestyInPoorLayouts`: by name, what draws a scene of unknown emission. */
-export const POOR_ARRIVALS = Object.fromEntries(
-  Object.entries(POOR_LAYOUTS).map(([name, layout]) => [name, (random) => drawPoorScene(random, layout)]),
-);
+/** For `honestyInPoorLayouts`: by name, what draws a scene. The emission is unknown, unless the name says otherwise. */
+export const POOR_ARRIVALS = {
+  ...Object.fromEntries(
+    Object.entries(POOR_LAYOUTS).map(([name, layout]) => [name, (random) => drawPoorScene(random, layout)]),
+  ),
+  'thin arrays, bistatic too': (random) => UNKNOWNS.emission(random, poorScene(random)),
+  'the same, only the speed unknown': (random) => UNKNOWNS.speed(random, poorScene(random)),
+};
