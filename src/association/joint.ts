@@ -1,7 +1,7 @@
 // The labelled problem that an association makes: the targets that were named, then those that were found.
-import { integers } from '../math/arrays.ts';
+import { floats, integers } from '../math/arrays.ts';
 import { buildProblem } from '../model/build-problem.ts';
-import { blankMeasurements, copyMeasurement, HINT, pickTargets, type Problem } from '../model/problem.ts';
+import { blankMeasurements, copyMeasurement, HINT, type Problem, type Targets } from '../model/problem.ts';
 import type { Found, Unlabelled } from './scan.ts';
 import { ACTIVE_EXISTENCE } from './thresholds.ts';
 
@@ -37,4 +37,19 @@ export function joinTargets({ problem, placeholder, scan }: Unlabelled, found: r
     if (existence < ACTIVE_EXISTENCE) excluded.push(target);
   });
   return { problem: { ...buildProblem({ ...problem, targets }, kept), excluded }, measurements };
+}
+
+function pickTargets({ given, position, covariance, altitudes }: Targets, picks: readonly number[]): Targets {
+  const gather = (values: Float64Array, size: number): Float64Array =>
+    floats(size * picks.length).map((_, i) => values[size * picks[Math.floor(i / size)] + (i % size)]);
+  return {
+    count: picks.length,
+    given: Int32Array.from(picks, (pick) => given[pick]),
+    position: gather(position, 3),
+    covariance: gather(covariance, 6),
+    altitudes: altitudes && {
+      meanMetres: gather(altitudes.meanMetres, 1),
+      sigmaMetres: gather(altitudes.sigmaMetres, 1),
+    },
+  };
 }

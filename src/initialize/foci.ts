@@ -73,10 +73,10 @@ export class Foci {
     return site[transmitter] === focus || site[receiver] === focus;
   }
 
-  /** A range's variance, with the most by which an ellipsoid can leave the sphere that stands for it. All leave it alike. */
-  varianceOf({ target, weight }: FixedSensors, row: number, focus: number, radiusMetres: number): number {
+  /** A range's weight, with the most by which an ellipsoid can leave the sphere that stands for it. All leave it alike. */
+  weightOf({ target, weight }: FixedSensors, row: number, focus: number, radiusMetres: number): number {
     const baseline = focus === SPHERES ? this.baselineMetres(row) : 0;
     const offMetres = baseline && Math.min(baseline, baseline ** 2 / (4 * Math.abs(radiusMetres)));
-    return 1 / weight[row] + measurementCount(this.problem, target) * offMetres * offMetres;
+    return weight[row] / (1 + weight[row] * measurementCount(this.problem, target) * offMetres * offMetres);
   }
 }

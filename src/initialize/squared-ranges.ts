@@ -76,11 +76,12 @@ export class SquaredRanges {
       equation[dim] = focus === SPHERES ? -reachMetres[target] : -path;
       // A range's error enters its equation times the distance from x to sᵢ, which is at most `lever`.
       // Weighting by that bound means that these equations never rule out what the ranges allow.
-      const sigma = Math.sqrt(this.foci.varianceOf(objective, row, focus, rho));
+      const ownWeight = this.foci.weightOf(objective, row, focus, rho);
+      const sigma = 1 / Math.sqrt(ownWeight);
       const lever = (focus === SPHERES ? Math.abs(rho) : (Math.abs(path) + away) / 2) + 3 * sigma;
       const pathPerRange = focus === SPHERES ? 1 : modelOf(measurements, row).pathMetres(1, 0);
       this.shortestPathMetres = Math.min(this.shortestPathMetres, path + 6 * sigma);
-      this.addEquation(dim, 1 / (sigma * pathPerRange * lever) ** 2, (away * away - rho * rho) / 2);
+      this.addEquation(dim, ownWeight / (pathPerRange * lever) ** 2, (away * away - rho * rho) / 2);
     }
   }
 
@@ -103,7 +104,7 @@ export class SquaredRanges {
     const earliest = rows.reduce((best, row) => (legMetres(row) < legMetres(best) ? row : best));
     this.foci.findFarEnd(earliest, focus, sensorState, origin);
     const widthMetres = 2 * arrayRadiusMetres(problem, target);
-    const varianceOf = (row: number) => this.foci.varianceOf(objective, row, focus, widthMetres / 4);
+    const varianceOf = (row: number) => 1 / this.foci.weightOf(objective, row, focus, widthMetres / 4);
     this.shortestPathMetres = 2 * widthMetres;
     for (const row of rows) {
       if (row === earliest) continue;

@@ -40,25 +40,6 @@ export interface Altitudes {
   readonly sigmaMetres: Float64Array;
 }
 
-/** The picked targets' hints and priors, in that order. */
-export function pickTargets(
-  { given, position, covariance, altitudes }: Targets,
-  picks: readonly number[],
-): Targets {
-  const gather = (values: Float64Array, size: number): Float64Array =>
-    floats(size * picks.length).map((_, i) => values[size * picks[Math.floor(i / size)] + (i % size)]);
-  return {
-    count: picks.length,
-    given: Int32Array.from(picks, (pick) => given[pick]),
-    position: gather(position, 3),
-    covariance: gather(covariance, 6),
-    altitudes: altitudes && {
-      meanMetres: gather(altitudes.meanMetres, 1),
-      sigmaMetres: gather(altitudes.sigmaMetres, 1),
-    },
-  };
-}
-
 /** One entry a measurement. */
 export interface Measurements {
   readonly count: number;

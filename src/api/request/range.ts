@@ -21,7 +21,7 @@ export function rangeMetresOf({ range, toa }: Ranged, propagationSpeed: number, 
   else if (Math.abs(metres) > MAX_METRES)
     fault(
       'toa',
-      `makes a range beyond ${MAX_METRES} m; it is a travel time in seconds, not in nanoseconds; a timestamp needs \`emission: "unknown"\``,
+      `makes a range beyond ${MAX_METRES} m; it is a travel time in seconds, not a timestamp and not in nanoseconds; a timestamp needs \`emission: "unknown"\``,
     );
   return metres;
 }
