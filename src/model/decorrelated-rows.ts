@@ -37,6 +37,7 @@ export class DecorrelatedRows extends Linearisation {
   /** For each of the target's rows, by how much its own range counts in it. */
   private readonly scales: Float64Array;
   private readonly jacobian: Float64Array;
+  private readonly lastPoint = floats(3);
   private readonly placeOfColumn: Int32Array;
 
   constructor(
@@ -63,12 +64,15 @@ export class DecorrelatedRows extends Linearisation {
   override predict(target: number, points: Float64Array, pointAt: number, sensorState: Float64Array): void {
     const { raw, state } = this;
     const { cluster, sensors } = this.problem;
+    // At the same point the private sensors are nearly where they were left, whatever the cluster has done since.
+    const isAgain = target === this.target && distance(points, pointAt, this.lastPoint, 0) === 0;
+    copy(points, pointAt, this.lastPoint, 0, 3);
     this.aimAt(target);
     for (let i = cluster.first[target]; i < cluster.first[target + 1]; i++) {
       const at = cluster.coordinate[cluster.columns[i]];
       state[at] = sensorState[at];
     }
-    for (const { group } of this.laidOut.get(target)?.groups ?? [])
+    for (const { group } of isAgain ? [] : (this.laidOut.get(target)?.groups ?? []))
       for (const at of group.coordinates) state[at] = sensors.position[at];
     for (let pass = 0, hasTurned = true; hasTurned && pass < RELINEARISE.maxPasses; pass++) {
       raw.predict(target, points, pointAt, state);
