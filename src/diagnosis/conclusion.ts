@@ -103,7 +103,7 @@ export function conclude(diagnosis: Diagnosis): Conclusion {
     degreesOfFreedom: degrees,
     outside,
     nonGaussian,
-    bearingOnly,
+    bearingOnly: bearingOnly.filter((target) => isMisfit[target] === 0),
     movedSensors: findMovedSensors(graph),
     isNoiseUnderstated: isNoiseUnderstated(graph, isMisfit),
   };

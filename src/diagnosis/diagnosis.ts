@@ -9,6 +9,7 @@ import type { Components } from './components.ts';
 import { hasCloseRival, isAmbiguous, ModeSearch, type TargetModes } from './mode-search.ts';
 import type { Mode } from './modes.ts';
 import { Screening } from './screening.ts';
+import { mayMeetAtOtherSpeed } from './target-view.ts';
 import { MODES, SCREENING } from './thresholds.ts';
 
 export class Diagnosis {
@@ -47,7 +48,8 @@ export class Diagnosis {
     // Just enough ranges cross twice as a rule, and crossings that were one at the start can part as the sensors move.
     const mayHaveRival = (target: number) =>
       start.margin[target] <= SCREENING.safeMarginChiSquare ||
-      (problem.redundancy[target] === 0 && isCoupled(problem, target));
+      (problem.redundancy[target] === 0 && isCoupled(problem, target)) ||
+      mayMeetAtOtherSpeed(problem, target);
     for (let target = 0; target < active.length; target++)
       if (active[target] === 1 ? mayHaveRival(target) : mayBecomeActive(target)) this.searchModes(target);
   }

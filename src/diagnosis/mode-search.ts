@@ -41,10 +41,12 @@ export class ModeSearch {
     const { minima, view } = this;
     const { problem, estimate } = this.graph;
     const { objective, gauge } = view.aimAt(target, sceneGauge);
+    const atOtherSpeeds = view.locateAtOtherSpeeds(target);
     const approximate = view.locator.locate();
     minima.clear();
     minima.descendFrom(objective, MODES.toleranceSigmas, estimate.targets, problem.block.size * target);
     for (const { point } of approximate.found) minima.descendFrom(objective, MODES.toleranceSigmas, point);
+    for (const point of atOtherSpeeds) minima.descendFrom(objective, MODES.toleranceSigmas, point);
     minima.dropMisfits(objective);
     // Where the noise is many orders below the sensors' uncertainty, rounding can defeat the exact objective.
     const isExact = minima.lowestChiSquare >= 0 && minima.count > 0;

@@ -1,4 +1,4 @@
-// Rao's score test (1948) for the speed, from a graph that takes it as exact. A change of the speed moves each timed
+// Rao's score test (1948) for the speed, against a graph that takes it as exact, or as its prior has it. A change of the speed moves each timed
 // range by a = −h. What the targets and the sensors cannot absorb of that is its information I, and with the gradient
 // g = Σ w a r, freeing the speed would lower χ² by about g²/I.
 import type { FactorGraph } from '../graph/factor-graph.ts';

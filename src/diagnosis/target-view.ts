@@ -7,9 +7,17 @@ import { priorVariancesOf } from '../initialize/start.ts';
 import type { LocalSensors } from '../kernels/kernel.ts';
 import { copyOf, floats } from '../math/arrays.ts';
 import { packFrom } from '../math/sym3.ts';
-import { isAnchored } from '../model/problem.ts';
-import { biasAt } from '../model/sensors.ts';
+import { degreesOfFreedom, isAnchored, isCoupled, type Problem } from '../model/problem.ts';
+import { biasAt, isSpeedUnknown, speedAt } from '../model/sensors.ts';
 import type { Gauge } from './gauge.ts';
+import { MODES } from './thresholds.ts';
+
+/** Whether an unknown speed could use up a target's only spare range. */
+export function mayMeetAtOtherSpeed(problem: Problem, target: number): boolean {
+  return (
+    isSpeedUnknown(problem.sensors) && isCoupled(problem, target) && degreesOfFreedom(problem, target) <= 1
+  );
+}
 
 /** One target at a time, against the leave-one-out posterior of its sensors. */
 export class TargetView {
@@ -41,6 +49,26 @@ export class TargetView {
         ? new FixedSensors(rows, this.moving, problem.measurements.weight, target)
         : new FreeSensors(rows, target, sensors, this.moving, kernel);
     return { objective, gauge };
+  }
+
+  /** After `aimAt`. Ranges with little to spare can meet elsewhere at another speed, so this tries several. */
+  locateAtOtherSpeeds(target: number): Float64Array[] {
+    const { locator, variances } = this;
+    const { problem } = this.graph;
+    if (!mayMeetAtOtherSpeed(problem, target)) return [];
+    const { sensors } = problem;
+    const state = locator.objective.sensorState;
+    const [mean, variance] = [state[speedAt(sensors)], variances.bias[sensors.count]];
+    variances.bias[sensors.count] = 0;
+    locator.aimAt(target, variances);
+    const points = MODES.speedSigmas.flatMap((sigmas) => {
+      state[speedAt(sensors)] = mean + sigmas * Math.sqrt(variance);
+      return locator.locate(false).found.map(({ point }) => copyOf(point));
+    });
+    state[speedAt(sensors)] = mean;
+    variances.bias[sensors.count] = variance;
+    locator.aimAt(target, variances);
+    return points;
   }
 
   private adopt({ size, positionSize, coordinate, mean, covariance }: LocalSensors): void {

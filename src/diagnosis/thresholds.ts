@@ -18,6 +18,8 @@ export const MODES = {
   /** ...to within these factors. */
   leastRiseShare: 0.5,
   mostRiseShare: 2.2,
+  /** Standard deviations of an unknown speed, at each of which the search also starts. */
+  speedSigmas: [-3, -1.5, 0, 1.5, 3],
   /** Probabilities closer than this share are a tie, as mirror images are but for the descent's tolerance. */
   tieShare: 1e-3,
   /** χ². Noise takes two solutions whose ranges are this far apart for one another about once in a thousand times. */

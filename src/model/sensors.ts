@@ -1,5 +1,5 @@
 // The sensors' priors, and the layout of their state: all that the targets have in common.
-import { floats } from '../math/arrays.ts';
+import { copyOf, floats } from '../math/arrays.ts';
 import { trace } from '../math/sym3.ts';
 
 /** Receivers first, then transmitters. */
@@ -60,11 +60,14 @@ export function speedShare(sensors: Sensors, state: Float64Array): number {
   return isSpeedUnknown(sensors) ? Math.max(LEAST_SPEED_SHARE, 1 + state[speedAt(sensors)]) : 1;
 }
 
-/** The same sensors with the speed as one more unknown. The variance is that of its relative error. */
+/** The same sensors with this variance added to that of the speed's relative error, which so becomes an unknown. */
 export function withUnknownSpeed(sensors: Sensors, variance: number): Sensors {
   const [position, biasVariance] = [floats(speedAt(sensors) + 1), floats(sensors.count + 1)];
   position.set(sensors.position);
   biasVariance.set(sensors.biasVariance);
-  biasVariance[sensors.count] = variance;
-  return { ...sensors, position, biasVariance };
+  biasVariance[sensors.count] += variance;
+  const joint = sensors.joint && { ...sensors.joint, covariance: copyOf(sensors.joint.covariance) };
+  const row = joint?.coordinate.indexOf(speedAt(sensors)) ?? -1;
+  if (joint && row >= 0) joint.covariance[(joint.coordinate.length + 1) * row] += variance;
+  return { ...sensors, position, biasVariance, joint };
 }

@@ -35,12 +35,16 @@ export function graduateNonConvexity(graph: FactorGraph): void {
   graph.collect(false, everyTarget);
 }
 
-/** Of any measurement's sensors in the cluster: in standard deviations of its noise, and as a share of its target's array or reach. */
+/** Of any measurement's sensors in the cluster, and the speed: in standard deviations of its noise, and as a share of its target's array or reach. */
 function widestPrior(problem: Problem) {
   const { measurements, sensors, reachMetres } = problem;
+  const speedVariance = sensors.biasVariance[sensors.count] ?? 0;
   const most = { sigmas: 0, share: 0 };
   for (let row = 0; row < measurements.count; row++) {
-    const metres = Math.sqrt(priorVarianceOf(problem, row, sensors));
+    const metres = Math.sqrt(
+      priorVarianceOf(problem, row, sensors) +
+        measurements.isTimed[row] * speedVariance * measurements.rangeMetres[row] ** 2,
+    );
     const target = measurements.target[row];
     most.sigmas = Math.max(most.sigmas, metres / measurements.sigmaMetres[row]);
     most.share = Math.max(

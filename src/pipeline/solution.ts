@@ -53,13 +53,19 @@ export interface Solution extends Conclusion {
   };
   /** The graph whose sensors a later request may build on. */
   calibration?: FactorGraph;
-  rivalModels?: RivalModels;
+  rivalModels?: RivalModels | undefined;
 }
 
 /** Other models that would explain the ranges far better. */
 export interface RivalModels {
-  /** Another speed, over the stated one. */
-  readonly speedShare: number | undefined;
+  readonly speed: RivalSpeed | undefined;
   /** The targets whose misfit an unknown emission time would explain. */
   readonly unsynchronised: readonly number[];
+}
+
+export interface RivalSpeed {
+  /** Over the stated one. Undefined if it is only known to be far less. */
+  readonly share: number | undefined;
+  /** Whether the ranges then fit to their stated noise. */
+  readonly fits: boolean;
 }

@@ -88,15 +88,27 @@ export const CALIBRATION = {
 
 /** Trying another speed, or an unknown emission time. */
 export const RIVAL_MODELS = {
-  /** χ². A smaller gain moves no mean by over two standard deviations. */
-  leastGainChiSquare: 4,
-  /** p-values of the gain, against the stated noise and against the ranges' own scatter. Sound requests must stay silent. */
-  pValue: 1e-6,
-  scatterPValue: 1e-4,
-  /** Degrees of freedom. With fewer left, a speed explains any one wrong range. */
-  leastDegrees: 2,
-  /** Of the stated speed: the standard deviation of the prior that frees it. */
-  speedSigmaShare: 0.3,
+  /** Either fault makes most ranges outliers. A target with fewer than this many, or this share, only has some. */
+  leastOutliers: 2,
+  leastOutlierShare: 0.25,
   /** Targets. An offset is tried on this many, and most of them decide. */
   sampleSize: 3,
+} as const;
+
+export const RIVAL_SPEED = {
+  /** χ². A smaller gain moves no mean by over two standard deviations. */
+  leastGainChiSquare: 4,
+  /** p-values of the gain against the ranges' own scatter: alone, or if it is certain against the stated noise. */
+  scatterPValue: 1e-4,
+  supportingPValue: 0.01,
+  certainPValue: 1e-6,
+  /** Of the χ² before. Where the ranges still misfit by more, outliers or the noise are the main cause. */
+  mostMisfitShare: 0.25,
+  /** Degrees of freedom. With fewer left, a speed explains any one wrong range. */
+  leastDegrees: 2,
+  /** Of the stated speed: the standard deviation of the prior that frees it, and the least that a sound fit gives. */
+  sigmaShare: 0.3,
+  leastShare: 0.1,
+  /** Widths of the array. Ranges that differ by this many were made with the speed of light, and are of sound. */
+  impossibleSpread: 1000,
 } as const;

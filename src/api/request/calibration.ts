@@ -5,6 +5,7 @@ import { mirrorLower } from '../../math/cholesky.ts';
 import { PositionBlock } from '../../math/position-block.ts';
 import { PACKED } from '../../math/sym3.ts';
 import { formOf, type Frame } from '../../model/frame.ts';
+import type { Problem } from '../../model/problem.ts';
 import { biasAt, type Sensors, speedAt, withUnknownSpeed } from '../../model/sensors.ts';
 import { Faults, ProblemError } from '../errors.ts';
 import { enforce, type Limits } from '../limits.ts';
@@ -142,6 +143,20 @@ function widen(stated: Sensors, count: number): Sensors {
   covariance.set(stated.covariance);
   biasVariance.set(stated.biasVariance);
   return { count, position, covariance, biasVariance, joint: undefined };
+}
+
+/** Judged as a position is: only if the request gives it a sigma. */
+export function isSpeedDisplaced({
+  request,
+  problem: { sensors },
+}: {
+  request: AnyRequest;
+  problem: Problem;
+}): boolean {
+  const { calibration, propagationSpeed, propagationSpeedSigma } = request;
+  if (!calibration?.propagationSpeed || !propagationSpeed || !propagationSpeedSigma) return false;
+  const variance = sensors.biasVariance[sensors.count] + (propagationSpeedSigma / propagationSpeed) ** 2;
+  return sensors.position[speedAt(sensors)] ** 2 > ELSEWHERE * variance;
 }
 
 /** A position stated with no uncertainty may be a mere placeholder, and is not judged. */

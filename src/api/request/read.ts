@@ -19,7 +19,7 @@ import { readMeasurements } from './measurements.ts';
 import { checkMeta } from './meta.ts';
 import { findMisses, type Misses } from './misses.ts';
 import { nodeArrays, readNodes } from './nodes.ts';
-import { checkDrift, chooseCluster, readSensors } from './sensors.ts';
+import { checkDrift, checkSpeedSigmas, chooseCluster, readSensors } from './sensors.ts';
 import { allTargets, readRegion } from './targets.ts';
 
 /** A checked request, its problem, and what it takes to put a solution back in the request's terms. */
@@ -105,6 +105,7 @@ export function buildScene(
   if (request.meta !== undefined) checkMeta(request.meta, '/meta', faults);
   const region = readRegion(request, frame, faults);
   checkDrift(calibrationDrift, frame, faults);
+  checkSpeedSigmas(request, propagationSpeed, faults);
   faults.throwIfAny();
   const targetIds = nodes.targets.list;
   enforce(limits, 'targets', targetIds.length, '/measurements');

@@ -10,6 +10,9 @@ import { enforce, LimitError, LIMITS, type Limits } from '../limits.ts';
 import { type AnyRequest, type AnySensor, DEFAULT_TRANSMITTER_ID } from '../schemas/request.ts';
 import { readNodes } from './nodes.ts';
 
+/** A wider prior of the speed says no more, and is lost in rounding. */
+const MOST_SPEED_SIGMA_RATIO = 1e6;
+
 export function readSensors(
   request: Pick<AnyRequest, 'receivers' | 'transmitters'>,
   frame: Frame,
@@ -55,6 +58,19 @@ export function chooseCluster(
   if (!isOver) return sensors;
   const detail = `${count} uncertain sensors are past the limit of ${limits.uncertainSensors} (${LIMITS.uncertainSensors.setting}), since the \`${name}\` engine counts those that only one target uses`;
   throw new LimitError('uncertainSensors', detail, '/receivers', 'Use the `gaussian` engine');
+}
+
+export function checkSpeedSigmas(
+  { propagationSpeedSigma, calibrationDrift }: AnyRequest,
+  propagationSpeed: number,
+  faults: Faults,
+): void {
+  const detail = `must be at most ${MOST_SPEED_SIGMA_RATIO} times the speed, which is ${propagationSpeed} m/s`;
+  const mostSigma = MOST_SPEED_SIGMA_RATIO * propagationSpeed;
+  if (propagationSpeedSigma && propagationSpeedSigma > mostSigma)
+    faults.add('/propagationSpeedSigma', detail);
+  if ((calibrationDrift?.propagationSpeedSigma ?? 0) > mostSigma)
+    faults.add('/calibrationDrift/propagationSpeedSigma', detail);
 }
 
 export function checkDrift(drift: AnyRequest['calibrationDrift'], { dim }: Frame, faults: Faults): void {

@@ -2,6 +2,7 @@ import { distance, floats } from '../../math/arrays.ts';
 import { hasOffset, modelOf, pathMetres, PRIOR, priorVarianceOf, type Problem } from '../../model/problem.ts';
 import { biasAt } from '../../model/sensors.ts';
 import type { Solution } from '../../pipeline/solution.ts';
+import { isSpeedDisplaced } from '../request/calibration.ts';
 import type { Scene } from '../request/read.ts';
 import type { Warning } from '../schemas/result.ts';
 
@@ -68,6 +69,10 @@ const MIRROR_BELOW =
   ' Some of these positions are mirror images, one above and one below the sensors. Give `region` with the least ' +
   'height that the targets can have (under water, the greatest), or give their `altitude` if you know it.';
 
+const OTHER_SPEED =
+  "The request's `propagationSpeed` is far from that of `calibration`, and the calibration's was used. " +
+  'If the speed has changed, give `calibrationDrift.propagationSpeedSigma`.';
+
 const CODES = Object.keys(MESSAGES) as Warning['code'][];
 const BELOW_BASELINE_SIGMAS = 5;
 
@@ -102,6 +107,8 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
     );
   }
   if (robust && robust.noiseScale * robust.errorSharing > 1) found.set('noise_widened', []);
+  const hasOtherSpeed = isSpeedDisplaced(scene);
+  if (hasOtherSpeed) found.set('calibration_mismatch', found.get('calibration_mismatch') ?? []);
   if (solution.isNoiseUnderstated) found.set('understated_noise', []);
   if (solution.isOverconfident) found.set('overconfident_covariance', []);
   if (solution.termination !== 'tolerance') found.set('not_converged', []);
@@ -110,7 +117,12 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
   for (const code of found.size > 0 ? CODES : []) {
     const ids = found.get(code);
     const addition = code === 'ambiguous' && hasMirrorBelow(problem, solution) ? MIRROR_BELOW : '';
-    if (ids) warnings.push({ code, message: MESSAGES[code] + addition, ids });
+    if (!ids) continue;
+    const messages =
+      code === 'calibration_mismatch' && hasOtherSpeed
+        ? [...(ids.length > 0 ? [MESSAGES[code]] : []), OTHER_SPEED]
+        : [MESSAGES[code]];
+    warnings.push({ code, message: messages.join(' ') + addition, ids });
   }
   return warnings;
 }

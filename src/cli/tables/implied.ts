@@ -66,9 +66,10 @@ export function implyEmission(
 export function implyRoundTrip(table: Table<string>, stated: Stated, tell: Tell): boolean {
   const column = rangeColumns(table).find(({ sense }) => sense === 'twoWay');
   const { rangeKind, hasTransmitters } = stated;
-  if (!column || rangeKind === 'roundTrip' || table.has('kind')) return false;
+  if (!column || rangeKind === 'roundTrip') return false;
   if (hasTransmitters && (rangeKind ?? 'bistatic') === 'bistatic') return false;
   if (rangeKind === undefined && column.name === 'toa') return true;
+  if (table.has('kind')) return false;
   const heading = headingOf(column);
   if (!column.isForced)
     table.refuseHeader(
