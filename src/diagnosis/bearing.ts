@@ -16,6 +16,7 @@ export function traceBearing(objective: Objective, descent: Descent, minimum: Qu
   if (!apertures || !hasOffset(problem, target) || targets.given[target] === PRIOR) return [];
   const model = new Quadratic(block).at(minimum.point, 0);
   const { point } = model;
+  const trial = new Quadratic(block);
   const outwards = floats(block.size);
   const profile: ValleyPoint[] = [];
   for (let radii = radiiAway(problem, target, point); radii > 0 && radii < HORIZON.radii;) {
@@ -26,8 +27,14 @@ export function traceBearing(objective: Objective, descent: Descent, minimum: Qu
     copy3(apertures.centre, 3 * target, point, 0);
     block.addScaled(1, outwards, 0, point, 0);
     objective.evaluate(fitOffset(objective, model));
-    for (let i = 0; i < VALLEY.maxCorrections; i++)
-      if (descent.stepAcross(objective, model, outwards, metres) < 0.01) break;
+    // On a line of sensors' own axis χ² is flat to first order, and a step can only overshoot.
+    for (let i = 0; i < VALLEY.maxCorrections; i++) {
+      trial.assign(model);
+      const predicted = descent.stepAcross(objective, trial, outwards, metres);
+      if (!(trial.chiSquare < model.chiSquare)) break;
+      model.assign(trial);
+      if (predicted < 0.01) break;
+    }
     const rise = model.chiSquare - minimum.chiSquare;
     if (!(rise < VALLEY.wallChiSquare)) break;
     profile.push({ point: copyOf(point), rise });

@@ -5,7 +5,7 @@ import type { FactorGraph } from '../graph/factor-graph.ts';
 import { writeCoupled } from '../graph/leave-one-out.ts';
 import { dot, floats, multiply } from '../math/arrays.ts';
 import { DecorrelatedRows } from '../model/decorrelated-rows.ts';
-import { BY_TARGET } from '../model/measurements/model.ts';
+import { BY_TARGET, VALUE } from '../model/measurements/model.ts';
 import { columnCount } from '../model/problem.ts';
 
 /** Below this share of Σ w a², the information is rounding error. */
@@ -15,7 +15,7 @@ const LEAST_INFORMATION_SHARE = 1e-12;
 export function speedScore(graph: FactorGraph): number {
   const { problem, rows, active, estimate, messages, targetWeight } = graph;
   const { block, cluster, measurements } = problem;
-  const { weight, isTimed, rangeMetres } = measurements;
+  const { weight, isTimed } = measurements;
   const [byTarget, byCluster, scratch] = [floats(block.size), floats(cluster.size), floats(cluster.size)];
   const bySpeed = floats(measurements.count);
   let [gradient, whole, absorbed] = [0, 0, 0];
@@ -25,7 +25,8 @@ export function speedScore(graph: FactorGraph): number {
     const share = targetWeight[target];
     rows.predictAt(target, estimate);
     byTarget.fill(0);
-    for (let row = rows.first; row < rows.end; row++) bySpeed[row] = -isTimed[row] * rangeMetres[row];
+    for (let row = rows.first; row < rows.end; row++)
+      bySpeed[row] = -isTimed[row] * rows.raw.values[rows.at(row) + VALUE];
     if (rows instanceof DecorrelatedRows) rows.decorrelate(bySpeed);
     for (let row = rows.first; row < rows.end; row++) {
       const weighted = weight[row] * bySpeed[row];
@@ -34,6 +35,7 @@ export function speedScore(graph: FactorGraph): number {
       block.addScaled(weighted, rows.values, rows.at(row) + BY_TARGET, byTarget, 0);
     }
     block.applyRoot(messages.root, block.packedSize * target, byTarget, 0);
+    gradient -= share * block.dot(byTarget, 0, messages.gradient, block.size * target);
     absorbed += share * block.dot(byTarget, 0, byTarget, 0);
     writeCoupled(graph, target, byTarget, 0, bySensors);
     for (let row = rows.first; row < rows.end; row++)

@@ -73,6 +73,9 @@ export class OutlierSearch {
     if (found.length === 0) consider(guess, []);
     for (let best: OutlierHypothesis | undefined; found.length > 0 && best !== found[0];) {
       best = found[0];
+      const many = withAllFarOff(best, first);
+      if (many) consider(best.mean, many);
+      if (best !== found[0]) continue;
       for (const outliers of neighboursOf(best, first)) consider(best.mean, outliers);
     }
     measurements.weight.set(weights, first);
@@ -131,6 +134,17 @@ export class OutlierSearch {
 
 export function haveSameRows(a: readonly number[], b: readonly number[]): boolean {
   return a.length === b.length && a.every((row, i) => row === b[i]);
+}
+
+/** Among hundreds of ranges, one at a time would be too slow. Undefined unless many inliers stand far out from the rest. */
+function withAllFarOff({ outliers, sigmas }: OutlierHypothesis, firstRow: number): number[] | undefined {
+  const median = sigmas.map(Math.abs).sort()[sigmas.length >> 1];
+  const least = OUTLIER_SETS.mostDoubtfulSigmas * Math.max(1, median);
+  const rows = new Set(outliers);
+  sigmas.forEach((size, i) => Math.abs(size) > least && rows.add(firstRow + i));
+  return rows.size > outliers.length + OUTLIER_SETS.maxNeighbours
+    ? [...rows].sort((a, b) => a - b)
+    : undefined;
 }
 
 /** The sets that differ from this one in one doubtful range, the most doubtful first. */
