@@ -4,9 +4,10 @@ import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
 import * as diagnosis from '../src/diagnosis/thresholds.ts';
 import * as graph from '../src/graph/thresholds.ts';
+import { directions } from '../src/initialize/multi-start.ts';
 import * as initialize from '../src/initialize/thresholds.ts';
 import { PANEL } from '../src/kernels/kernel.ts';
-import { FREE_MODEL, layOut, LOCAL_PAIR_SIZE } from '../src/kernels/layout.ts';
+import { layOut, LEGS, LOCAL_PAIR_SIZE, QUADRATIC } from '../src/kernels/layout.ts';
 import { SINGULAR_PIVOT } from '../src/math/block.ts';
 import { MAX_SWEEPS } from '../src/math/eigen.ts';
 import { KNEE_SHARE } from '../src/model/measurements/sum-of-legs.ts';
@@ -21,10 +22,21 @@ function writeConstants(
     ...graph,
     ...initialize,
     ...diagnosis,
-    ...{ PANEL, FREE_MODEL, LOCAL_PAIR_SIZE, SINGULAR_PIVOT, MAX_SWEEPS, KNEE_SHARE, NO_POSITION, PRIOR },
+    ...{
+      PANEL,
+      LEGS,
+      QUADRATIC,
+      LOCAL_PAIR_SIZE,
+      SINGULAR_PIVOT,
+      MAX_SWEEPS,
+      KNEE_SHARE,
+      NO_POSITION,
+      PRIOR,
+    },
   },
 ) {
   return Object.entries(constants)
+    .filter(([, value]) => !Array.isArray(value))
     .map(([name, value]) =>
       typeof value === 'number'
         ? `export const ${name} = ${value};`
@@ -48,11 +60,43 @@ function writeWorkspace() {
   ].join('\n');
 }
 
-function readPlanarSources() {
-  const written = readdirSync(new URL('planar/', FOLDER))
-    .filter((file) => file.endsWith('.as'))
-    .map((file) => [file.slice(0, -3), read(`planar/${file}`)]);
-  return { ...Object.fromEntries(written), constants: writeConstants(), workspace: writeWorkspace() };
+function writeDimension(dim) {
+  return [
+    `export const DIM = ${dim}, SPATIAL = ${dim === 3};`,
+    `export const DIRECTION_COUNT = ${directions(dim).length};`,
+    `export const DIRECTIONS = memory.data<f64>([${directions(dim)
+      .flat()
+      .map((value) => value.toExponential(14))}]);`,
+  ].join('\n');
+}
+
+/** The folder as it is, and a copy of it in `2/` and `3/`, whose calls are exported with that digit after their names. */
+function readSolverSources() {
+  const written = Object.fromEntries(
+    readdirSync(new URL('solver/', FOLDER)).map((file) => [
+      file.replace(/\.as$/, ''),
+      read(`solver/${file}`),
+    ]),
+  );
+  const shared = {
+    pairs: written.pairs,
+    dense: written.dense,
+    constants: writeConstants(),
+    workspace: writeWorkspace(),
+  };
+  const calls = [...written.main.matchAll(/export \{ (.*) \}/g)].flatMap(([, names]) => names.split(', '));
+  const sources = {
+    ...shared,
+    main: `export { factorRoot, invertRoot, solveByRoot, subtractPanel } from './dense';
+      export { select } from './workspace';
+      export const firstFreeByte = __heap_base;`,
+  };
+  for (const dim of [2, 3]) {
+    for (const [name, text] of Object.entries({ ...written, ...shared, dimension: writeDimension(dim) }))
+      sources[`${dim}/${name}`] = name in shared ? `export * from '../${name}';` : text;
+    sources.main += `export { ${calls.map((name) => `${name} as ${name}${dim}`)} } from './${dim}/main';`;
+  }
+  return sources;
 }
 
 /** `sources` gives the text of each module by its name. `main` is the entry. */
@@ -65,9 +109,9 @@ export const KERNELS = [
   },
   {
     name: 'KERNEL_BASE64',
-    from: 'planar/',
-    embedded: new URL('generated/planar.ts', FOLDER),
-    sources: readPlanarSources,
+    from: 'solver/',
+    embedded: new URL('generated/solver.ts', FOLDER),
+    sources: readSolverSources,
   },
 ];
 

@@ -54,9 +54,27 @@ export class ClusterPrior {
       joint && new CalibrationGauge(problem, joint, (row) => multiplyRows(this.blocks[0], row, 1, true));
   }
 
-  /** Whether `scale` is the whole of L. */
-  get isDiagonal(): boolean {
-    return this.blocks.length === 0;
+  /**
+   * Without a calibration: for each column of a position, its row of L's block and then of Lᵀ's, three numbers apiece.
+   * Undefined if `scale` is the whole of L.
+   */
+  get positionBlocks(): Float64Array | undefined {
+    if (this.blocks.length === 0) return undefined;
+    const { dim, cluster } = this.problem;
+    const entries = floats(6 * cluster.positionSize);
+    const isTilted = integers(cluster.positionSize);
+    for (const { columns, root } of this.blocks) {
+      for (let i = 0; i < dim; i++) {
+        isTilted[columns[i]] = 1;
+        for (let j = 0; j <= i; j++)
+          entries[6 * columns[i] + (columns[j] % dim)] = entries[6 * columns[j] + 3 + (columns[i] % dim)] =
+            root[i * dim + j];
+      }
+    }
+    for (let column = 0; column < isTilted.length; column++)
+      if (isTilted[column] === 0)
+        entries[6 * column + (column % dim)] = entries[6 * column + 3 + (column % dim)] = 1;
+    return entries;
   }
 
   /** v ← Lv: from η to metres. */

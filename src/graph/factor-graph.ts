@@ -11,7 +11,7 @@ import {
   type TargetPasses,
   type TargetRefiner,
 } from '../kernels/kernel.ts';
-import { kernelFor } from '../kernels/planar-kernel.ts';
+import { kernelFor } from '../kernels/solver-kernel.ts';
 import { dot, floats, integers } from '../math/arrays.ts';
 import { linearise } from '../model/decorrelated-rows.ts';
 import type { Estimate } from '../model/estimate.ts';
@@ -61,9 +61,9 @@ export class FactorGraph {
     this.messages = state.messages;
     this.stored = state.marginals;
     const { size, elimination } = problem.cluster;
-    if (kernel && prior.isDiagonal && !elimination) {
+    if (kernel && !problem.sensors.joint && !elimination) {
       this.targetPasses = kernel;
-      this.clusterSolver = kernel.clusterSolver(prior.scale);
+      this.clusterSolver = kernel.clusterSolver(prior.scale, prior.positionBlocks);
     } else {
       const panelRows = panelRowsFor(problem);
       const dense =

@@ -80,12 +80,8 @@ export class InlierSet {
       weight[row] = 1 / (sigmaMetres[row] * sigmaMetres[row]);
     }
     for (const row of this.allOutliers()) weight[row] *= OUTLIER_SETS.keptWeightShare;
-    const planar = problem.planar && {
-      ...problem.planar,
-      kneeMetres: problem.planar.kneeMetres * noiseScale,
-    };
     const graph = new FactorGraph(
-      { ...problem, planar, measurements: { ...problem.measurements, sigmaMetres, weight } },
+      { ...problem, measurements: { ...problem.measurements, sigmaMetres, weight } },
       this.checkpoint,
     );
     graph.estimate.targets.set(targets);

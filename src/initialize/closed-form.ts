@@ -145,7 +145,8 @@ export class ClosedForm {
     const bar =
       Math.min(misfit[0], misfit[1]) + 2 * (MINIMA.hopelessChiSquare + this.slackChiSquare) + rounding;
     const isTie = Math.abs(misfit[1] - misfit[0]) < MINIMA.tieChiSquare + rounding;
-    const isSecondBetter = isTie ? (along[1] - along[0]) * weakest[dim] < 0 : misfit[1] < misfit[0];
+    const farther = weakest[dim] - START.heightShare * weakest[dim - 1];
+    const isSecondBetter = isTie ? (along[1] - along[0]) * farther < 0 : misfit[1] < misfit[0];
     for (let rank = 0; rank < 2; rank++) {
       const root = isSecondBetter ? 1 - rank : rank;
       if (!(misfit[root] < bar)) continue;

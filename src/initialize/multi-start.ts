@@ -76,7 +76,7 @@ function searchSpheres(
 }
 
 /** Unit vectors, evenly round a circle or along a Fibonacci spiral. */
-function directions(dim: number): number[][] {
+export function directions(dim: number): number[][] {
   const count = dim === 2 ? START.pointsPerEllipse : START.pointsPerEllipsoid;
   return Array.from({ length: count }, (_, i) => {
     const polar = dim === 2 ? (2 * Math.PI * (i + 0.5)) / count : Math.acos(1 - (2 * i + 1) / count);

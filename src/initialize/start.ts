@@ -1,10 +1,10 @@
 import { writeCovariance } from '../graph/objective.ts';
-import { kernelFor } from '../kernels/planar-kernel.ts';
+import { kernelFor } from '../kernels/solver-kernel.ts';
 import { copy, floats } from '../math/arrays.ts';
 import type { Start } from '../model/estimate.ts';
 import type { Linearisation } from '../model/linearisation.ts';
 import { mirrorSlackChiSquare } from '../model/private-sensors.ts';
-import { measurementCount, type Problem } from '../model/problem.ts';
+import type { Problem } from '../model/problem.ts';
 import { priorsOf } from '../model/sensors.ts';
 import { Locator, type SensorVariances } from './locator.ts';
 
@@ -44,9 +44,9 @@ export function findStart(rows: Linearisation, isThorough = true, kernel = kerne
   return start;
 }
 
-/** The kernel needs two measurements, and knows no region, which changes nothing for a lone minimum inside it. */
+/** The kernel needs a closed form, and knows no region, which changes nothing for a lone minimum inside it. */
 function doesKernelSuffice(problem: Problem, { mean, margin }: Start, target: number): boolean {
-  if (measurementCount(problem, target) < 2) return false;
+  if (Number.isNaN(margin[target])) return false;
   return !problem.region || (margin[target] === Infinity && problem.region.contains(mean, 3 * target));
 }
 

@@ -10,6 +10,8 @@ export const START = {
   leastSpreads: 3,
   /** The share of the strongest equation that rounding may leave in the weakest, where it could pass for evidence. */
   roundingShare: 1e-14,
+  /** Of two roots that fit alike and are equally near, as mirror images are, the higher leads: a height counts this much. */
+  heightShare: 1e-7,
   /** Of the scene's size. Among over `manyRanges`, an ellipsoid with a shorter baseline counts as a sphere. */
   sphereBaselineShare: 0.1,
   manyRanges: 50,

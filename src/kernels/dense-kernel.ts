@@ -18,6 +18,8 @@ export function denseKernelFor(size: number, panelRows: number): Dense | undefin
     measurements: 0,
     mostRows: 0,
     columns: 0,
+    mostColumns: 0,
+    positionSize: 0,
     clusterSize,
     panelRows,
   });

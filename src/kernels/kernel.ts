@@ -105,9 +105,9 @@ export interface LocalSensors {
 /** For one graph, whose state lies in the kernel's memory, where the general code reads and writes it as its own. */
 export interface Kernel extends TargetPasses {
   readonly state: GraphState;
-  /** For priors whose root is this diagonal. */
-  clusterSolver(priorScale: Float64Array): ClusterSolver;
-  /** Of the targets that have two measurements or more, as if there were no region. It puts the sensors at their priors. */
+  /** For priors whose root is this diagonal, times any `ClusterPrior.positionBlocks`. */
+  clusterSolver(priorScale: Float64Array, priorBlocks: Float64Array | undefined): ClusterSolver;
+  /** As if there were no region, and with a margin of NaN for a target that has no closed form. It puts the sensors at their priors. */
   findStart(positionVariance: Float64Array, isThorough: boolean): Start;
   /** As in `diagnosis/screening.ts`. Writes `leverage[0]`. */
   isLinear(target: number, gaugePart: Float64Array, leverage: Float64Array): boolean;

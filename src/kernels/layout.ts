@@ -1,20 +1,24 @@
 // What the kernel keeps in its memory for one problem. It has a global of each name here: a number, or an address.
+import { MOST_TERMS } from '../model/linearisation.ts';
+import { MEASUREMENT_MODELS } from '../model/measurements/index.ts';
 import type { Problem } from '../model/problem.ts';
 import { panelRowsFor } from './kernel.ts';
 
-/** The doubles that two measurements take in `localRows`: twelve pairs (`Rows` in `planar/objective.as`). */
-export const LOCAL_PAIR_SIZE = 24;
+/** The doubles that two measurements take in `localRows` (`Rows` in `solver/rows.as`). */
+export const LOCAL_PAIR_SIZE = 82;
 /** The kernel frees the sensors of a target with up to this many measurements, which costs their cube. */
 export const MOST_FREE_ROWS = 64;
 
-/** Places in `freeModel`, the kernel's copy of a `Quadratic`. */
-export const FREE_MODEL = {
-  chiSquare: 0,
-  gradient: 1,
-  information: 4,
-  logNoiseVolume: 10,
-  size: 11,
+/** Places in the kernel's form of a `Quadratic`, and in a measurement model's entry of `legs`. */
+export const QUADRATIC = {
+  point: 0,
+  gradient: 3,
+  information: 6,
+  chiSquare: 12,
+  logNoiseVolume: 13,
+  size: 14,
 } as const;
+export const LEGS = { toReceiver: 0, toTransmitter: 1, baseline: 2, sensorGain: 3, size: 4 } as const;
 
 export type Shape = Readonly<ReturnType<typeof shapeOf>>;
 
@@ -26,7 +30,9 @@ export function shapeOf(problem: Problem) {
     measurements: measurements.count,
     mostRows: measurements.mostPerTarget,
     clusterSize: cluster.size,
+    positionSize: cluster.positionSize,
     columns: cluster.first[targets.count],
+    mostColumns: cluster.mostPerTarget,
     panelRows: panelRowsFor(problem),
   };
 }
@@ -38,7 +44,9 @@ export function isSameShape(a: Shape, b: Shape): boolean {
     a.measurements === b.measurements &&
     a.mostRows === b.mostRows &&
     a.clusterSize === b.clusterSize &&
+    a.positionSize === b.positionSize &&
     a.columns === b.columns &&
+    a.mostColumns === b.mostColumns &&
     a.panelRows === b.panelRows
   );
 }
@@ -48,25 +56,58 @@ export function panelWidthOf(clusterSize: number): number {
 }
 
 /** The arrays' lengths, and the numbers. An array has the form of its namesake in the general code. */
-export function layOut({ targets, sensors, measurements, mostRows, clusterSize, columns, panelRows }: Shape) {
+export function layOut(shape: Shape) {
+  const {
+    targets,
+    sensors,
+    measurements,
+    mostRows,
+    clusterSize,
+    positionSize,
+    columns,
+    mostColumns,
+    panelRows,
+  } = shape;
   const panelWidth = panelWidthOf(clusterSize);
+  const rootSize = clusterSize + (clusterSize & 1);
+  const hasBiases = +(clusterSize > positionSize);
   // A product of panels adds zeros up to this far beyond a matrix.
-  const overhang = 2 * clusterSize + 2;
+  const overhang = 3 * rootSize + 4;
   const freeRows = Math.min(2 * Math.ceil(mostRows / 2), MOST_FREE_ROWS);
-  const freeColumns = Math.min(2 * freeRows, clusterSize);
+  const freeColumns = Math.min(MOST_TERMS * freeRows, mostColumns) + 1;
   return {
-    numbers: { targetCount: targets, sensorCount: sensors, clusterSize, panelWidth },
+    numbers: {
+      targetCount: targets,
+      sensorCount: sensors,
+      clusterSize,
+      positionSize,
+      hasBiases,
+      rootSize,
+      panelWidth,
+    },
     integers: {
       firstRow: targets + 1,
+      model: measurements,
       receiver: measurements,
+      transmitter: measurements,
       receiverSlot: measurements,
-      sensorColumn: sensors,
+      transmitterSlot: measurements,
+      biasSlot: hasBiases * measurements,
+      site: sensors,
+      rowsAtSensor: sensors,
+      coordinate: clusterSize,
       firstColumn: targets + 1,
       columns,
+      isRepeat: targets,
+      redundancy: targets,
       given: targets,
       active: targets,
+      firstTerm: mostRows + 1,
+      termColumn: MOST_TERMS * mostRows,
+      termAt: MOST_TERMS * mostRows,
     },
     floats: {
+      legs: LEGS.size * MEASUREMENT_MODELS.length,
       rangeMetres: measurements,
       sigmaMetres: measurements,
       weight: measurements,
@@ -77,6 +118,7 @@ export function layOut({ targets, sensors, measurements, mostRows, clusterSize, 
       localRows: LOCAL_PAIR_SIZE * Math.ceil(mostRows / 2),
 
       positionVariance: sensors,
+      biasVariance: sensors,
       startMean: 3 * targets,
       startCovariance: 6 * targets,
       startChiSquare: targets,
@@ -91,31 +133,31 @@ export function layOut({ targets, sensors, measurements, mostRows, clusterSize, 
       gradient: 3 * targets,
       chiSquare: targets,
       coupling: 3 * columns,
-      panel: panelWidth * Math.max(clusterSize, panelRows),
+      panel: panelWidth * Math.max(rootSize, panelRows),
       clusterInformation: clusterSize ** 2,
       informationOverhang: overhang,
       clusterGradient: clusterSize,
       priorScale: clusterSize,
-      clusterRoot: clusterSize ** 2,
+      priorBlocks: 6 * positionSize,
+      clusterRoot: rootSize ** 2,
       step: clusterSize,
 
       clusterCovariance: clusterSize ** 2,
-      covarianceOverhang: overhang,
+      covarianceOverhang: rootSize ** 2 - clusterSize ** 2 + overhang,
       targetCovariance: 6 * targets,
       sensorCovariance: 6 * sensors,
       absorbed: targets,
       screened: 6,
 
+      movedSensors: 4 * sensors,
       leaveOneOutMean: freeColumns,
       leaveOneOutCovariance: freeColumns ** 2,
       sensorOffset: freeColumns,
       gains: freeRows * freeColumns,
       noiseRoot: freeRows ** 2,
       innovation: freeRows,
-      whitenedResidual: freeRows,
-      whitenedX: freeRows,
-      whitenedY: freeRows,
-      freeModel: FREE_MODEL.size,
+      whitenedRows: 4 * freeRows,
+      freeModel: QUADRATIC.size,
     },
   };
 }

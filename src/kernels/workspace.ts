@@ -2,7 +2,8 @@
 // `withArena` are used again by the next. A full slab is replaced, and lives on while any workspace in it does.
 import { afterAWhile, ARENA, arenaRound } from '../math/arena.ts';
 import { isImprobable } from '../math/chi-square.ts';
-import { KERNEL_BASE64 } from './generated/planar.ts';
+import type { Dimension } from '../math/sym3.ts';
+import { KERNEL_BASE64 } from './generated/solver.ts';
 import { isSameShape, type Layout, layOut, type Shape } from './layout.ts';
 import { hasWebAssembly, type Instance, instantiator } from './wasm.ts';
 
@@ -15,28 +16,37 @@ const HEADER_BYTES = 512;
 /** Making a workspace's views takes as long as a small solve, so a slab remembers this many. */
 const REMEMBERED = 64;
 
-/** See `planar/main.as`. A truth value crosses as 0 or 1. */
-export interface Calls {
-  /** Reads the layout's numbers and addresses, in its order, from integers at this address. */
-  select(header: number): void;
-  setTransmitter(transmitter: number, kneeMetres: number): void;
+/** For one dimension; see `solver/main.as`. A truth value crosses as 0 or 1. */
+export interface SolverCalls {
   findStarts(first: number, end: number, isThorough: number): void;
   collect(first: number, end: number, isNewton: number, firstToRefine: number): number;
-  factor(priorWeight: number, jitter: number): number;
-  planStep(priorWeight: number): number;
-  takeStep(share: number): void;
+  factor(priorWeight: number, jitter: number, isTilted: number): number;
+  planStep(priorWeight: number, isTilted: number): number;
+  takeStep(share: number, isTilted: number): void;
   distribute(share: number): void;
-  invert(): void;
+  invert(isTilted: number): void;
   marginalise(): void;
   screen(target: number): number;
-  evaluateFree(target: number, x: number, y: number): void;
+  evaluateFree(target: number): void;
+}
+
+interface SharedCalls {
+  /** Reads the layout's numbers and addresses, in its order, from integers at this address. */
+  select(header: number): void;
   subtractPanel(rows: number): void;
   factorRoot(): number;
   solveByRoot(isTransposed: number): void;
   invertRoot(): void;
 }
 
-type Exports = Calls & { readonly firstFreeByte: { readonly value: number } };
+type Calls = SharedCalls & Record<Dimension, SolverCalls>;
+type Exports = SharedCalls & { readonly firstFreeByte: { readonly value: number } };
+
+/** Those whose names end in the dimension's digit. */
+function callsFor(exports: Exports, dim: Dimension): SolverCalls {
+  const own = Object.entries(exports).filter(([name]) => name.endsWith(String(dim)));
+  return Object.fromEntries(own.map(([name, call]) => [name.slice(0, -1), call])) as SolverCalls;
+}
 
 export type Arrays = Readonly<
   Record<keyof Layout['integers'], Int32Array> & Record<keyof Layout['floats'], Float64Array>
@@ -100,7 +110,7 @@ class Slab {
   constructor({ buffer, exports }: Instance<Exports>) {
     this.buffer = buffer;
     // A plain object's functions are quicker to reach than an instance's.
-    this.calls = { ...exports };
+    this.calls = { ...exports, 2: callsFor(exports, 2), 3: callsFor(exports, 3) };
     this.header = new Int32Array(buffer, aligned(exports.firstFreeByte.value), HEADER_BYTES / 4);
     this.keptBytes = this.usedBytes = this.header.byteOffset + HEADER_BYTES;
   }

@@ -4,13 +4,12 @@ import { PositionBlock } from '../math/position-block.ts';
 import { trace } from '../math/sym3.ts';
 import { layOutCluster } from './cluster-layout.ts';
 import { arrayRadiusMetres, HORIZON, measureApertures, OFFSET } from './emission.ts';
-import { findPlanar } from './planar.ts';
+
 import {
   blankMeasurements,
   copyMeasurement,
   type GroupedMeasurements,
   hasOffset,
-  measurementCount,
   type Measurements,
   PRIOR,
   priorVarianceOf,
@@ -42,7 +41,6 @@ export function buildProblem(
   const block = apertures ? new Block(dim, OFFSET + 1) : positionBlock;
   const cluster = layOutCluster(dim, sensors, measurements);
   const site = findSites(sensors);
-  const planar = findPlanar({ block, sensors, measurements, cluster, site });
   const problem: Problem = {
     dim,
     block,
@@ -55,7 +53,6 @@ export function buildProblem(
     cluster,
     apertures,
     site,
-    planar,
     priorInformation: floats(6 * targets.count),
     altitudeWeight: floats(targets.altitudes ? targets.count : 0),
     redundancy: integers(targets.count),
@@ -63,8 +60,7 @@ export function buildProblem(
     excluded: [],
     errorSharing: 1,
   };
-  // In a planar problem every measurement is independent.
-  const ranks = planar ? undefined : new RankCounter(problem);
+  const ranks = new RankCounter(problem);
   const pairs = { transmitter: integers(sensors.count), metres: floats(sensors.count) };
   for (let target = 0; target < targets.count; target++) {
     const hasPrior = targets.given[target] === PRIOR;
@@ -74,8 +70,7 @@ export function buildProblem(
       problem.altitudeWeight[target] = 1 / Math.max(variance, leastVariance(measurements, target, Infinity));
     }
     const needed = rangesNeeded(problem, target);
-    const independent =
-      ranks?.count(target, needed + 1) ?? Math.min(measurementCount(problem, target), needed + 1);
+    const independent = ranks.count(target, needed + 1);
     problem.redundancy[target] = independent - needed;
     problem.reachMetres[target] = reachOf(problem, target, pairs);
   }

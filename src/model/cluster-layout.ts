@@ -106,7 +106,7 @@ function hasTimedRange({ first, isTimed }: GroupedMeasurements, target: number):
 }
 
 function usesSameSensors(
-  { first, receiver, transmitter, isTimed }: GroupedMeasurements,
+  { first, model, receiver, transmitter, isTimed }: GroupedMeasurements,
   target: number,
   hasSpeed: boolean,
 ): boolean {
@@ -115,7 +115,8 @@ function usesSameSensors(
   for (let row = first[target], end = row + count; row < end; row++) {
     if (receiver[row] !== receiver[row - count] || transmitter[row] !== transmitter[row - count])
       return false;
-    if (hasSpeed && isTimed[row] !== isTimed[row - count]) return false;
+    if (model[row] !== model[row - count] || (hasSpeed && isTimed[row] !== isTimed[row - count]))
+      return false;
   }
   return true;
 }

@@ -104,7 +104,7 @@ export interface Cluster {
   readonly first: Int32Array;
   /** Where a target's offsets begin in `columns`. */
   readonly firstBias: Int32Array;
-  /** 1 for each target whose measurements join the same sensors as those of the target before. */
+  /** 1 for each target whose measurements are of the same kinds and sensors as those of the target before. */
   readonly isRepeat: Int32Array;
   readonly mostPerTarget: number;
   /** For each measurement, where its sensor's columns begin among its target's columns, or −1. */
@@ -114,12 +114,6 @@ export interface Cluster {
   readonly biasSlot: Int32Array;
   /** Set if the cluster's information is sparse enough to be factored so. */
   readonly elimination: Elimination | undefined;
-}
-
-export interface Planar {
-  readonly transmitter: number;
-  /** Legs longer than this are above every measurement's knee. */
-  readonly kneeMetres: number;
 }
 
 export interface Problem {
@@ -145,8 +139,6 @@ export interface Problem {
   readonly redundancy: Int32Array;
   /** For each target, a length that its solutions cannot be much further apart than. */
   readonly reachMetres: Float64Array;
-  /** Set if the planar kernels can serve. */
-  readonly planar: Planar | undefined;
   /** Targets that may not inform the sensors, whatever their diagnosis. */
   readonly excluded: readonly number[];
   /** How many targets' ranges say as much about the sensors as one independent set would: 1 or more. */

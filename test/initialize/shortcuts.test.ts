@@ -14,37 +14,6 @@ import { randomScene, ringScene, times } from '../support/scenes.ts';
 
 const plan = (request) => planJob(request, DEFAULT_LIMITS);
 
-it.each([
-  ['a repeated measurement', (request) => request.measurements.push(request.measurements[0])],
-  ['another kind', (request) => (request.measurements[4].kind = 'excess')],
-  ['an offset', (request) => (request.receivers[0].biasSigma = 1)],
-  ['a receiver on the transmitter', (request) => (request.receivers[0].position = [0, 0])],
-  [
-    'two receivers at one place',
-    (request) => (request.receivers[0].position = request.receivers[1].position),
-  ],
-  [
-    'an uncertain transmitter',
-    (request) => (request.transmitters = [{ id: 'x', position: [0, 0], sigma: 1 }]),
-  ],
-])('a problem with %s is not planar', (_, change) => {
-  const request = paperRequest();
-  change(request);
-  expect(plan(request).scene.problem.planar).toBeUndefined();
-});
-
-it("counts a planar problem's ranges as the general rank does", () => {
-  const { request } = ringScene(new Random(70), 200, 4, { missing: 0.4 });
-  request.targets.slice(100).forEach((target) => Object.assign(target, { position: [9, 9], sigma: 50 }));
-  const { problem } = plan(request).scene;
-  const { planar, redundancy } = problem;
-  expect(planar).toBeDefined();
-  const needed = (target) => (target < 100 ? 2 : 0);
-  expect([...redundancy]).toEqual(
-    times(200, (target) => new RankCounter(problem).count(target, needed(target) + 1) - needed(target)),
-  );
-});
-
 it('where the start trusts the linear solution alone, a multi-start finds no other', () => {
   const random = new Random(72);
   let trusted = 0;

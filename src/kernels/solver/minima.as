@@ -1,16 +1,19 @@
 // The twin of `graph/minima.ts`: the distinct minima found so far for the current target, lowest first.
-import { MINIMA, START } from './constants';
+import { addScaled, copyPoint, inner, quadraticForm } from './algebra';
+import { MINIMA, QUADRATIC, START } from './constants';
 import { descend } from './descend';
 import { evaluate, Quadratic } from './objective';
-import { add, mul, sub, times, total } from './pairs';
+import { Floats } from './pairs';
 
-const list = memory.data((MINIMA.capacity + 1) * offsetof<Quadratic>(), 16);
-const found = changetype<Quadratic>(memory.data(offsetof<Quadratic>(), 16));
-const midway = changetype<Quadratic>(memory.data(offsetof<Quadratic>(), 16));
+const list = memory.data((MINIMA.capacity + 1) * 8 * QUADRATIC.size, 16);
+const found = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
+const midway = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
+const before = changetype<Floats>(memory.data(8 * 3, 16));
+const after = changetype<Floats>(memory.data(8 * 3, 16));
 export let minimumCount = 0;
 
 @inline export function minimum(index: i32): Quadratic {
-  return changetype<Quadratic>(list + index * offsetof<Quadratic>());
+  return changetype<Quadratic>(list + index * 8 * QUADRATIC.size);
 }
 
 @inline export function clearMinima(): void {
@@ -21,14 +24,14 @@ export let minimumCount = 0;
   return minimumCount > 0 ? minimum(0).chiSquare + MINIMA.hopelessChiSquare : Infinity;
 }
 
-@inline export function isHeadingForOne(point: v128, step: v128): bool {
+@inline export function isHeadingForOne(point: Floats, step: Floats): bool {
   for (let index = 0; index < minimumCount; index++) {
     const known = minimum(index);
-    const before = sub(point, known.point);
-    const after = add(before, step);
+    addScaled(point, -1, known.point, before);
+    addScaled(before, 1, step, after);
     if (
-      total(mul(after, after)) < MINIMA.headingShare * total(mul(before, before)) &&
-      known.squaredMahalanobis(after) < MINIMA.headingShare * known.squaredMahalanobis(before)
+      inner(after, after) < MINIMA.headingShare * inner(before, before) &&
+      quadraticForm(known.information, after) < MINIMA.headingShare * quadraticForm(known.information, before)
     )
       return true;
   }
@@ -36,8 +39,8 @@ export let minimumCount = 0;
 }
 
 /** Keeps the end of the descent if it is new and not far worse than the best. */
-export function descendFrom(start: v128): void {
-  found.point = start;
+export function descendFrom(start: Floats): void {
+  copyPoint(start, found.point);
   if (!descend(found, START.toleranceSigmas) || !(found.chiSquare < hopelessChiSquare())) return;
   let place = 0;
   while (place < minimumCount && !coincide(minimum(place), found)) place++;
@@ -53,9 +56,9 @@ export function descendFrom(start: v128): void {
 }
 
 function coincide(a: Quadratic, b: Quadratic): bool {
-  const offset = sub(b.point, a.point);
-  if (max(a.squaredMahalanobis(offset), b.squaredMahalanobis(offset)) > MINIMA.sameMinimum) return false;
-  midway.point = times(add(a.point, b.point), 0.5);
+  addScaled(b.point, -1, a.point, before);
+  if (max(quadraticForm(a.information, before), quadraticForm(b.information, before)) > MINIMA.sameMinimum) return false;
+  addScaled(a.point, 0.5, before, midway.point);
   evaluate(midway);
   return midway.chiSquare <= max(a.chiSquare, b.chiSquare) + MINIMA.noRidgeChiSquare;
 }

@@ -1,36 +1,51 @@
-// The twin of the start, the passes and the screening, for a planar problem. Its source is in `planar/`.
+// The twin of the start, the passes and the screening. Its source is in `solver/`.
 import { copy, copy3 } from '../math/arrays.ts';
 import type { Quadratic } from '../math/quadratic.ts';
 import { trace } from '../math/sym3.ts';
 import type { Start } from '../model/estimate.ts';
 import type { Linearisation } from '../model/linearisation.ts';
-import { measurementCount, NO_POSITION, type Planar, type Problem } from '../model/problem.ts';
+import { MEASUREMENT_MODELS } from '../model/measurements/index.ts';
+import { measurementCount, NO_POSITION, type Problem } from '../model/problem.ts';
+import { isSpeedUnknown } from '../model/sensors.ts';
 import type { ClusterSolver, GraphState, Kernel, LocalSensors, TargetRefiner } from './kernel.ts';
-import { FREE_MODEL, MOST_FREE_ROWS, shapeOf } from './layout.ts';
-import { type Arrays, type Calls, claimWorkspace, type Workspace } from './workspace.ts';
+import { MOST_FREE_ROWS, QUADRATIC, shapeOf } from './layout.ts';
+import { type Arrays, claimWorkspace, type SolverCalls, type Workspace } from './workspace.ts';
 
 /** The kernel hands control back after about this many measurements, for a checkpoint. */
 const ROWS_PER_CALL = 2000;
 
-/** Undefined unless the problem is planar and the host can run the kernel. */
+/** Each model's entry, in the order of `LEGS`. */
+const MODEL_LEGS = Float64Array.from(
+  MEASUREMENT_MODELS.flatMap(({ legs, sensorGain }) => [
+    legs.toReceiver,
+    legs.toTransmitter,
+    legs.baseline,
+    sensorGain,
+  ]),
+);
+
+/** Undefined if the host cannot run the kernel, or the problem has a part that only the general code knows. */
 export function kernelFor({ problem, checkpoint }: Linearisation): Kernel | undefined {
-  if (!problem.planar) return undefined;
+  const { apertures, measurements, sensors, targets } = problem;
+  if (apertures ?? targets.altitudes ?? sensors.withPrivate) return undefined;
+  if (isSpeedUnknown(sensors) || measurements.count === 0) return undefined;
   const workspace = claimWorkspace(shapeOf(problem));
-  return workspace && new PlanarKernel(problem, problem.planar, workspace, checkpoint);
+  return workspace && new SolverKernel(problem, workspace, checkpoint);
 }
 
-class PlanarKernel implements Kernel, ClusterSolver {
+class SolverKernel implements Kernel, ClusterSolver {
   readonly state: GraphState;
   private readonly arrays: Arrays;
   private readonly targetsPerCall: number;
+  private isTilted = 0;
 
   constructor(
     private readonly problem: Problem,
-    private readonly planar: Planar,
+
     private readonly workspace: Workspace,
     private readonly checkpoint: () => void,
   ) {
-    const { measurements, cluster, targets } = problem;
+    const { measurements, cluster, sensors, targets } = problem;
     const { arrays } = workspace;
     this.arrays = arrays;
     this.state = {
@@ -47,14 +62,21 @@ class PlanarKernel implements Kernel, ClusterSolver {
       },
     };
     this.targetsPerCall = Math.ceil(ROWS_PER_CALL / measurements.mostPerTarget);
+    arrays.legs.set(MODEL_LEGS);
     arrays.firstRow.set(measurements.first);
+    arrays.model.set(measurements.model);
     arrays.receiver.set(measurements.receiver);
+    arrays.transmitter.set(measurements.transmitter);
     arrays.rangeMetres.set(measurements.rangeMetres);
     arrays.sigmaMetres.set(measurements.sigmaMetres);
     arrays.receiverSlot.set(cluster.receiverSlot);
-    arrays.sensorColumn.set(cluster.sensorColumn);
+    arrays.transmitterSlot.set(cluster.transmitterSlot);
+    if (cluster.biasSlot.length > 0) arrays.biasSlot.set(cluster.biasSlot);
+    arrays.coordinate.set(cluster.coordinate);
     arrays.firstColumn.set(cluster.first);
     arrays.columns.set(cluster.columns);
+    arrays.isRepeat.set(cluster.isRepeat);
+    arrays.movedSensors.set(sensors.position);
     arrays.reachMetres.set(problem.reachMetres);
     arrays.given.set(targets.given);
     for (let target = 0; target < targets.count; target++) {
@@ -67,9 +89,12 @@ class PlanarKernel implements Kernel, ClusterSolver {
 
   findStart(positionVariance: Float64Array, isThorough: boolean): Start {
     const { arrays, targetsPerCall } = this;
-    const { targets, sensors } = this.problem;
+    const { targets, sensors, site, redundancy } = this.problem;
     arrays.sensors.set(sensors.position);
     arrays.positionVariance.set(positionVariance);
+    arrays.biasVariance.set(sensors.biasVariance);
+    arrays.site.set(site);
+    arrays.redundancy.set(redundancy);
     for (let first = 0; first < targets.count; first += targetsPerCall) {
       if (first > 0) this.checkpoint();
       this.calls().findStarts(first, Math.min(first + targetsPerCall, targets.count), +isThorough);
@@ -96,37 +121,39 @@ class PlanarKernel implements Kernel, ClusterSolver {
   }
 
   distribute(share: number): void {
-    this.workspace.select().distribute(share);
+    this.calls().distribute(share);
   }
 
   marginalise(): void {
-    this.workspace.select().marginalise();
+    this.calls().marginalise();
   }
 
-  clusterSolver(priorScale: Float64Array): ClusterSolver {
+  clusterSolver(priorScale: Float64Array, priorBlocks: Float64Array | undefined): ClusterSolver {
     this.arrays.priorScale.set(priorScale);
+    if (priorBlocks) this.arrays.priorBlocks.set(priorBlocks);
+    this.isTilted = priorBlocks ? 1 : 0;
     return this;
   }
 
   factor(priorWeight: number, jitter: number): boolean {
-    return this.workspace.select().factor(priorWeight, jitter) === 1;
+    return this.calls().factor(priorWeight, jitter, this.isTilted) === 1;
   }
 
   planStep(priorWeight: number): number {
-    return this.workspace.select().planStep(priorWeight);
+    return this.calls().planStep(priorWeight, this.isTilted);
   }
 
   takeStep(share: number): void {
-    this.workspace.select().takeStep(share);
+    this.calls().takeStep(share, this.isTilted);
   }
 
   invert(): void {
-    this.workspace.select().invert();
+    this.calls().invert(this.isTilted);
   }
 
   isLinear(target: number, gaugePart: Float64Array, leverage: Float64Array): boolean {
     const { screened } = this.arrays;
-    copy(gaugePart, 0, screened, 0, 4);
+    copy(gaugePart, 0, screened, 0, 6);
     const isLinear = this.calls().screen(target) === 1;
     leverage[0] = screened[0];
     return isLinear;
@@ -142,19 +169,18 @@ class PlanarKernel implements Kernel, ClusterSolver {
     return (model: Quadratic): void => {
       // A robust solve tries one set of weights after another.
       copy(weight, first[target], arrays.weight, first[target], count);
-      this.calls().evaluateFree(target, model.point[0], model.point[1]);
-      model.chiSquare = arrays.freeModel[FREE_MODEL.chiSquare];
-      model.logNoiseVolume = arrays.freeModel[FREE_MODEL.logNoiseVolume];
-      copy3(arrays.freeModel, FREE_MODEL.gradient, model.gradient, 0);
-      copy(arrays.freeModel, FREE_MODEL.information, model.information, 0, 6);
+      copy3(model.point, 0, arrays.freeModel, QUADRATIC.point);
+      this.calls().evaluateFree(target);
+      model.chiSquare = arrays.freeModel[QUADRATIC.chiSquare];
+      model.logNoiseVolume = arrays.freeModel[QUADRATIC.logNoiseVolume];
+      copy3(arrays.freeModel, QUADRATIC.gradient, model.gradient, 0);
+      copy(arrays.freeModel, QUADRATIC.information, model.information, 0, 6);
       copy(arrays.sensorOffset, 0, offset, 0, size);
     };
   }
 
   /** Pointed at this problem, until another kernel is used. */
-  private calls(): Calls {
-    const calls = this.workspace.select();
-    calls.setTransmitter(this.planar.transmitter, this.planar.kneeMetres);
-    return calls;
+  private calls(): SolverCalls {
+    return this.workspace.select()[this.problem.dim];
   }
 }

@@ -2,31 +2,29 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { DEFAULT_LIMITS } from '../../src/api/limits.ts';
 import { planJob, runJob } from '../../src/api/localize.ts';
-import { localize } from '../../src/index.ts';
+import { localize, simulate } from '../../src/index.ts';
 import { findStart } from '../../src/initialize/start.ts';
-import { kernelFor } from '../../src/kernels/planar-kernel.ts';
+import { kernelFor } from '../../src/kernels/solver-kernel.ts';
 import { Random } from '../../src/math/random.ts';
 import { Linearisation } from '../../src/model/linearisation.ts';
+import { placeNear } from '../support/earth.ts';
 import { spoil } from '../support/field-experiments.ts';
 import { relativeDifference, squaredMahalanobis } from '../support/reference.ts';
-import { apart, draw, paperScene, ringScene, times } from '../support/scenes.ts';
+import { apart, draw, paperScene, ringScene, times, trueRange } from '../support/scenes.ts';
 
 afterEach(() => vi.unstubAllGlobals());
 
 const plan = (request) => planJob(request, DEFAULT_LIMITS);
 const square = (random, count, side = 100) => times(count, () => times(2, () => random.between(0, side)));
 
-function withoutShortcuts(job, run) {
+function withoutKernel(job, run) {
   vi.stubGlobal('WebAssembly', undefined);
-  const result = run({
-    ...job,
-    scene: { ...job.scene, problem: { ...job.scene.problem, planar: undefined } },
-  });
+  const result = run(job);
   vi.unstubAllGlobals();
   return result;
 }
 
-const solveGenerally = (request) => withoutShortcuts(plan(request), (job) => runJob(job, {}));
+const solveGenerally = (request) => withoutKernel(plan(request), (job) => runJob(job, {}));
 
 /** Targets and receivers all over one square, some on top of each other, with priors, hints and unequal noise. */
 function cramped(random) {
@@ -63,8 +61,8 @@ function calibrated(random) {
   return { ...request, calibration: localize({ ...request, include: ['calibration'] }).calibration };
 }
 
-function withOutliers(random) {
-  const { request } = ringScene(random, 12, 7);
+function withOutliers(random, changes) {
+  const { request } = ringScene(random, 12, 7, changes);
   spoil(random, request);
   return { ...request, noise: 'robust' };
 }
@@ -75,7 +73,95 @@ function besideMany(random) {
   return draw(random, { receivers, targets, noise: 4, receiverSigma: 1 }).request;
 }
 
-const PLANAR = {
+const SENDERS = [
+  [0, 0, 150],
+  [700, -300, 40],
+  [-500, 600, 300],
+];
+
+/** Three transmitters, of which one is uncertain and one stands at a receiver; every kind; offsets; and priors. */
+const everything = (dim) => (random) => {
+  const transmitters = SENDERS.map((position) => position.slice(0, dim));
+  const { request, truth } = ringScene(random, 8, 7, { dim, transmitters, biasSigma: 2, missing: 0.3 });
+  request.transmitters[1].sigma = 2;
+  request.receivers.push({ id: 'beside', position: transmitters[0] });
+  request.receivers[2].sigma = [4, 2, 3].slice(0, dim);
+  delete request.receivers[3].biasSigma;
+  request.targets[1] = { id: 't1', position: truth.targets[1], sigma: 5 };
+  for (const one of request.measurements) {
+    const [target, receiver, transmitter] = ['target', 'receiver', 'transmitter'].map(
+      (end) => truth[`${end}s`][one[end].slice(1)],
+    );
+    one.kind = ['bistatic', 'excess', 'direct', 'roundTrip'][Math.floor(4 * random.uniform())];
+    one.range +=
+      trueRange(one.kind, target, receiver, transmitter) -
+      trueRange('bistatic', target, receiver, transmitter);
+  }
+  truth.targets.forEach((target, t) =>
+    request.measurements.push({
+      target: `t${t}`,
+      receiver: 'beside',
+      transmitter: 'x0',
+      kind: 'excess',
+      sigma: 1 + t,
+      range: 2 * apart(target, transmitters[0]) + random.normal(),
+    }),
+  );
+  return request;
+};
+
+/** The kernel's closed form takes a baseline as its knee rounds it, so with none the starts are a thousandth of a sigma apart. */
+function withLongBaselines(random) {
+  const request = everything(3)(random);
+  for (const one of request.measurements) if (one.receiver === 'beside') one.kind = 'bistatic';
+  return request;
+}
+
+/** Rough sensors and precise ranges, which take Newton's steps. */
+const curved = (kind) => (random) =>
+  ringScene(random, 5, 6, {
+    dim: 3,
+    kind,
+    transmitters: SENDERS,
+    noise: 0.3,
+    receiverSigma: 25,
+    transmitterSigma: 25,
+  }).request;
+
+function onEarth(random) {
+  const { truth } = ringScene(random, 9, 7, { dim: 3 });
+  const nodes = (points, sigma) =>
+    points.map(([x, y, z], id) => ({
+      id,
+      position: placeNear({ lat: 52, lon: 4, alt: 0 }, 30 * x, 30 * y, 9000 + 9 * z),
+      sigma,
+    }));
+  return simulate({
+    receivers: nodes(truth.receivers, [3, 5, 8]).map((one, id) => ({ ...one, biasSigma: id % 2 })),
+    transmitters: nodes(truth.transmitters),
+    targets: nodes(truth.targets),
+    rangeKind: 'excess',
+    rangeSigma: 5,
+    seed: Math.floor(1e6 * random.uniform()),
+  }).request;
+}
+
+/** Receivers on rough ground, and so a mirror image of most targets. */
+function onGround(random, kind = 'excess') {
+  const receivers = times(5, () => [
+    random.between(-900, 900),
+    random.between(-900, 900),
+    random.between(0, 12),
+  ]);
+  const targets = times(4, () => [
+    random.between(-900, 900),
+    random.between(-900, 900),
+    random.between(300, 900),
+  ]);
+  return draw(random, { receivers, targets, kind, noise: 1, receiverSigma: 0.5, missing: 0.1 }).request;
+}
+
+const SCENES = {
   "the paper's scene": (random) => paperScene(random).request,
   'ranges far more precise than the receivers': (random) => paperScene(random, { noise: 0.003 }).request,
   'exact receivers': (random) => paperScene(random, { receiverSigma: 0, missing: 0.3 }).request,
@@ -89,18 +175,29 @@ const PLANAR = {
   'a calibration': calibrated,
   outliers: withOutliers,
   'a weak target with very many measurements': besideMany,
-};
-
-const OTHER = {
   '3-D, with an odd cluster': (random) => ringScene(random, 50, 7, { dim: 3, missing: 0.2 }).request,
   offsets: (random) => ringScene(random, 70, 8, { biasSigma: 2, missing: 0.4 }).request,
+  '3-D excess ranges': (random) => ringScene(random, 40, 6, { dim: 3, kind: 'excess' }).request,
+  '3-D, hearing few of the receivers': (random) =>
+    ringScene(random, 30, 25, { dim: 3, missing: 0.7 }).request,
+  'direct ranges': (random) => ringScene(random, 10, 5, { kind: 'direct', missing: 0.1 }).request,
+  'round trips in 3-D': (random) => ringScene(random, 10, 7, { dim: 3, kind: 'roundTrip' }).request,
+  'every option at once, in 2-D': everything(2),
+  'every option at once, in 3-D': everything(3),
+  'rough transmitters and receivers, bistatic': curved('bistatic'),
+  'rough transmitters and receivers, excess': curved('excess'),
+  'geodetic, with a sigma for each axis': onEarth,
+  'receivers on the ground': onGround,
+  'the same with a region': (random) => ({ ...onGround(random), region: { min: [null, null, 50] } }),
+  'outliers in 3-D': (random) => withOutliers(random, { dim: 3, kind: 'excess', biasSigma: 1 }),
 };
 
 /** The worst of the nodes' differences: of means in standard deviations, and of covariances relative. */
 function difference(a, b) {
-  const nodes = ({ targets, receivers }) => [
+  const nodes = ({ targets, receivers, transmitters }) => [
     ...targets.flatMap((target) => [target, ...target.alternatives]),
     ...receivers,
+    ...transmitters,
   ];
   const others = nodes(b);
   const differences = nodes(a).map(({ mean, covariance }, index) => {
@@ -121,22 +218,24 @@ const rounded = (request) => ({
 });
 
 describe('a whole solve', () => {
-  it.each(Object.entries({ ...PLANAR, ...OTHER }))('gives what the general code does: %s', (name, make) => {
+  it.each(Object.entries(SCENES))('gives what the general code does: %s', (_, make) => {
     const random = new Random(70);
-    let extraIterations = 0;
+
     for (let trial = 0; trial < 12; trial++) {
       const request = make(random);
-      expect(kernelFor(new Linearisation(plan(request).scene.problem)) !== undefined).toBe(name in PLANAR);
+      expect(kernelFor(new Linearisation(plan(request).scene.problem))).toBeDefined();
       const [simd, general] = [localize(request), solveGenerally(request)];
       expect(simd.warnings).toEqual(general.warnings);
-      extraIterations += Math.abs(simd.summary.iterations - general.summary.iterations);
+
       expect(simd.summary.fit.chiSquare).toBeCloseTo(general.summary.fit.chiSquare, 3);
       // A target that ends on a sensor has no bearing from it, so there the general code too turns on its last digit.
       const gap = difference(general, simd);
-      if (!(gap <= 1e-6))
-        expect(gap).toBeLessThan(10 * difference(general, solveGenerally(rounded(request))));
+      if (gap <= 1e-6 && simd.summary.iterations === general.summary.iterations) continue;
+      const nudged = solveGenerally(rounded(request));
+      if (!(gap <= 1e-6)) expect(gap).toBeLessThan(10 * difference(general, nudged));
+      if (nudged.summary.iterations === general.summary.iterations)
+        expect(simd.summary.iterations).toBe(general.summary.iterations);
     }
-    expect(extraIterations).toBeLessThanOrEqual([cramped, tilted].includes(make) ? 1 : 0);
   });
 
   it('streams the same iterations', () => {
@@ -156,11 +255,15 @@ it.each([true, false])('starts each target where the general code does (thorough
   const random = new Random(72);
   const startOf = ({ scene: { problem } }) => findStart(new Linearisation(problem), isThorough);
   let rivals = 0;
-  for (let trial = 0; trial < 300; trial++) {
-    const job = plan(trial % 2 ? cramped(random) : nearLine(random, 10));
-    const [simd, general] = [startOf(job), withoutShortcuts(job, startOf)];
+  for (let trial = 0; trial < 500; trial++) {
+    const job = plan(
+      [cramped, () => nearLine(random, 10), onGround, () => onGround(random, 'direct'), withLongBaselines][
+        trial % 5
+      ](random),
+    );
+    const [simd, general] = [startOf(job), withoutKernel(job, startOf)];
     general.margin.forEach((margin, target) => {
-      const point = ({ mean }) => [mean[3 * target], mean[3 * target + 1]];
+      const point = ({ mean }) => [...mean.subarray(3 * target, 3 * target + 3)];
       expect(simd.chiSquare[target]).toBeCloseTo(general.chiSquare[target], 5);
       expect(simd.margin[target]).toBeCloseTo(margin, 5);
       expect(apart(point(simd), point(general))).toBeLessThan(1e-4);

@@ -93,7 +93,7 @@
     return changetype<Floats>(this.addressOf(index));
   }
 
-  /** `count` must be even. */
+  /** An odd `count` clears one more. */
   @inline clear(count: i32): void {
     for (let i = 0; i < count; i += 2) this.setPair(i, both(0));
   }
@@ -106,5 +106,13 @@
 @unmanaged @final export class Integers {
   @inline @operator('[]') get(index: i32): i32 {
     return load<i32>(changetype<usize>(this) + (<usize>index << 2));
+  }
+
+  @inline @operator('[]=') set(index: i32, value: i32): void {
+    store<i32>(changetype<usize>(this) + (<usize>index << 2), value);
+  }
+
+  @inline from(index: i32): Integers {
+    return changetype<Integers>(changetype<usize>(this) + (<usize>index << 2));
   }
 }

@@ -1,17 +1,17 @@
-// The cluster's dense algebra: the twin of `math/cholesky.ts` and `graph/dense.ts`. Its size is even.
+// The cluster's dense algebra: the twin of `math/cholesky.ts` and `graph/dense.ts`. It works on pairs, so the
+// root of an odd cluster has one row more, which is independent of the rest.
 import {
   add, both, dot, Floats, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, totals,
 } from './pairs';
 import {
-  clusterCovariance, clusterInformation, clusterRoot, clusterSize, panel, panelWidth, step,
+  clusterCovariance, clusterInformation, clusterRoot, clusterSize, panel, panelWidth, rootSize, step,
 } from './workspace';
 
 /**
  * matrix += sign · AᵀA over the first `depth` rows of the panel, four by four, as far as the lower triangle. Blocks
  * that hang over its edge add zeros. If `isLower`, A is lower triangular.
  */
-function addPanelProduct(matrix: Floats, depth: i32, sign: f64, isLower: bool): void {
-  const size = clusterSize;
+function addPanelProduct(matrix: Floats, size: i32, depth: i32, sign: f64, isLower: bool): void {
   const width = panelWidth;
   for (let i = 0; i < size; i += 4) {
     for (let j = 0; j <= i; j += 4) {
@@ -112,21 +112,21 @@ export function solveUpper(l: Floats, size: i32, v: Floats): void {
 }
 
 export function subtractPanel(rows: i32): void {
-  addPanelProduct(clusterInformation, rows, -1, false);
+  addPanelProduct(clusterInformation, clusterSize, rows, -1, false);
 }
 
 export function factorRoot(): bool {
-  return factorCholesky(clusterRoot, clusterSize, 0);
+  return factorCholesky(clusterRoot, rootSize, 0);
 }
 
 export function solveByRoot(isTransposed: bool): void {
-  if (isTransposed) solveUpper(clusterRoot, clusterSize, step);
-  else solveLower(clusterRoot, clusterSize, step);
+  if (isTransposed) solveUpper(clusterRoot, rootSize, step);
+  else solveLower(clusterRoot, rootSize, step);
 }
 
-/** Writes the lower triangle of the cluster's covariance, L⁻ᵀL⁻¹, with L⁻¹ built in the panel. */
+/** Writes the lower triangle of L⁻ᵀL⁻¹ to the cluster's covariance, in rows of `rootSize`, with L⁻¹ built in the panel. */
 export function invertRoot(): void {
-  const size = clusterSize;
+  const size = rootSize;
   const width = panelWidth;
   panel.clear(size * width);
   for (let i = 0; i < size; i += 2) {
@@ -149,5 +149,6 @@ export function invertRoot(): void {
     inverse.setPair(width + i, row.pair(size + i));
   }
   clusterCovariance.clear(size * size);
-  addPanelProduct(clusterCovariance, size, 1, true);
+  addPanelProduct(clusterCovariance, size, size, 1, true);
+  if (size > clusterSize) panel[clusterSize * (width + 1)] = 0;
 }

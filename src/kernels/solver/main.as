@@ -1,0 +1,8 @@
+// What `solver-kernel.ts` calls. `npm run wasm` compiles this folder into `generated/solver.ts`: `pairs` and `dense`
+// once, and the rest once for each value of `DIM`, so that a test of `SPATIAL` costs nothing and z nothing in 2-D.
+// It writes three modules more: `dimension`, `workspace` from the table in `layout.ts`, and `constants`.
+export { factor, invert, planStep, takeStep } from './cluster';
+export { evaluateFree } from './free-sensors';
+export { collect, distribute, marginalise } from './messages';
+export { screen } from './screen';
+export { findStarts } from './start';

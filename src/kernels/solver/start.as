@@ -1,0 +1,162 @@
+// The twin of `initialize/start.ts`, `locator.ts` and `multi-start.ts`.
+import { addScaled, copyPoint, factorGuarded, IDENTITY, inner, inverseTrace, sandwich, tryFactor } from './algebra';
+import { betterRoot, findRoots, linear, lineSigmaMetres, rootCount, solveLinear, worseRoot } from './closed-form';
+import { LEGS, NO_POSITION, PRIOR, START } from './constants';
+import { DIM, DIRECTION_COUNT, DIRECTIONS, SPATIAL } from './dimension';
+import { clearMinima, descendFrom, minimum, minimumCount } from './minima';
+import { negligibleInformation } from './objective';
+import { add, both, Floats, high, low, mul, mulAdd, pair, total } from './pairs';
+import { aimAt, endOfRows, firstRows, forgetSensors, laneOf, rowCount, rowsAt, target } from './rows';
+import { buildEquations, chooseFocus } from './squared-ranges';
+import {
+  biasVariance, firstRow, given, legs, model, positionVariance, priorPosition, priorVariance, receiver, redundancy,
+  rowsAtSensor, sensors, sigmaMetres, startChiSquare, startCovariance, startMargin, startMean, transmitter,
+} from './workspace';
+
+@external('env', 'isImprobable') declare function isImprobable(value: f64, degrees: i32, probability: f64): bool;
+
+const root = changetype<Floats>(memory.data(8 * 6, 16));
+const along = changetype<Floats>(memory.data(8 * 3, 16));
+const start = changetype<Floats>(memory.data(8 * 3, 16));
+
+/** A target with no closed form is left to the general code, with a margin of NaN. */
+export function findStarts(first: i32, end: i32, isThorough: bool): void {
+  let hasFocus = false;
+  forgetSensors();
+  for (let chosen = first; chosen < end; chosen++) {
+    if (redundancy[chosen] < 0) continue;
+    if (aimAt(chosen, sensors) && (hasFocus = chooseFocus())) writeWidening();
+    startMargin[chosen] = NaN;
+    if (!hasFocus) continue;
+    locate(isThorough);
+    const best = minimum(0);
+    copyPoint(best.point, startMean.from(3 * chosen));
+    factorGuarded(best.information, negligibleInformation(), root);
+    sandwich(root, IDENTITY, startCovariance.from(6 * chosen));
+    startChiSquare[chosen] = best.chiSquare;
+    startMargin[chosen] = minimumCount > 1 ? minimum(1).chiSquare - best.chiSquare : Infinity;
+  }
+}
+
+function locate(isThorough: bool): void {
+  const weights = widenNoise();
+  clearMinima();
+  if (given[target] != NO_POSITION) descendFrom(priorPosition.from(3 * target));
+  buildEquations();
+  if (findsOnlyMinimum(solveLinear(), weights)) return;
+  findRoots();
+  if (rootCount > 0) descendFrom(betterRoot);
+  if (rootCount > 1) descendFrom(worseRoot);
+  if (minimumCount == 0 || (isThorough && !isTrusted())) multiStart();
+}
+
+/** A sensor on n of the rows adds n times its variance to each. */
+function writeWidening(): void {
+  const first = firstRow[target], end = first + rowCount;
+  for (let row = first; row < end; row++) {
+    rowsAtSensor[receiver[row]] += 1;
+    if (transmitter[row] != receiver[row]) rowsAtSensor[transmitter[row]] += 1;
+  }
+  for (let row = first, rows = firstRows(); row < end; row += 2, rows = rows.next)
+    rows.widening = pair(wideningOf(row), row + 1 < end ? wideningOf(row + 1) : Infinity);
+  for (let row = first; row < end; row++) rowsAtSensor[receiver[row]] = rowsAtSensor[transmitter[row]] = 0;
+}
+
+function wideningOf(row: i32): f64 {
+  const to = receiver[row], from = transmitter[row], gain = legs[LEGS.size * model[row] + LEGS.sensorGain];
+  const variance = rowsAtSensor[to] * positionVariance[to] + (from == to ? 0 : rowsAtSensor[from] * positionVariance[from]);
+  return gain * gain * variance + rowsAtSensor[to] * biasVariance[to];
+}
+
+/** Returns the sum of the weights. */
+function widenNoise(): f64 {
+  let weights = both(0);
+  for (let row = firstRow[target], end = row + rowCount, rows = firstRows(); row < end; row += 2, rows = rows.next) {
+    const sigma = row + 1 < end ? sigmaMetres.pair(row) : sigmaMetres.both(row);
+    weights = add(weights, (rows.weight = f64x2.div(both(1), mulAdd(sigma, sigma, rows.widening))));
+  }
+  return total(weights);
+}
+
+@inline function degreesOfFreedom(): i32 {
+  return rowCount - (given[target] == PRIOR ? 0 : DIM);
+}
+
+function findsOnlyMinimum(spreadMetres: f64, weights: f64): bool {
+  if (spreadMetres == Infinity) return false;
+  const nearestMetres = nearestSensorMetres(linear);
+  if (spreadMetres > nearestMetres) return false;
+  descendFrom(linear);
+  if (START.leastSpreads * spreadMetres > nearestMetres || minimumCount != 1) return false;
+  if (!tryFactor(minimum(0).information, 0, root)) return false;
+  const spreads = START.leastSpreads + sqrt(max(0, minimum(0).chiSquare - degreesOfFreedom()));
+  return spreads * spreadMetres * sqrt(weights * inverseTrace(root)) < nearestMetres;
+}
+
+function isTrusted(): bool {
+  const best = minimum(0);
+  const degrees = max(1, degreesOfFreedom());
+  if (best.chiSquare > degrees && isImprobable(best.chiSquare, degrees, START.suspectPValue)) return false;
+  const clearMetres = nearestSensorMetres(best.point) / START.clearanceSigmas;
+  if (rootCount > 0 && lineSigmaMetres < clearMetres) return true;
+  if (given[target] != PRIOR) return false;
+  const priorMetres = sqrt(priorVariance[target]);
+  return priorMetres < clearMetres && START.clearanceSigmas * priorMetres < thinnestEllipseMetres();
+}
+
+@inline function pathOf(index: i32): f64 {
+  return laneOf(mul(rowsAt(index).range, rowsAt(index).pathGain), index);
+}
+
+/** Writes `along`, from a row's transmitter to its receiver, and returns that transmitter's position. */
+function writeBaseline(index: i32): Floats {
+  const row = firstRow[target] + index, from = sensors.from(3 * transmitter[row]);
+  addScaled(sensors.from(3 * receiver[row]), -1, from, along);
+  return from;
+}
+
+function thinnestEllipseMetres(): f64 {
+  let least = Infinity;
+  for (let index = 0; index < rowCount; index++) {
+    writeBaseline(index);
+    least = min(least, pathOf(index) * pathOf(index) - inner(along, along));
+  }
+  return sqrt(max(0, least)) / 2;
+}
+
+function nearestSensorMetres(point: Floats): f64 {
+  let nearest = both(Infinity);
+  for (let rows = firstRows(); rows != endOfRows; rows = rows.next)
+    nearest = f64x2.pmin(nearest, f64x2.pmin(rows.receiver.squaredDistance(point), rows.transmitter.squaredDistance(point)));
+  return sqrt(min(low(nearest), high(nearest)));
+}
+
+/** Descends from points on the ellipsoids of the shortest and the longest range. */
+function multiStart(): void {
+  let shortest = 0, longest = 0;
+  for (let index = 1; index < rowCount; index++) {
+    if (pathOf(index) < pathOf(shortest)) shortest = index;
+    if (pathOf(index) >= pathOf(longest)) longest = index;
+  }
+  searchEllipsoid(shortest);
+  if (longest != shortest) searchEllipsoid(longest);
+}
+
+function searchEllipsoid(index: i32): void {
+  const from = writeBaseline(index), baseline = sqrt(inner(along, along));
+  const path = max(pathOf(index), baseline + 2 / sqrt(laneOf(rowsAt(index).weight, index)));
+  const minor = sqrt((path - baseline) * (path + baseline)) / 2;
+  // The baseline's direction u, and v and w at right angles to it; v is horizontal.
+  const ux = baseline > 0 ? along[0] / baseline : 1, uy = baseline > 0 ? along[1] / baseline : 0;
+  const uz = SPATIAL && baseline > 0 ? along[2] / baseline : 0, level = sqrt(ux * ux + uy * uy);
+  const vx = level > 0 ? -uy / level : 0, vy = level > 0 ? ux / level : 1;
+  for (let i = 0; i < DIRECTION_COUNT; i++) {
+    const direction = changetype<Floats>(DIRECTIONS).from(3 * i);
+    const u = (path / 2) * direction[0], v = minor * direction[1], w = minor * direction[2];
+    addScaled(from, 0.5, along, start);
+    start[0] += u * ux + v * vx - w * uz * vy;
+    start[1] += u * uy + v * vy + w * uz * vx;
+    start[2] += SPATIAL ? u * uz + w * level : 0;
+    descendFrom(start);
+  }
+}
