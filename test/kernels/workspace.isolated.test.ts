@@ -21,6 +21,8 @@ const shapeFor = (targets) => ({
   measurements: 5 * targets,
   mostRows: 5,
   clusterSize: 10,
+  positionSize: 0,
+  mostColumns: 0,
   columns: 10 * targets,
   panelRows: 6,
 });
