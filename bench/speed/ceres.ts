@@ -1,20 +1,25 @@
 // Builds and runs the peer, `ceres_peer.cc`.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 
 const FLAGS = ['-O3', '-march=native', '-DNDEBUG', '-std=c++17', '-I/usr/include/eigen3'];
 const MEASURE_MS = 150;
 
-/** The program's path, or undefined if it cannot be built here. */
-export function buildPeer() {
+/** The programs' paths by dimension, or undefined if they cannot be built here. In 3-D the ranges are excess ranges. */
+export async function buildPeers(dimensions) {
   const folder = mkdtempSync(join(tmpdir(), 'echofix-peer-'));
   process.once('exit', () => rmSync(folder, { recursive: true }));
-  const program = join(folder, 'ceres_peer');
   const source = join(import.meta.dirname, 'ceres_peer.cc');
-  const { status } = spawnSync('g++', [...FLAGS, source, '-lceres', '-lglog', '-o', program]);
-  return status === 0 ? program : undefined;
+  const build = async (dim) => {
+    const program = join(folder, `ceres_peer_${dim}d`);
+    const flags = dim === 3 ? [...FLAGS, '-DSPATIAL'] : FLAGS;
+    await promisify(execFile)('g++', [...flags, source, '-lceres', '-lglog', '-o', program]);
+    return [dim, program];
+  };
+  return Promise.all([...new Set(dimensions)].map(build)).then(Object.fromEntries, () => undefined);
 }
 
 /** Ceres needs a start, and is handed the truth. Returns its median times and its targets. */
@@ -33,5 +38,7 @@ export function runPeer(program, { request: { receivers, measurements, rangeSigm
     .map((line) => line.join(' '))
     .join('\n');
   const run = (runs) => JSON.parse(execFileSync(program, [String(runs), 'covariance'], { input }));
+  const first = run(1);
+  if (first.totalMs > 2 * MEASURE_MS) return first;
   return run(Math.max(3, Math.ceil(MEASURE_MS / run(3).totalMs)));
 }

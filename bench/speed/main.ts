@@ -1,5 +1,5 @@
-// `npm run bench [-- FILTER] [--chart]`: the whole warm `localize(request)` call of the built package, on one
-// thread, each scene in a new process; and Ceres on the same problems, if it is installed.
+// `npm run bench [-- FILTER] [--chart]`: the whole warm `localize(request)` call of the built package, on a
+// freshly parsed request and one thread, each scene in a new process; and Ceres on the same problems, if it is installed.
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
@@ -11,12 +11,12 @@ import { Random } from '../../src/math/random.ts';
 import { quantile } from '../../test/support/experiments.ts';
 import { squaredMahalanobis } from '../../test/support/reference.ts';
 import { times } from '../../test/support/scenes.ts';
-import { buildPeer, runPeer } from './ceres.ts';
-import { AGAINST_CERES, ALONE, GROWTH } from './scenes.ts';
+import { buildPeers, runPeer } from './ceres.ts';
+import { AGAINST_CERES, ALONE, CHANGES, GROWTH } from './scenes.ts';
 
 /** In standard deviations. */
 const AGREEMENT = 0.05;
-const [ROUNDS, GROWTH_ROUNDS] = [3, 5];
+const ROUNDS = 3;
 const MOST_GROWTH = 1.5;
 
 const { positionals, values: flags } = parseArgs({
@@ -25,12 +25,15 @@ const { positionals, values: flags } = parseArgs({
 });
 const chosen = (scenes) => scenes.filter(({ name }) => name.includes(positionals[0] ?? ''));
 const median = (values) => quantile(values, 0.5);
+const verdict = (isMet) => (isMet ? 'met' : 'MISSED');
 const short = (value) => +value.toPrecision(3);
 
-function measure({ draws, make }, ...options) {
+function measure({ draws, make, change }, ...options) {
   const random = new Random(1);
   const scenes = times(draws, () => make(random));
-  const input = JSON.stringify(scenes.map(({ request }) => request));
+  const input = JSON.stringify(
+    scenes.flatMap(({ request }) => (change ? [request, { ...request, ...change(request) }] : [request])),
+  );
   const script = join(import.meta.dirname, 'time.js');
   return {
     scenes,
@@ -68,12 +71,24 @@ function compare(scene, peer) {
     'Ceres ms': short(median(theirs.map(({ totalMs }) => totalMs))),
     ratio,
     ...(scene.leastRatio && {
-      target: `${scene.leastRatio}: ${ratio >= scene.leastRatio ? 'met' : 'MISSED'}`,
+      target: `${scene.leastRatio}: ${verdict(ratio >= scene.leastRatio)}`,
     }),
     'no covariances ms': short(median(theirs.map(({ solveMs }) => solveMs))),
     'that ratio': ratioOf('solveMs'),
     'sigmas apart: median': +median(sigmas).toPrecision(1),
     most: +Math.max(...sigmas).toPrecision(1),
+  };
+}
+
+function compareWithChange(scene) {
+  const { timesMs } = measure(scene, '--pairs');
+  const [plain, changed] = [0, 1].map((side) => timesMs.filter((_, index) => index % 2 === side));
+  const ratio = short(median(changed.map((ms, draw) => ms / plain[draw])));
+  return {
+    ms: short(median(changed)),
+    'Cartesian and plain ms': short(median(plain)),
+    ratio,
+    'at most': `${scene.mostRatio}: ${verdict(ratio <= scene.mostRatio)}`,
   };
 }
 
@@ -85,7 +100,7 @@ function printTable(scenes, rowOf) {
 
 function printGrowth(scenes) {
   // The sizes take turns, and each keeps its median round.
-  const rounds = times(GROWTH_ROUNDS, () => scenes.map((scene) => measure(scene, '--growth')));
+  const rounds = times(ROUNDS, () => scenes.map((scene) => measure(scene, '--growth')));
   const rows = printTable(scenes, (scene) => {
     const runs = rounds.map((round) => round[scenes.indexOf(scene)]);
     const typical = (read) => median(runs.map(read));
@@ -106,7 +121,7 @@ function printGrowth(scenes) {
     const values = Object.values(rows).map((row) => row[field]);
     const growth = Math.max(...values) / values[0];
     console.log(
-      `${field}: ${short(growth)} times the smallest scene's. At most ${MOST_GROWTH}: ${growth <= MOST_GROWTH ? 'met' : 'MISSED'}`,
+      `${field}: ${short(growth)} times the smallest scene's. At most ${MOST_GROWTH}: ${verdict(growth <= MOST_GROWTH)}`,
     );
   }
 }
@@ -131,7 +146,7 @@ function writeChart(rows) {
   ];
   const x = {
     type: 'log',
-    domain: [0.01, 1000],
+    domain: [0.01, 5000],
     ticks: [0.01, 0.1, 1, 10, 100, 1000],
     tickFormat: String,
     grid: true,
@@ -141,7 +156,7 @@ function writeChart(rows) {
   const panel = {
     heading: 'Time for one problem, targets × receivers',
     width: 720,
-    height: 290,
+    height: 380,
     marginLeft: 160,
     marginBottom: 40,
     x,
@@ -156,10 +171,12 @@ function writeChart(rows) {
 }
 
 console.log(`${cpus()[0].model}, Node ${process.version}`);
-const peer = chosen(AGAINST_CERES).length > 0 ? buildPeer() : undefined;
-if (!peer && chosen(AGAINST_CERES).length > 0)
+const dimensionOf = ({ dim = 2 }) => dim;
+const peers = await buildPeers(chosen(AGAINST_CERES).map(dimensionOf));
+if (!peers)
   console.log('Ceres could not be built (it needs g++ and libceres-dev), so these are our times alone.');
-const compared = printTable(AGAINST_CERES, (scene) => compare(scene, peer));
-if (flags.chart && peer) writeChart(compared);
-printTable(ALONE, (scene) => ({ ms: short(median(times(ROUNDS, () => median(measure(scene).timesMs)))) }));
+const compared = printTable(AGAINST_CERES, (scene) => compare(scene, peers?.[dimensionOf(scene)]));
+if (flags.chart && peers) writeChart(compared);
+printTable(CHANGES, compareWithChange);
+printTable(ALONE, (scene) => ({ ms: short(median(measure(scene).timesMs)) }));
 printGrowth(chosen(GROWTH));

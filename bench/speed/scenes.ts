@@ -1,6 +1,5 @@
 // What the speed benchmark solves. Each scene has a name, a number of draws, and a way to draw one.
-import { simulate } from '../../src/index.ts';
-import { placeNear } from '../../test/support/earth.ts';
+import { placeAt } from '../../test/support/earth.ts';
 import { spoil } from '../../test/support/field-experiments.ts';
 import { draw, paperScene, ringScene, times } from '../../test/support/scenes.ts';
 
@@ -22,19 +21,43 @@ const changed = (make, change) => (random) => {
   return { request: { ...request, ...change(request, random) } };
 };
 
-function geodetic(random) {
-  const { truth } = ringScene(random, 1000, 20, { dim: 3 });
-  const centre = { lat: 52, lon: 4, alt: 0 };
-  const nodes = (points, sigma) =>
-    points.map(([x, y, z], id) => ({ id, position: placeNear(centre, x, y, 700 + z), sigma }));
-  const { receivers, transmitters, targets } = truth;
-  return simulate({
-    receivers: nodes(receivers, 3),
-    transmitters: nodes(transmitters),
-    targets: nodes(targets),
-    rangeSigma: 1,
+/** Aircraft over a passive radar: 3-D excess ranges, with receivers on a ring about the transmitter. */
+const radar = (targets, receivers, changes) => (random) =>
+  draw(random, {
+    receivers: times(receivers, (index) => {
+      const [angle, radius] = [(2 * Math.PI * index) / receivers, random.between(600, 1000)];
+      return [radius * Math.cos(angle), radius * Math.sin(angle), random.between(0, 600)];
+    }),
+    targets: times(targets, () => [
+      random.between(-600, 600),
+      random.between(-600, 600),
+      random.between(700, 1500),
+    ]),
+    kind: 'excess',
+    noise: 1,
+    receiverSigma: 3,
+    ...changes,
   });
+
+const THREE_TRANSMITTERS = [
+  [0, 0, 0],
+  [-1500, 400, 150],
+  [900, -1300, 250],
+];
+
+const CENTRE = { lat: 52, lon: 4, alt: 0 };
+
+/** The same sensors on the earth, with x east, y north and z up at its centre. */
+function onEarth({ receivers, transmitters }) {
+  const place = (sensor) => ({ ...sensor, position: placeAt(CENTRE, sensor.position) });
+  return { receivers: receivers.map(place), transmitters: transmitters.map(place) };
 }
+
+const withSigmaPerAxis = ({ receivers }) => ({
+  receivers: receivers.map((receiver) => ({ ...receiver, sigma: [3, 3, 5] })),
+});
+
+const robust = () => ({ noise: 'robust' });
 
 /** Sensors on a grid of 100 m, each target heard by the six nearest. */
 const network = (columns, rows, targets, sigma) => (random) => {
@@ -56,24 +79,59 @@ const network = (columns, rows, targets, sigma) => (random) => {
 
 const FLOOR = times(6, (index) => [1000 * Math.cos(index), 1000 * Math.sin(index), 0]);
 
+const RADARS = [
+  { size: '5 × 6', draws: 15, leastRatio: 5, make: radar(5, 6) },
+  { size: '100 × 10', draws: 7, leastRatio: 12, make: radar(100, 10) },
+  { size: '1,000 × 20', draws: 3, leastRatio: 50, make: radar(1000, 20) },
+];
+
 export const AGAINST_CERES = [
+  ...RADARS.map((scene) => ({ ...scene, name: `${scene.size}, 3-D`, dim: 3 })),
   { name: "3 × 5, the paper's scene", draws: 15, leastRatio: 5, make: paperScene },
-  { name: '100 × 10', draws: 7, leastRatio: 10, make: ring(100, 10) },
-  { name: '1,000 × 20', draws: 3, leastRatio: 20, make: ring(1000, 20) },
+  { name: '100 × 10, 2-D', draws: 7, leastRatio: 12, make: ring(100, 10) },
+  { name: '1,000 × 20, 2-D', draws: 3, leastRatio: 42, make: ring(1000, 20) },
   { name: '100 × 10, scattered', draws: 7, make: scattered(100, 10, 1000) },
   { name: '1,000 × 20, scattered', draws: 3, make: scattered(1000, 20, 1000) },
   { name: '100 × 10, cramped', draws: 7, make: scattered(100, 10, 100) },
   { name: '1,000 × 20, cramped', draws: 3, make: scattered(1000, 20, 100) },
 ];
 
-export const ALONE = [
-  { name: '1,000 × 20, 3-D', draws: 3, make: ring(1000, 20, { dim: 3 }) },
-  { name: '1,000 × 20, geodetic', draws: 3, make: geodetic },
-  { name: '1,000 × 20, offsets', draws: 3, make: ring(1000, 20, { biasSigma: 3 }) },
-  {
-    name: '1,000 × 20, robust, no outliers',
+/** Each scene is timed as it is and with its `change`, which may cost `mostRatio` times as much. */
+export const CHANGES = [
+  ...RADARS.flatMap(({ size, draws, make }) => [
+    { name: `${size}, geodetic`, draws, make, change: onEarth, mostRatio: 1.2 },
+    {
+      name: `${size}, geodetic, a sigma per axis`,
+      draws,
+      make: changed(make, withSigmaPerAxis),
+      change: onEarth,
+      mostRatio: 1.2,
+    },
+  ]),
+  ...[
+    ['3-D', radar(1000, 20)],
+    ['2-D', ring(1000, 20)],
+  ].map(([form, make]) => ({
+    name: `1,000 × 20, ${form}, robust, no outliers`,
     draws: 3,
-    make: changed(ring(1000, 20), () => ({ noise: 'robust' })),
+    make,
+    change: robust,
+    mostRatio: 3,
+  })),
+];
+
+export const ALONE = [
+  { name: '1,000 × 20, 2-D, offsets', draws: 3, make: ring(1000, 20, { biasSigma: 3 }) },
+  { name: '1,000 × 20, 3-D, offsets', draws: 3, make: radar(1000, 20, { biasSigma: 3 }) },
+  {
+    name: '1,000 × 20, 3-D, 3 transmitters',
+    draws: 1,
+    make: radar(1000, 20, { transmitters: THREE_TRANSMITTERS }),
+  },
+  {
+    name: '1,000 × 20, 3-D, 3 uncertain transmitters, offsets',
+    draws: 1,
+    make: radar(1000, 20, { transmitters: THREE_TRANSMITTERS, transmitterSigma: 3, biasSigma: 3 }),
   },
   ...[
     [12, 8],
@@ -81,10 +139,7 @@ export const ALONE = [
   ].map(([targets, receivers]) => ({
     name: `${targets.toLocaleString('en')} × ${receivers}, robust, a tenth outliers`,
     draws: targets < 100 ? 15 : 3,
-    make: changed(
-      ring(targets, receivers),
-      (request, random) => spoil(random, request) && { noise: 'robust' },
-    ),
+    make: changed(ring(targets, receivers), (request, random) => spoil(random, request) && robust()),
   })),
   {
     name: '1,000 × 6, 3-D, all with a mirror image',

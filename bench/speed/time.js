@@ -8,26 +8,32 @@ import { localize } from '../../dist/index.js';
 import { withArena } from '../../dist/math/arena.js';
 import { solve } from '../../dist/pipeline/solve.js';
 
-const WARM_UP_MS = 1500;
-const MEASURE_MS = 1000;
+const WARM_UP_MS = 1200;
+const MEASURE_MS = 600;
 const isGrowth = process.argv.includes('--growth');
 /** Code that runs once a call is compiled by about the sixth, however long each takes. */
 const LEAST_CALLS = isGrowth ? 9 : 3;
 
-const requests = await json(process.stdin);
+/** With `--pairs`, the requests come in twos, which take turns call by call. */
+const GROUP_SIZE = process.argv.includes('--pairs') ? 2 : 1;
 
-/** One request after another, each for its share of the time, as the peer is run. */
+const texts = (await json(process.stdin)).map((request) => JSON.stringify(request));
+
+/** One request after another, each for its share of the time, as the peer is run. Every call gets it freshly parsed. */
 function time(run, forMs) {
-  return requests.map((request) => {
-    const samples = [];
-    const end = performance.now() + forMs / requests.length;
-    while (performance.now() < end || samples.length < LEAST_CALLS) {
-      const began = performance.now();
-      run(request);
-      samples.push(performance.now() - began);
+  const samples = texts.map(() => []);
+  for (let first = 0; first < texts.length; first += GROUP_SIZE) {
+    const end = performance.now() + (forMs * GROUP_SIZE) / texts.length;
+    while (performance.now() < end || samples[first].length < LEAST_CALLS) {
+      for (let index = first; index < first + GROUP_SIZE; index++) {
+        const request = JSON.parse(texts[index]);
+        const began = performance.now();
+        run(request);
+        samples[index].push(performance.now() - began);
+      }
     }
-    return samples;
-  });
+  }
+  return samples;
 }
 
 const median = (samples) => samples.toSorted((a, b) => a - b)[samples.length >> 1];
@@ -60,6 +66,6 @@ const peakBytes = 1024 * process.resourceUsage().maxRSS;
 const growth = isGrowth && {
   meanMs: samplesMs.flat().reduce((sum, ms) => sum + ms) / samplesMs.flat().length,
   withoutResultMs: time((request) => withArena(() => solveAlone(request)), MEASURE_MS).map(median),
-  heldBytes: heldBytes(requests[0]),
+  heldBytes: heldBytes(JSON.parse(texts[0])),
 };
 console.log(JSON.stringify({ timesMs: samplesMs.map(median), peakBytes, ...growth }));

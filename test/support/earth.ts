@@ -26,6 +26,13 @@ export function axesAt(place) {
 export const eastNorthUp = (origin, point) =>
   axesAt(origin).map((axis) => dot(axis, minus(ecefOf(point), ecefOf(origin))));
 
+/** The inverse of `eastNorthUp`. */
+export function placeAt(origin, offsetMetres) {
+  const axes = axesAt(origin);
+  const shift = (axis) => offsetMetres.reduce((sum, metres, along) => sum + metres * axes[along][axis], 0);
+  return geodeticOf(ecefOf(origin).map((value, axis) => value + shift(axis)));
+}
+
 /** The place these metres east and north of `origin`, along its tangent plane, at the height `alt`. */
 export function placeNear(origin, eastMetres, northMetres, alt) {
   const [east, north] = axesAt(origin);
