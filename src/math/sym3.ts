@@ -49,18 +49,23 @@ export function addOuter(m: Float64Array, at: number, scale: number, x: number, 
   m[at + 5] += scale * z * z;
 }
 
+/** Whether a covariance is a multiple of the identity, which no rotation changes. */
+export function isRound(m: Float64Array, at: number): boolean {
+  const isDiagonal = m[at + 1] === 0 && m[at + 2] === 0 && m[at + 4] === 0;
+  return isDiagonal && m[at] >= 0 && m[at] === m[at + 3] && m[at] === m[at + 5];
+}
+
 /** M ← AMAᵀ, or AᵀMA if `back`, for a row-major A that rotates axes. A round M stays exactly as it is. */
 export function rotateAxes(axes: Float64Array, back: boolean, m: Float64Array, at: number): void {
   const round = Math.min(m[at], m[at + 3], m[at + 5]);
-  const [xx, xy, xz, yy, yz, zz] = [
-    m[at] - round,
-    m[at + 1],
-    m[at + 2],
-    m[at + 3] - round,
-    m[at + 4],
-    m[at + 5] - round,
-  ];
-  const [rowStep, step] = back ? [1, 3] : [3, 1];
+  const xx = m[at] - round;
+  const xy = m[at + 1];
+  const xz = m[at + 2];
+  const yy = m[at + 3] - round;
+  const yz = m[at + 4];
+  const zz = m[at + 5] - round;
+  const rowStep = back ? 1 : 3;
+  const step = back ? 3 : 1;
   for (let i = 0; i < 3; i++) {
     const a = axes[rowStep * i];
     const b = axes[rowStep * i + step];

@@ -1,15 +1,15 @@
 // The engines work in Cartesian metres about the scene's centre, so that UTM and ECEF magnitudes cost
 // no digits. A frame takes a request's positions there and back.
-import { floats } from '../math/arrays.ts';
-import type { Dimension } from '../math/sym3.ts';
+import { copy, floats } from '../math/arrays.ts';
+import { type Dimension, isRound, rotateAxes } from '../math/sym3.ts';
 import {
   type Geodetic,
   heightMetres,
-  localAxes,
   SEMI_MAJOR_METRES,
   toEcef,
   toGeodetic,
   type Vector,
+  writeLocalAxes,
 } from './wgs84.ts';
 
 export type Position = number[] | Geodetic;
@@ -33,6 +33,10 @@ export interface Frame {
   move(given: Position, from: Float64Array, to: Float64Array, at: number): Position;
   /** The axes of a sigma or covariance at a position, one a row. Undefined if they are the scene's own. */
   axesAt(position: Position): Float64Array | undefined;
+  /** Turns a packed covariance, in place, from the axes at a position to the scene's. */
+  covarianceToScene(position: Position, packed: Float64Array, at: number): void;
+  /** A copy turned the other way, which lasts until the next call. Undefined if turning would not change it. */
+  covarianceFromScene(position: Position, packed: Float64Array, at: number): Float64Array | undefined;
   /** The third coordinate of a point. Writes its gradient, the unit vector up. */
   heightMetres(points: Float64Array, at: number, up: Float64Array): number;
 }
@@ -80,6 +84,14 @@ class CartesianFrame implements Frame {
     return undefined;
   }
 
+  covarianceToScene(): void {
+    // The axes are the same everywhere.
+  }
+
+  covarianceFromScene(): undefined {
+    return undefined;
+  }
+
   heightMetres(points: Float64Array, at: number, up: Float64Array): number {
     up[0] = up[1] = 0;
     up[2] = 1;
@@ -92,16 +104,19 @@ class EarthFrame implements Frame {
   readonly form = 'geodetic';
   readonly dim = 3;
   readonly radiusMetres = SEMI_MAJOR_METRES;
-  private readonly axes: Float64Array;
+  private readonly axes = floats(9);
   private readonly ecef = floats(3);
+  private readonly ownAxes = floats(9);
+  private readonly turned = floats(6);
 
   constructor(private readonly origin: Vector) {
-    this.axes = Float64Array.from(localAxes(toGeodetic(...origin)).flat());
+    writeLocalAxes(toGeodetic(origin[0], origin[1], origin[2]), this.axes);
   }
 
   toScene(position: Geodetic, out: Float64Array, at: number): void {
-    const [x, y, z] = toEcef(position);
-    this.rotate(x - this.origin[0], y - this.origin[1], z - this.origin[2], out, at);
+    const { origin } = this;
+    const ecef = toEcef(position);
+    this.rotate(ecef[0] - origin[0], ecef[1] - origin[1], ecef[2] - origin[2], out, at);
   }
 
   fromScene(points: Float64Array, at: number): Geodetic {
@@ -114,10 +129,21 @@ class EarthFrame implements Frame {
     return isStill ? { lat: given.lat, lon: given.lon, alt: given.alt } : this.fromScene(to, at);
   }
 
-  axesAt(position: Geodetic): Float64Array {
-    const axes = floats(9);
-    localAxes(position).forEach(([x, y, z], row) => this.rotate(x, y, z, axes, 3 * row));
+  axesAt(position: Geodetic, axes = floats(9)): Float64Array {
+    writeLocalAxes(position, axes);
+    for (let at = 0; at < 9; at += 3) this.rotate(axes[at], axes[at + 1], axes[at + 2], axes, at);
     return axes;
+  }
+
+  covarianceToScene(position: Geodetic, packed: Float64Array, at: number): void {
+    if (!isRound(packed, at)) rotateAxes(this.axesAt(position, this.ownAxes), true, packed, at);
+  }
+
+  covarianceFromScene(position: Geodetic, packed: Float64Array, at: number): Float64Array | undefined {
+    if (isRound(packed, at)) return undefined;
+    copy(packed, at, this.turned, 0, 6);
+    rotateAxes(this.axesAt(position, this.ownAxes), false, this.turned, 0);
+    return this.turned;
   }
 
   heightMetres(points: Float64Array, at: number, up: Float64Array): number {

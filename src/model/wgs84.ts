@@ -59,7 +59,7 @@ export function heightMetres(x: number, y: number, z: number, up: Float64Array |
 
 /** The longitude is in [−180, 180]. */
 export function toGeodetic(x: number, y: number, z: number): Geodetic {
-  const up = [0, 0, 1];
+  const up = [NaN, NaN, NaN];
   const alt = heightMetres(x, y, z, up);
   return {
     lat: Math.atan2(up[2], Math.sqrt(up[0] * up[0] + up[1] * up[1])) / RADIANS_PER_DEGREE,
@@ -68,17 +68,32 @@ export function toGeodetic(x: number, y: number, z: number): Geodetic {
   };
 }
 
-/** The unit vectors east, north and up at a place, in ECEF. At a pole they follow its longitude. */
-export function localAxes({ lat, lon }: Pick<Geodetic, 'lat' | 'lon'>): [Vector, Vector, Vector] {
+/** Writes the unit vectors east, north and up at a place, in ECEF, one a row. At a pole they follow its longitude. */
+export function writeLocalAxes(
+  { lat, lon }: Pick<Geodetic, 'lat' | 'lon'>,
+  out: Float64Array | number[],
+): void {
   const sinLat = Math.sin(lat * RADIANS_PER_DEGREE);
   const cosLat = Math.cos(lat * RADIANS_PER_DEGREE);
   const sinLon = Math.sin(lon * RADIANS_PER_DEGREE);
   const cosLon = Math.cos(lon * RADIANS_PER_DEGREE);
-  return [
-    [-sinLon, cosLon, 0],
-    [-sinLat * cosLon, -sinLat * sinLon, cosLat],
-    [cosLat * cosLon, cosLat * sinLon, sinLat],
-  ];
+  out[0] = -sinLon;
+  out[1] = cosLon;
+  out[2] = 0;
+  out[3] = -sinLat * cosLon;
+  out[4] = -sinLat * sinLon;
+  out[5] = cosLat;
+  out[6] = cosLat * cosLon;
+  out[7] = cosLat * sinLon;
+  out[8] = sinLat;
+}
+
+/** The same as three vectors. */
+export function localAxes(place: Pick<Geodetic, 'lat' | 'lon'>): [Vector, Vector, Vector] {
+  const axes: number[] = [];
+  writeLocalAxes(place, axes);
+  const row = (at: number): Vector => [axes[at], axes[at + 1], axes[at + 2]];
+  return [row(0), row(3), row(6)];
 }
 
 /** The point that lies these metres east, north and up of `origin`, in its tangent plane's axes. */

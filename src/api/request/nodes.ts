@@ -1,7 +1,7 @@
 // The lists of receivers, transmitters and targets.
 import { EigenvalueDecomposition } from 'ml-matrix';
 import { floats } from '../../math/arrays.ts';
-import { type Dimension, PACKED, rotateAxes } from '../../math/sym3.ts';
+import { type Dimension, PACKED } from '../../math/sym3.ts';
 import { type Form, formOf, type Frame } from '../../model/frame.ts';
 import { type Faults, quote } from '../errors.ts';
 import type { AnyTarget } from '../schemas/request.ts';
@@ -84,8 +84,7 @@ export function readNode(
       out.covariance[6 * node + PACKED[4 * axis]] = (Array.isArray(sigma) ? sigma[axis] : sigma) ** 2;
     }
   }
-  const axes = position && !Array.isArray(position) && (covariance ?? sigma) && frame.axesAt(position);
-  if (axes) rotateAxes(axes, true, out.covariance, 6 * node);
+  if (position && !Array.isArray(position)) frame.covarianceToScene(position, out.covariance, 6 * node);
 }
 
 function findCovarianceFault(rows: number[][], dim: Dimension): string | undefined {

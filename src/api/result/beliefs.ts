@@ -66,7 +66,8 @@ export function sensorBelief(
 }
 
 export function beliefAt(frame: Frame, mean: Position, covariances: Float64Array, at: number): Belief {
-  return { mean, covariance: covarianceIn(frame.axesAt(mean), covariances, at, frame.dim) };
+  const turned = frame.covarianceFromScene(mean, covariances, at);
+  return { mean, covariance: unpack(turned ?? covariances, turned ? 0 : at, frame.dim) };
 }
 
 /** A packed covariance as rows, along `axes` if they are not the scene's own. */
