@@ -2,7 +2,7 @@ import { addMotionInformation, EXACT_VARIANCE_SHARE, whitenMotions } from '../gr
 import { beginWithPrior } from '../graph/objective.ts';
 import { copy3, floats } from '../math/arrays.ts';
 import { Quadratic } from '../math/quadratic.ts';
-import { displace, FREEDOMS, UNIT_MOTIONS } from '../math/rigid.ts';
+import { addPriorOnMotion, FREEDOMS } from '../math/rigid.ts';
 import { trace } from '../math/sym3.ts';
 import type { Positions } from '../model/estimate.ts';
 import type { Problem } from '../model/problem.ts';
@@ -35,19 +35,9 @@ export function gaugeInformation(
     if (cluster.sensorColumn[sensor] < 0) pivot = sensor;
   }
   if (pivot >= 0) copy3(means.sensors, 3 * pivot, centre, 0);
-  for (let axis = 0; axis < dim && pivot >= 0; axis++) information[(size + 1) * axis] = 1e20 / exactVariance;
+  const spatial = dim === 3 ? information : floats(36);
+  for (let axis = 0; axis < dim && pivot >= 0; axis++) spatial[7 * axis] = 1e20 / exactVariance;
 
-  const moves = floats(3 * size);
-  const addPrior = (points: Float64Array, pointAt: number, m: Float64Array): void => {
-    for (let i = 0; i < size; i++) {
-      displace(UNIT_MOTIONS, freedoms[i], centre, points, pointAt, moves, 3 * i);
-      const x = m[0] * moves[3 * i] + m[1] * moves[3 * i + 1] + m[2] * moves[3 * i + 2];
-      const y = m[1] * moves[3 * i] + m[3] * moves[3 * i + 1] + m[4] * moves[3 * i + 2];
-      const z = m[2] * moves[3 * i] + m[4] * moves[3 * i + 1] + m[5] * moves[3 * i + 2];
-      for (let j = 0; j <= i; j++)
-        information[i * size + j] += x * moves[3 * j] + y * moves[3 * j + 1] + z * moves[3 * j + 2];
-    }
-  };
   const { joint, covariance } = sensors;
   const calibrated = joint && new Set(joint.coordinate);
   const prior = new Quadratic(block);
@@ -59,12 +49,14 @@ export function gaugeInformation(
     )
       continue;
     positionBlock.sandwich(positionBlock.root, 0, positionBlock.identity, prior.information, 0);
-    addPrior(means.sensors, 3 * sensor, prior.information);
+    addPriorOnMotion(prior.information, means.sensors, 3 * sensor, centre, spatial);
   }
   for (const target of component.anchoredTargets) {
     beginWithPrior(problem, target, prior.at(means.targets, block.size * target));
-    addPrior(prior.point, 0, prior.information);
+    addPriorOnMotion(prior.information, prior.point, 0, centre, spatial);
   }
+  for (let i = 0; i < size && dim === 2; i++)
+    for (let j = 0; j <= i; j++) information[i * size + j] = spatial[6 * freedoms[i] + freedoms[j]];
   if (joint)
     addMotionInformation(
       whitenMotions(problem, joint, (sensor) => component.sensors.includes(sensor), centre),

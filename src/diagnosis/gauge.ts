@@ -2,10 +2,10 @@
 // is therefore a sum of two parts: one for that rigid motion, A F⁻¹ Aᵀ with F = Σ Aᵀ (prior)⁻¹ A, and one for the
 // scene's shape. A target's geometry is judged by the shape alone.
 import type { LocalSensors } from '../kernels/kernel.ts';
-import { addScaled, clear, copy, copyOf, floats, subtractOuter } from '../math/arrays.ts';
-import { factorCholesky, solveUpper } from '../math/cholesky.ts';
+import { addScaled, copy, copyOf, floats, subtractOuter } from '../math/arrays.ts';
+import { factorCholesky } from '../math/cholesky.ts';
 import { cross, displace, FREEDOMS, MAX_ROTATION_VARIANCE } from '../math/rigid.ts';
-import { addOuter, elongation, traceOfProduct } from '../math/sym3.ts';
+import { elongation, traceOfProduct } from '../math/sym3.ts';
 import type { Positions } from '../model/estimate.ts';
 import type { Problem } from '../model/problem.ts';
 import { type Component, gaugeInformation } from './gauge-information.ts';
@@ -31,11 +31,34 @@ export class Gauge {
 
   /** covariance += scale · the gauge's part at a point. */
   addCovariance(points: Float64Array, pointAt: number, covariance: Float64Array, scale = 1): void {
-    const { moves } = this;
-    for (let k = 0; k < this.count; k++) {
-      displace(this.motions, k, this.centre, points, pointAt, moves, 0);
-      addOuter(covariance, 0, scale, moves[0], moves[1], moves[2]);
+    const { motions, centre } = this;
+    const dx = points[pointAt] - centre[0];
+    const dy = points[pointAt + 1] - centre[1];
+    const dz = points[pointAt + 2] - centre[2];
+    let xx = 0;
+    let xy = 0;
+    let xz = 0;
+    let yy = 0;
+    let yz = 0;
+    let zz = 0;
+    // As `displace` and `addOuter`, with the sums in registers, since it runs for every target.
+    for (let m = 0, end = 6 * this.count; m < end; m += 6) {
+      const x = motions[m] + motions[m + 4] * dz - motions[m + 5] * dy;
+      const y = motions[m + 1] + motions[m + 5] * dx - motions[m + 3] * dz;
+      const z = motions[m + 2] + motions[m + 3] * dy - motions[m + 4] * dx;
+      xx += x * x;
+      xy += x * y;
+      xz += x * z;
+      yy += y * y;
+      yz += y * z;
+      zz += z * z;
     }
+    covariance[0] += scale * xx;
+    covariance[1] += scale * xy;
+    covariance[2] += scale * xz;
+    covariance[3] += scale * yy;
+    covariance[4] += scale * yz;
+    covariance[5] += scale * zz;
   }
 
   /** Leaves only the shape's part in the sensors' covariance. */
@@ -56,9 +79,13 @@ export class Gauge {
    * are so precise that b exceeds the ellipse's width, the ellipse is widened to hold it.
    */
   addSecondOrder(points: Float64Array, pointAt: number, covariances: Float64Array, at: number): void {
+    const mostShare = this.rotationVariance * elongation(covariances, at, this.problem.dim);
+    if (!(mostShare < GAUGE.notableSecondOrder)) this.widenForArc(points, pointAt, covariances, at);
+  }
+
+  private widenForArc(points: Float64Array, pointAt: number, covariances: Float64Array, at: number): void {
     const { count, motions, moves } = this;
-    const { dim, positionBlock: block } = this.problem;
-    if (this.rotationVariance * elongation(covariances, at, dim) < GAUGE.notableSecondOrder) return;
+    const block = this.problem.positionBlock;
     if (!block.tryFactor(covariances, at, 0)) return;
     const [information, moment, mean, b] = [6, 6, 3, 3].map(floats);
     block.sandwich(block.root, 0, block.identity, information, 0);
@@ -86,16 +113,18 @@ export class Gauge {
     for (let i = this.problem.dim; i < size; i++) factor[(size + 1) * i] += rotationInformation;
     this.count = this.rotationVariance = 0;
     if (!factorCholesky(factor, size)) return false;
+    const { motions } = this;
     const column = floats(size);
-    for (; this.count < size; this.count++) {
-      clear(column, 0, size);
-      column[this.count] = 1;
-      solveUpper(factor, size, column);
-      for (let i = 0; i < size; i++) {
-        this.motions[6 * this.count + freedoms[i]] = column[i];
+    for (let k = 0; k < size; k++) {
+      // Column k of L⁻ᵀ, which ends at the diagonal.
+      for (let i = k; i >= 0; i--) {
+        let rest = i === k ? 1 : 0;
+        for (let j = k; j > i; j--) rest -= factor[j * size + i] * column[j];
+        motions[6 * k + freedoms[i]] = column[i] = rest / factor[i * size + i];
         if (freedoms[i] > 2) this.rotationVariance += column[i] * column[i];
       }
     }
+    this.count = size;
     return true;
   }
 }

@@ -10,7 +10,6 @@ import { beginWithPrior } from '../graph/objective.ts';
 import { addScaled, copyOf, dot3, floats } from '../math/arrays.ts';
 import { MIXTURE } from '../math/mixture.ts';
 import { Quadratic } from '../math/quadratic.ts';
-import { PACKED } from '../math/sym3.ts';
 import { cloneEstimate, copyNode, type Estimate, type Positions } from '../model/estimate.ts';
 import type { Problem } from '../model/problem.ts';
 import { REFLECTION } from './thresholds.ts';
@@ -20,6 +19,12 @@ export interface Nodes {
   readonly sensors: readonly number[];
   readonly targets: readonly number[];
   readonly activeTargets: readonly number[];
+}
+
+/** Of some sensors: c and C of `fitMirror`. */
+interface Spread {
+  readonly centre: Float64Array;
+  readonly scatter: Float64Array;
 }
 
 interface Mirror {
@@ -41,16 +46,16 @@ export function proposeReflection(
   let mostWeight = 0;
   for (let row = 0; row < weight.length; row++) if (weight[row] > mostWeight) mostWeight = weight[row];
   const leastVariance = 1 / mostWeight;
-  const mirrorOf = (sensors: readonly number[]) => fitMirror(problem, means.sensors, sensors, leastVariance);
+  const spreadOf = (sensors: readonly number[]) =>
+    measureSpread(problem, means.sensors, sensors, leastVariance);
   const candidates = components.gauges.filter(
-    ({ component }) =>
-      conclusion.outside.length > 0 || mirrorOf(component.sensors).rise < REFLECTION.mostRiseChiSquare,
+    ({ component }) => conclusion.outside.length > 0 || mayHaveMirror(problem, spreadOf(component.sensors)),
   );
   if (candidates.length === 0) return undefined;
 
   const image = cloneEstimate(graph.estimate);
   const reflected = listNodes(graph, components, candidates).filter((nodes) => {
-    const mirror = mirrorOf(nodes.sensors);
+    const mirror = fitMirror(problem, spreadOf(nodes.sensors));
     reflect(mirror, nodes.targets, problem.block.size, means.targets, image.targets);
     reflect(mirror, nodes.sensors, 3, means.sensors, image.sensors);
     const rise = mirror.rise + priorChiSquare(problem, nodes, image) - priorChiSquare(problem, nodes, means);
@@ -128,13 +133,22 @@ function listNodes(
  * Reflecting the sensors s in the plane through their centre c with normal n raises their χ² against the priors p
  * by 4 nᵀCn, where C = Σ w (s − c)(p − c)ᵀ. The best mirror is therefore normal to C's least eigenvector.
  */
-function fitMirror(
-  { dim, positionBlock, sensors }: Problem,
+function fitMirror(problem: Problem, { centre, scatter }: Spread): Mirror {
+  const { values, vectors } = problem.positionBlock.decompose(scatter, 0);
+  return { centre, normal: copyOf(vectors, 0, 3), rise: 4 * values[0] };
+}
+
+/** False if every mirror raises χ² too far: C less a quarter of that limit is then positive definite. */
+function mayHaveMirror({ positionBlock }: Problem, { scatter }: Spread): boolean {
+  return !positionBlock.tryFactor(scatter, 0, -REFLECTION.mostRiseChiSquare / 4);
+}
+
+function measureSpread(
+  { sensors: { position, covariance } }: Problem,
   means: Float64Array,
   listed: readonly number[],
   leastVariance: number,
-): Mirror {
-  const { position, covariance } = sensors;
+): Spread {
   const weightOf = (sensor: number): number =>
     1 /
     (Math.max(covariance[6 * sensor], covariance[6 * sensor + 3], covariance[6 * sensor + 5]) +
@@ -144,19 +158,25 @@ function fitMirror(
   let total = 0;
   for (const sensor of listed) {
     const weight = weightOf(sensor);
-    total += weight;
-    for (let i = 0; i < dim; i++) centre[i] += (weight / total) * (means[3 * sensor + i] - centre[i]);
+    const share = weight / (total += weight);
+    for (let i = 0; i < 3; i++) centre[i] += share * (means[3 * sensor + i] - centre[i]);
   }
   for (const sensor of listed) {
     const weight = weightOf(sensor);
-    for (let i = 0; i < dim; i++) {
-      const lever = weight * (means[3 * sensor + i] - centre[i]);
-      for (let j = 0; j < dim; j++)
-        scatter[PACKED[3 * i + j]] += (i === j ? lever : lever / 2) * (position[3 * sensor + j] - centre[j]);
-    }
+    const x = weight * (means[3 * sensor] - centre[0]);
+    const y = weight * (means[3 * sensor + 1] - centre[1]);
+    const z = weight * (means[3 * sensor + 2] - centre[2]);
+    const priorX = position[3 * sensor] - centre[0];
+    const priorY = position[3 * sensor + 1] - centre[1];
+    const priorZ = position[3 * sensor + 2] - centre[2];
+    scatter[0] += x * priorX;
+    scatter[1] += (x * priorY + y * priorX) / 2;
+    scatter[2] += (x * priorZ + z * priorX) / 2;
+    scatter[3] += y * priorY;
+    scatter[4] += (y * priorZ + z * priorY) / 2;
+    scatter[5] += z * priorZ;
   }
-  const { values, vectors } = positionBlock.decompose(scatter, 0);
-  return { centre, normal: copyOf(vectors, 0, 3), rise: 4 * values[0] };
+  return { centre, scatter };
 }
 
 function reflect(

@@ -25,6 +25,42 @@ export function displace(
   out[at + 2] = motions[m + 2] + motions[m + 3] * y - motions[m + 4] * x;
 }
 
+/**
+ * Adds AᵀMA to the lower triangle of a 6×6 matrix: what the packed information M on a point says of a motion, which
+ * moves it by A = [I B]. Column k of B is the unit vector k × (point − centre).
+ */
+export function addPriorOnMotion(
+  m: Float64Array,
+  points: Float64Array,
+  pointAt: number,
+  centre: Float64Array,
+  out: Float64Array,
+): void {
+  const x = points[pointAt] - centre[0];
+  const y = points[pointAt + 1] - centre[1];
+  const z = points[pointAt + 2] - centre[2];
+  out[0] += m[0];
+  out[6] += m[1];
+  out[7] += m[3];
+  out[12] += m[2];
+  out[13] += m[4];
+  out[14] += m[5];
+  for (let k = 0, row = 18; k < 3; k++, row += 6) {
+    const bx = k === 0 ? 0 : k === 1 ? z : -y;
+    const by = k === 0 ? -z : k === 1 ? 0 : x;
+    const bz = k === 0 ? y : k === 1 ? -x : 0;
+    const u = m[0] * bx + m[1] * by + m[2] * bz;
+    const v = m[1] * bx + m[3] * by + m[4] * bz;
+    const w = m[2] * bx + m[4] * by + m[5] * bz;
+    out[row] += u;
+    out[row + 1] += v;
+    out[row + 2] += w;
+    out[row + 3] += y * w - z * v;
+    if (k > 0) out[row + 4] += z * u - x * w;
+    if (k > 1) out[row + 5] += x * v - y * u;
+  }
+}
+
 /** Coordinate i of a × b. */
 export function cross(a: Float64Array, aAt: number, b: Float64Array, bAt: number, i: number): number {
   const j = (i + 1) % 3;
