@@ -86,17 +86,19 @@ function groupByTarget(measurements: Measurements, targetCount: number): Grouped
   const { count, target } = measurements;
   const first = integers(targetCount + 1);
   let isGrouped = true;
-  for (let index = 0; index < count; index++) {
-    first[target[index] + 1]++;
-    if (index > 0 && target[index] < target[index - 1]) isGrouped = false;
+  const source = integers(count);
+  for (let index = 0, last = 0; index < count; index++) {
+    const node = target[index];
+    first[node + 1]++;
+    source[index] = index;
+    if (node < last) isGrouped = false;
+    last = node;
   }
   let mostPerTarget = 0;
   for (let node = 0; node < targetCount; node++) {
     mostPerTarget = Math.max(mostPerTarget, first[node + 1]);
     first[node + 1] += first[node];
   }
-  const source = integers(count);
-  for (let index = 0; index < count; index++) source[index] = index;
   const grouped = isGrouped ? measurements : sortByTarget(measurements, first, source);
   const { model, receiver, transmitter, isTimed, rangeMetres, sigmaMetres } = grouped;
   const weight = floats(count);
@@ -160,19 +162,21 @@ function reachOf(problem: Problem, target: number, pairs: SensorPairs): number {
   if (first === end) return 1 + 10 * Math.sqrt(trace(targets.covariance, 6 * target));
   if (hasOffset(problem, target)) return HORIZON.radii * arrayRadiusMetres(problem, target);
   const { position } = sensors;
+  const { receiver: receivers, transmitter: transmitters, rangeMetres, sigmaMetres } = measurements;
+  const { transmitter: pairedWith, metres: pairMetres } = pairs;
+  const firstBias = biasAt(sensors, 0);
   let reach = 0;
   for (let row = first; row < end; row++) {
-    const receiver = measurements.receiver[row];
-    const transmitter = measurements.transmitter[row];
-    if (pairs.transmitter[receiver] !== transmitter + 1) {
-      pairs.transmitter[receiver] = transmitter + 1;
-      pairs.metres[receiver] =
+    const receiver = receivers[row];
+    const transmitter = transmitters[row];
+    if (pairedWith[receiver] !== transmitter + 1) {
+      pairedWith[receiver] = transmitter + 1;
+      pairMetres[receiver] =
         distance(position, 3 * receiver, position, 3 * transmitter) +
         10 * Math.sqrt(priorVarianceOf(problem, row));
     }
-    const range = Math.abs(measurements.rangeMetres[row] - position[biasAt(sensors, receiver)]);
-    const own = range + 10 * measurements.sigmaMetres[row] + pairs.metres[receiver];
-    if (own > reach) reach = own;
+    const range = Math.abs(rangeMetres[row] - position[firstBias + receiver]);
+    reach = Math.max(reach, range + 10 * sigmaMetres[row] + pairMetres[receiver]);
   }
   return reach;
 }

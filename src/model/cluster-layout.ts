@@ -31,13 +31,18 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, measurements: Gr
   let positionWidth = 0;
   for (let target = 0; target < targetCount; target++) {
     const begin = first[target];
+    const firstRow = measurements.first[target];
+    const endRow = measurements.first[target + 1];
     if (target > 0 && usesSameSensors(measurements, target, speedColumn >= 0)) {
       isRepeat[target] = 1;
-      for (let i = begin; i < begin + width; i++) columns[i] = columns[i - width];
+      repeat(columns, begin, width);
+      repeat(receiverSlot, firstRow, endRow - firstRow);
+      repeat(transmitterSlot, firstRow, endRow - firstRow);
+      if (hasBiases) repeat(biasSlot, firstRow, endRow - firstRow);
     } else {
       let count = 0;
       let ascending = true;
-      for (let row = measurements.first[target]; row < measurements.first[target + 1]; row++) {
+      for (let row = firstRow; row < endRow; row++) {
         for (let part = 0; part < (hasBiases ? 3 : 2); part++) {
           const sensor = part === 1 ? measurements.transmitter[row] : measurements.receiver[row];
           const column = part === 2 ? biasColumn[sensor] : sensorColumn[sensor];
@@ -57,18 +62,18 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, measurements: Gr
         if (used[i] < positionSize) positionWidth = width;
       }
       mostPerTarget = Math.max(mostPerTarget, width);
+      for (let row = firstRow; row < endRow; row++) {
+        const receiver = sensorColumn[measurements.receiver[row]];
+        const transmitter = sensorColumn[measurements.transmitter[row]];
+        receiverSlot[row] = receiver < 0 ? -1 : slot[receiver];
+        transmitterSlot[row] = transmitter < 0 || transmitter === receiver ? -1 : slot[transmitter];
+        if (!hasBiases) continue;
+        const bias = biasColumn[measurements.receiver[row]];
+        biasSlot[row] = bias < 0 ? -1 : slot[bias];
+      }
     }
     firstBias[target] = begin + positionWidth;
     first[target + 1] = begin + width;
-    for (let row = measurements.first[target], end = measurements.first[target + 1]; row < end; row++) {
-      const receiver = sensorColumn[measurements.receiver[row]];
-      const transmitter = sensorColumn[measurements.transmitter[row]];
-      receiverSlot[row] = receiver < 0 ? -1 : slot[receiver];
-      transmitterSlot[row] = transmitter < 0 || transmitter === receiver ? -1 : slot[transmitter];
-      if (!hasBiases) continue;
-      const bias = biasColumn[measurements.receiver[row]];
-      biasSlot[row] = bias < 0 ? -1 : slot[bias];
-    }
   }
   return {
     size,
@@ -89,11 +94,15 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, measurements: Gr
   };
 }
 
+/** Copies the `count` entries before `at` to those from `at` on. */
+function repeat(list: Int32Array, at: number, count: number): void {
+  for (let i = at; i < at + count; i++) list[i] = list[i - count];
+}
+
 function planIfSparse(size: number, targets: Groups, mostPerTarget: number): Elimination | undefined {
+  if (size < LEAST_SPARSE_SIZE) return undefined;
   const mostCube = MOST_SPARSE_SHARE * size ** 3;
-  return size < LEAST_SPARSE_SIZE || mostPerTarget ** 3 > mostCube
-    ? undefined
-    : planElimination(size, targets, mostCube / 6);
+  return mostPerTarget ** 3 > mostCube ? undefined : planElimination(size, targets, mostCube / 6);
 }
 
 /** No more than this many, for all targets together. */
@@ -124,10 +133,10 @@ function usesSameSensors(
 function numberColumns(dim: Dimension, sensors: Sensors, measurements: GroupedMeasurements) {
   const { count } = sensors;
   const isMeasuring = markMeasuring(sensors, measurements);
-  const isJoint = integers(sensors.joint ? sensors.position.length : 0);
-  sensors.joint?.coordinate.forEach((at) => (isJoint[at] = 1));
+  const isJoint = sensors.joint && integers(sensors.position.length);
+  if (isJoint) sensors.joint.coordinate.forEach((at) => (isJoint[at] = 1));
   const joins = (sensor: number, at: number, variance: number) =>
-    (isMeasuring[sensor] === 1 && variance > 0) || (isJoint.length > 0 && isJoint[at] === 1);
+    (isMeasuring[sensor] === 1 && variance > 0) || isJoint?.[at] === 1;
 
   const sensorColumn = integers(count);
   const biasColumn = integers(sensors.biasVariance.length);

@@ -214,8 +214,8 @@ export function markLocated({ redundancy }: Problem): Int32Array {
 export function markMeasuring(sensors: Sensors, measurements: GroupedMeasurements): Int32Array {
   const isMeasuring = integers(sensors.biasVariance.length);
   if (isSpeedUnknown(sensors) && measurements.isTimed.includes(1)) isMeasuring[sensors.count] = 1;
-  for (let row = 0; row < measurements.count; row++)
-    isMeasuring[measurements.receiver[row]] = isMeasuring[measurements.transmitter[row]] = 1;
+  const { count, receiver, transmitter } = measurements;
+  for (let row = 0; row < count; row++) isMeasuring[receiver[row]] = isMeasuring[transmitter[row]] = 1;
   return isMeasuring;
 }
 

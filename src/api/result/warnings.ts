@@ -1,4 +1,4 @@
-import { distance, floats } from '../../math/arrays.ts';
+import { distance, floats, integers } from '../../math/arrays.ts';
 import { hasOffset, modelOf, pathMetres, PRIOR, priorVarianceOf, type Problem } from '../../model/problem.ts';
 import { biasAt } from '../../model/sensors.ts';
 import type { Solution } from '../../pipeline/solution.ts';
@@ -80,7 +80,7 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
   const { problem, targetIds, sensors, request } = scene;
   const { statuses, robust } = solution;
   const { first } = problem.measurements;
-  const longestBaseline = boundBaselines(problem);
+  const isShort = markBelowBaseline(problem);
   const found = new Map<Warning['code'], string[]>();
   const add = (code: Warning['code'], id: string) => found.get(code)?.push(id) ?? found.set(code, [id]);
 
@@ -91,8 +91,7 @@ export function listWarnings(scene: Scene, solution: Solution): Warning[] {
       add('outliers', targetIds[target]);
     if (problem.redundancy[target] === 0 && problem.targets.given[target] !== PRIOR)
       add('no_redundancy', targetIds[target]);
-    if (!hasOffset(problem, target) && hasRangeBelowBaseline(problem, target, longestBaseline))
-      add('range_below_baseline', targetIds[target]);
+    if (isShort[target] === 1 && !hasOffset(problem, target)) add('range_below_baseline', targetIds[target]);
   }
   for (const target of robust?.unchecked ?? []) add('unchecked_ranges', targetIds[target]);
   for (const target of solution.outside) add('outside_region', targetIds[target]);
@@ -150,11 +149,12 @@ function hasMirrorBelow(
 /** For each receiver, a range that is above all its baselines, offset included. */
 function boundBaselines({ measurements, sensors }: Problem): Float64Array {
   const { count, position } = sensors;
-  const anchorAt = 3 * (measurements.transmitter[0] ?? 0);
+  const { transmitter } = measurements;
+  const anchorAt = 3 * (transmitter[0] ?? 0);
   let spread = 0;
-  for (let row = 1; row < measurements.count; row++) {
-    if (measurements.transmitter[row] !== measurements.transmitter[row - 1])
-      spread = Math.max(spread, distance(position, 3 * measurements.transmitter[row], position, anchorAt));
+  for (let row = 1; row < transmitter.length; row++) {
+    if (transmitter[row] !== transmitter[row - 1])
+      spread = Math.max(spread, distance(position, 3 * transmitter[row], position, anchorAt));
   }
   const longest = floats(count);
   for (let sensor = 0; sensor < count; sensor++)
@@ -163,12 +163,16 @@ function boundBaselines({ measurements, sensors }: Problem): Float64Array {
   return longest;
 }
 
-function hasRangeBelowBaseline(problem: Problem, target: number, longestBaseline: Float64Array): boolean {
-  const { first, rangeMetres, receiver } = problem.measurements;
-  for (let row = first[target]; row < first[target + 1]; row++) {
-    if (rangeMetres[row] < longestBaseline[receiver[row]] && isBelowBaseline(problem, row)) return true;
+/** 1 for each target that has such a range. */
+function markBelowBaseline(problem: Problem): Int32Array {
+  const { count, target, rangeMetres, receiver } = problem.measurements;
+  const longestBaseline = boundBaselines(problem);
+  const isShort = integers(problem.targets.count);
+  for (let row = 0; row < count; row++) {
+    if (rangeMetres[row] < longestBaseline[receiver[row]] && isBelowBaseline(problem, row))
+      isShort[target[row]] = 1;
   }
-  return false;
+  return isShort;
 }
 
 export function isBelowBaseline(problem: Problem, row: number): boolean {

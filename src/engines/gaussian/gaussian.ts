@@ -96,20 +96,19 @@ function* iterate(
 
 /** The largest ratio of a sensor's variance to a range's; zero once the sensors have moved. */
 function steepness({ problem: { measurements, sensors }, active, priorCost }: FactorGraph): number {
+  if (priorCost !== 0) return 0;
   let widest = 0;
   for (let sensor = 0; sensor < sensors.count; sensor++)
     widest = Math.max(widest, trace(sensors.covariance, 6 * sensor));
+  const { count, weight, target } = measurements;
+  const leastSteepWeight = CONTINUATION.steepRatio / (2 * widest);
   let ratio = 0;
-  for (let row = 0; row < measurements.count && priorCost === 0; row++) {
-    if (
-      2 * widest * measurements.weight[row] < CONTINUATION.steepRatio ||
-      active[measurements.target[row]] === 0
-    )
-      continue;
+  for (let row = 0; row < count; row++) {
+    if (weight[row] < leastSteepWeight || active[target[row]] === 0) continue;
     const variance =
       trace(sensors.covariance, 6 * measurements.receiver[row]) +
       trace(sensors.covariance, 6 * measurements.transmitter[row]);
-    ratio = Math.max(ratio, variance * measurements.weight[row]);
+    ratio = Math.max(ratio, variance * weight[row]);
   }
   return ratio;
 }
