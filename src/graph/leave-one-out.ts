@@ -54,6 +54,8 @@ export function leaveOneOut(graph: FactorGraph, target: number): LocalSensors {
  * the share of its message that counted, and would still give way to the rest.
  */
 export function hiddenChiSquare(graph: FactorGraph, target: number): number {
+  const byKernel = graph.kernel?.hiddenChiSquare(target) ?? NaN;
+  if (!Number.isNaN(byKernel)) return byKernel;
   graph.rows.predictAt(target, graph.estimate);
   const counted = graph.targetWeight[target];
   const rest = 1 - counted;

@@ -111,6 +111,8 @@ export interface Kernel extends TargetPasses {
   findStart(positionVariance: Float64Array, isThorough: boolean): Start;
   /** As in `diagnosis/screening.ts`. Writes `leverage[0]`. */
   isLinear(target: number, gaugePart: Float64Array, leverage: Float64Array): boolean;
+  /** As in `graph/leave-one-out.ts`. NaN for a target that it cannot serve. */
+  hiddenChiSquare(target: number): number;
   /** As `FreeSensors.evaluate`, until the next call; it writes the sensors' `offset`. Undefined if the target is too large. */
   freeSensors(
     target: number,

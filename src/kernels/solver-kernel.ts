@@ -5,7 +5,7 @@ import { trace } from '../math/sym3.ts';
 import type { Start } from '../model/estimate.ts';
 import type { Linearisation } from '../model/linearisation.ts';
 import { MEASUREMENT_MODELS } from '../model/measurements/index.ts';
-import { measurementCount, NO_POSITION, type Problem } from '../model/problem.ts';
+import { measurementCount, NO_POSITION, PRIOR, type Problem } from '../model/problem.ts';
 import { isSpeedUnknown } from '../model/sensors.ts';
 import type { ClusterSolver, GraphState, Kernel, LocalSensors, TargetRefiner } from './kernel.ts';
 import { MOST_FREE_ROWS, QUADRATIC, shapeOf } from './layout.ts';
@@ -157,6 +157,14 @@ class SolverKernel implements Kernel, ClusterSolver {
     const isLinear = this.calls().screen(target) === 1;
     leverage[0] = screened[0];
     return isLinear;
+  }
+
+  hiddenChiSquare(target: number): number {
+    const { problem, arrays } = this;
+    const isPlain = arrays.targetWeight[target] === 1 && problem.targets.given[target] !== PRIOR;
+    return isPlain && measurementCount(problem, target) <= MOST_FREE_ROWS
+      ? this.calls().hiddenChiSquare(target)
+      : NaN;
   }
 
   freeSensors(target: number, { mean, covariance, size }: LocalSensors, offset: Float64Array) {

@@ -27,6 +27,7 @@ export interface SolverCalls {
   invert(isTilted: number): void;
   marginalise(): void;
   screen(target: number): number;
+  hiddenChiSquare(target: number): number;
   evaluateFree(target: number): void;
 }
 

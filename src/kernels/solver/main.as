@@ -3,6 +3,7 @@
 // It writes three modules more: `dimension`, `workspace` from the table in `layout.ts`, and `constants`.
 export { factor, invert, planStep, takeStep } from './cluster';
 export { evaluateFree } from './free-sensors';
+export { hiddenChiSquare } from './leave-one-out';
 export { collect, distribute, marginalise } from './messages';
 export { screen } from './screen';
 export { findStarts } from './start';

@@ -7,9 +7,9 @@ import { PANEL, QUADRATIC } from './constants';
 import { subtractPanel } from './dense';
 import { DIM, SPATIAL } from './dimension';
 import { addCurvature, evaluate, negligibleInformation, Quadratic } from './objective';
-import { add, both, dot, Floats, mul, mulAdd, pair, sub, times, total } from './pairs';
+import { add, both, dot, Floats, high, Integers, low, mul, mulAdd, pair, sub, times, total } from './pairs';
 import {
-  aimAt, endOfRows, firstRows, forgetSensors, isAboveKnee, laneOf, rowCount, rowsAt, target, writeJacobians,
+  aimAt, firstRows, forgetSensors, isAboveKnee, laneOf, rowCount, Rows, rowsAt, target, writeJacobians,
 } from './rows';
 import { Triple } from './triple';
 import {
@@ -72,26 +72,18 @@ function linearise(chosen: i32, isNewton: bool): bool {
 
 /** A row with Jacobians g and j adds w · Rg jᵀ to Z, w · jjᵀ to U, and to b − Zᵀe its residual less Rg·e, times w · j. */
 function send(hasCurvature: bool, e: Floats): void {
-  const begin = firstColumn[target], width = firstColumn[target + 1] - begin;
+  const begin = firstColumn[target], width = firstColumn[target + 1] - begin, size = clusterSize;
   const z = coupling.from(3 * begin), own = columns.from(begin), share = targetWeight[target];
-  const size = clusterSize, information = clusterInformation, values = localRows, at = termAt, slots = termColumn;
-  for (let i = 0; i < 3 * width - 1; i += 2) z.setPair(i, both(0));
-  z[3 * width - 1] = 0;
-  for (let rows = firstRows(); rows != endOfRows; rows = rows.next) rows.byTarget.applyRoot(root.from(6 * target));
-  for (let index = 0; index < rowCount; index++) {
-    const rows = rowsAt(index), lanes = changetype<Floats>(rows.byTarget).from(index & 1);
-    const weight = laneOf(rows.weight, index), level = pair(lanes[0], lanes[2]);
-    const unabsorbed = share * laneOf(sub(rows.residual, rows.byTarget.dot(e)), index);
-    for (let first = firstTerm[index], end = firstTerm[index + 1], i = first; i < end; i++) {
-      const weighted = weight * values[at[i]], slot = slots[i], column = own[slot];
-      z.addPair(3 * slot, times(level, weighted));
-      if (SPATIAL) z[3 * slot + 2] += weighted * lanes[4];
-      clusterGradient[column] += weighted * unabsorbed;
-      const row = information.from(column * size), shared = share * weighted;
-      for (let j = first; j <= i; j++) row[own[slots[j]]] += shared * values[at[j]];
-    }
-    if (hasCurvature) addRowCurvature(index, e);
+  // As a rule no two rows have a column in common, and Z is written once.
+  const isSum = firstTerm[rowCount] > width;
+  if (isSum) for (let i = 0; i < 3 * width; i++) z[i] = 0;
+  for (let rows = firstRows(), index = 0; index < rowCount; rows = rows.next, index += 2) {
+    rows.byTarget.applyRoot(root.from(6 * target));
+    const unabsorbed = times(sub(rows.residual, rows.byTarget.dot(e)), share);
+    addRow(rows, index, 0, low(unabsorbed), z, own, share, isSum);
+    if (index + 1 < rowCount) addRow(rows, index + 1, 1, high(unabsorbed), z, own, share, isSum);
   }
+  for (let index = 0; hasCurvature && index < rowCount; index++) addRowCurvature(index, e);
   if (width < PANEL.denseShare * size) return subtractProducts(z, width, share);
   const scale = sqrt(share), rows = panel.from(filled * panelWidth), stride = panelWidth;
   if (width < size) rows.clear(DIM * stride);
@@ -102,6 +94,38 @@ function send(hasCurvature: bool, e: Floats): void {
     if (SPATIAL) entries[2 * stride] = scale * z[3 * i + 2];
   }
   if ((filled += DIM) + DIM > PANEL.depth) flush();
+}
+
+/** The receiver's terms, which are most, are written out. */
+@inline function addRow(rows: Rows, index: i32, lane: i32, unabsorbed: f64, z: Floats, own: Integers, share: f64, isSum: bool): void {
+  const weight = laneOf(rows.weight, lane), size = clusterSize, slot = receiverSlot[firstRow[target] + index];
+  const level = times(rows.byTarget.level(lane), weight), up = laneOf(rows.byTarget.z, lane) * weight;
+  if (slot >= 0) {
+    const j = rows.byReceiver.level(lane), jz = laneOf(rows.byReceiver.z, lane), shared = share * weight;
+    const column = own[slot], block = clusterInformation.from(column * (size + 1));
+    addCoupling(z.from(3 * slot), level, up, low(j), isSum);
+    addCoupling(z.from(3 * slot + 3), level, up, high(j), isSum);
+    clusterGradient.addPair(column, times(j, weight * unabsorbed));
+    block[0] += shared * low(j) * low(j);
+    block.addPair(size, times(j, shared * high(j)));
+    if (SPATIAL) {
+      addCoupling(z.from(3 * slot + 6), level, up, jz, isSum);
+      clusterGradient[column + 2] += jz * weight * unabsorbed;
+      block.addPair(2 * size, times(j, shared * jz));
+      block[2 * size + 2] += shared * jz * jz;
+    }
+  }
+  for (let first = firstTerm[index], end = firstTerm[index + 1], i = slot < 0 ? first : first + DIM; i < end; i++) {
+    const value = localRows[termAt[i]], column = own[termColumn[i]], row = clusterInformation.from(column * size);
+    addCoupling(z.from(3 * termColumn[i]), level, up, value, isSum);
+    clusterGradient[column] += value * weight * unabsorbed;
+    for (let k = first; k <= i; k++) row[own[termColumn[k]]] += share * weight * value * localRows[termAt[k]];
+  }
+}
+
+@inline function addCoupling(z: Floats, level: v128, up: f64, scale: f64, isSum: bool): void {
+  z.setPair(0, isSum ? mulAdd(level, both(scale), z.pair(0)) : times(level, scale));
+  if (SPATIAL) z[2] = isSum ? z[2] + up * scale : up * scale;
 }
 
 /** In place of a sensor's slot. */

@@ -1,11 +1,11 @@
 // The current target's measurements, two at a time: the twin of `model/linearisation.ts` and `sum-of-legs.ts`.
 import { KNEE_SHARE, LEGS, LOCAL_PAIR_SIZE } from './constants';
-import { DIM } from './dimension';
-import { add, both, Floats, high, invert, low, mul, mulAdd, pair, sub, times } from './pairs';
+import { DIM, SPATIAL } from './dimension';
+import { add, both, Floats, high, invert, low, mul, mulAdd, pair, sub, times, total } from './pairs';
 import { Triple } from './triple';
 import {
-  biasSlot, firstRow, firstTerm, hasBiases, isRepeat, legs, localRows, model, rangeMetres, receiver, receiverSlot,
-  sensorCount, sigmaMetres, termAt, termColumn, transmitter, transmitterSlot, weight,
+  biasSlot, clusterCovariance, clusterSize, columns, firstColumn, firstRow, firstTerm, hasBiases, isRepeat, legs, localRows,
+  model, rangeMetres, receiver, receiverSlot, sensorCount, sigmaMetres, termAt, termColumn, transmitter, transmitterSlot, weight,
 } from './workspace';
 
 /** An odd number of measurements is padded with a copy of no weight. */
@@ -191,5 +191,24 @@ function listTerms(): void {
 @inline export function dotSensors(index: i32, v: Floats): f64 {
   let sum = 0.0;
   for (let i = firstTerm[index], end = firstTerm[index + 1]; i < end; i++) sum += localRows[termAt[i]] * v[termColumn[i]];
+  return sum;
+}
+
+/** jᵀPk for two rows' Jacobians by the sensors, and the cluster's covariance P. */
+export function sensorCovariance(one: i32, other: i32): f64 {
+  const own = columns.from(firstColumn[target]), first = firstTerm[other], end = firstTerm[other + 1];
+  const hasReceiver = receiverSlot[firstRow[target] + other] >= 0, rest = hasReceiver ? first + DIM : first;
+  const byReceiver = rowsAt(other).byReceiver, level = byReceiver.level(other & 1), up = laneOf(byReceiver.z, other);
+  let sum = 0.0;
+  for (let i = firstTerm[one], last = firstTerm[one + 1]; i < last; i++) {
+    const row = clusterCovariance.from(own[termColumn[i]] * clusterSize);
+    let product = 0.0;
+    if (hasReceiver) {
+      const entries = row.from(own[termColumn[first]]);
+      product = total(mul(entries.pair(0), level)) + (SPATIAL ? entries[2] * up : 0);
+    }
+    for (let k = rest; k < end; k++) product += row[own[termColumn[k]]] * localRows[termAt[k]];
+    sum += localRows[termAt[i]] * product;
+  }
   return sum;
 }

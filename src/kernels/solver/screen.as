@@ -5,11 +5,8 @@ import { DIM } from './dimension';
 import { decomposePacked, eigenvector, values } from './eigen';
 import { evaluateRows, Quadratic } from './objective';
 import { both, dot, Floats, mul, mulAdd, pair, sub, total } from './pairs';
-import { aimAt, endOfRows, firstRows, isAboveKnee, rowCount, target, writeJacobians } from './rows';
-import {
-  clusterCovariance, clusterSize, columns, firstColumn, firstTerm, localRows, screened, sensors, targetCovariance,
-  targets, termAt, termColumn,
-} from './workspace';
+import { aimAt, endOfRows, firstRows, isAboveKnee, rowCount, sensorCovariance, target, writeJacobians } from './rows';
+import { screened, sensors, targetCovariance, targets } from './workspace';
 
 const model = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
 const shape = changetype<Floats>(memory.data(8 * 6, 16));
@@ -27,7 +24,7 @@ export function screen(chosen: i32): bool {
   const whole = both(trace(shape));
   let leverage = both(0), squaredSecondOrder = both(0);
   for (let rows = firstRows(), index = 0; index < rowCount; rows = rows.next, index += 2) {
-    const variance = pair(sensorVariance(index), index + 1 < rowCount ? sensorVariance(index + 1) : 0);
+    const variance = pair(sensorCovariance(index, index), index + 1 < rowCount ? sensorCovariance(index + 1, index + 1) : 0);
     const ofShape = f64x2.pmax(both(0), sub(variance, rows.byTarget.quadraticForm(screened)));
     leverage = mulAdd(rows.weight, variance, leverage);
     rows.weight = f64x2.div(rows.weight, mulAdd(rows.weight, ofShape, both(1)));
@@ -39,19 +36,6 @@ export function screen(chosen: i32): bool {
   }
   screened[0] = total(leverage);
   return total(squaredSecondOrder) / 4 < SCREENING.negligibleCurvatureSigmas * SCREENING.negligibleCurvatureSigmas || staysLinear();
-}
-
-/** jᵀPj. */
-function sensorVariance(index: i32): f64 {
-  const own = columns.from(firstColumn[target]);
-  let sum = 0.0;
-  for (let first = firstTerm[index], end = firstTerm[index + 1], i = first; i < end; i++) {
-    const column = own[termColumn[i]], row = clusterCovariance.from(column * clusterSize), value = localRows[termAt[i]];
-    let below = 0.0;
-    for (let j = first; j < i; j++) below += row[own[termColumn[j]]] * localRows[termAt[j]];
-    sum += value * (2 * below + row[column] * value);
-  }
-  return max(sum, 0);
 }
 
 /** Whether the ranges change as their gradients say, at a probe on each side of each axis. */

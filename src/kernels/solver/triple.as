@@ -1,6 +1,6 @@
 // Two vectors side by side, and sums over such pairs. In 2-D no z is read or written.
 import { SPATIAL } from './dimension';
-import { add, both, dot, Floats, highs, lows, mul, mulAdd, pair, sub, times, total } from './pairs';
+import { both, dot, Floats, highs, lows, mul, mulAdd, pair, sub, times, total } from './pairs';
 
 /** a·b, from their coordinates. */
 @inline export function dot3(ax: v128, bx: v128, ay: v128, by: v128, az: v128, bz: v128): v128 {
@@ -25,6 +25,11 @@ import { add, both, dot, Floats, highs, lows, mul, mulAdd, pair, sub, times, tot
   @inline gather(one: Floats, other: Floats): void {
     const a = one.pair(0), b = other.pair(0);
     this.set(lows(a, b), highs(a, b), SPATIAL ? pair(one[2], other[2]) : a);
+  }
+
+  /** (x, y) of one of the two. */
+  @inline level(lane: i32): v128 {
+    return lane == 0 ? lows(this.x, this.y) : highs(this.x, this.y);
   }
 
   /** Writes one of the two to `out`. */
