@@ -12,10 +12,10 @@ export const MOST_FREE_ROWS = 64;
 /** Places in the kernel's form of a `Quadratic`, and in a measurement model's entry of `legs`. */
 export const QUADRATIC = {
   point: 0,
-  gradient: 3,
-  information: 6,
-  chiSquare: 12,
-  logNoiseVolume: 13,
+  chiSquare: 3,
+  gradient: 4,
+  logNoiseVolume: 7,
+  information: 8,
   size: 14,
 } as const;
 export const LEGS = { toReceiver: 0, toTransmitter: 1, baseline: 2, sensorGain: 3, size: 4 } as const;
@@ -102,6 +102,7 @@ export function layOut(shape: Shape) {
       redundancy: targets,
       given: targets,
       active: targets,
+      hasFirstTerms: 1,
       firstTerm: mostRows + 1,
       termColumn: MOST_TERMS * mostRows,
       termAt: MOST_TERMS * mostRows,

@@ -1,7 +1,7 @@
 // Points, and packed symmetric matrices over them: the twin of `math/position-block.ts` and `math/sym3.ts`.
 import { SINGULAR_PIVOT } from './constants';
 import { SPATIAL } from './dimension';
-import { Floats } from './pairs';
+import { Floats, high, invert, low, pair } from './pairs';
 
 /** Where entry (i, j) is in a packed matrix. */
 @inline export function packedAt(i: i32, j: i32): i32 {
@@ -51,24 +51,24 @@ export function addOuter(m: Floats, round: f64, scale: f64, v: Floats): void {
 }
 
 /** Writes the lower-triangular R with (M + ridge · I)⁻¹ = RᵀR. False, and unchanged, unless that is positive definite. */
-export function tryFactor(m: Floats, ridge: f64, root: Floats): bool {
+@inline export function tryFactor(m: Floats, ridge: f64, root: Floats): bool {
   const floor = SINGULAR_PIVOT * abs(trace(m));
   const pivotX = m[0] + ridge;
-  // The pivots take divisions alone, so that no square root waits for another.
-  const l10 = m[1] / pivotX;
-  const pivotY = m[3] + ridge - l10 * m[1];
-  if (!(pivotX > floor && pivotY > floor)) return false;
+  // By the leading minors, so that no division or square root waits for another.
+  const minor = pivotX * (m[3] + ridge) - m[1] * m[1];
+  if (!(pivotX > floor && minor > floor * pivotX)) return false;
+  const inverses = invert(f64x2.sqrt(pair(pivotX, minor))), r00 = low(inverses), share = r00 * high(inverses);
   if (SPATIAL) {
-    const l20 = m[2] / pivotX, rest = m[4] - l20 * m[1], l21 = rest / pivotY;
-    const pivotZ = m[5] + ridge - l20 * m[2] - l21 * rest;
-    if (!(pivotZ > floor)) return false;
-    const r22 = (root[5] = 1 / sqrt(pivotZ));
+    const rest = pivotX * m[4] - m[1] * m[2];
+    const last = minor * (pivotX * (m[5] + ridge) - m[2] * m[2]) - rest * rest;
+    if (!(last > floor * minor * pivotX)) return false;
+    const r22 = (root[5] = 1 / (sqrt(last) * share)), l21 = rest * high(inverses) * high(inverses);
     root[4] = -l21 * r22;
-    root[2] = (l21 * l10 - l20) * r22;
+    root[2] = (l21 * m[1] - m[2]) * r00 * r00 * r22;
   }
-  const r11 = (root[3] = 1 / sqrt(pivotY));
-  root[1] = -l10 * r11;
-  root[0] = 1 / sqrt(pivotX);
+  root[0] = r00;
+  root[1] = -m[1] * share;
+  root[3] = pivotX * share;
   return true;
 }
 

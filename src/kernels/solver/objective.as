@@ -1,8 +1,8 @@
 // One target's χ² with the sensors held still: the twin of `graph/objective.ts`.
-import { addScaled, inner, packedAt } from './algebra';
+import { addScaled, packedAt } from './algebra';
 import { PRIOR, QUADRATIC } from './constants';
-import { DIM } from './dimension';
-import { add, both, dot, Floats, invert, low, mul, mulAdd, sub, total } from './pairs';
+import { DIM, SPATIAL } from './dimension';
+import { add, both, dot, Floats, invert, low, mul, mulAdd, sub, total, totals } from './pairs';
 import { endOfRows, firstRows, isAboveKnee, mostKneeMetres, onlyTransmitter, rounded, target } from './rows';
 import { dot3, Sums } from './triple';
 import { given, priorInformation, priorPosition, reachMetres } from './workspace';
@@ -38,8 +38,10 @@ export function evaluateRows(model: Quadratic): void {
   let out = f64x2.sqrt(dot3(outX, outX, outY, outY, outZ, outZ));
   const isOutShared = low(out) > mostKneeMetres;
   let outInverse = invert(out);
-  sums.clear();
-  for (let rows = firstRows(); rows != endOfRows; rows = rows.next) {
+  // This is the hottest loop, so its sums stay in registers.
+  let chiSquare = both(0), downX = both(0), downY = both(0), downZ = both(0);
+  let xx = both(0), xy = both(0), xz = both(0), yy = both(0), yz = both(0), zz = both(0);
+  for (let rows = firstRows(), end = endOfRows; rows != end; rows = rows.next) {
     if (!isOutShared) {
       outX = sub(rows.transmitter.x, x), outY = sub(rows.transmitter.y, y), outZ = sub(rows.transmitter.z, z);
       const square = dot3(outX, outX, outY, outY, outZ, outZ), length = f64x2.pmax(f64x2.sqrt(square), rows.knee);
@@ -51,10 +53,24 @@ export function evaluateRows(model: Quadratic): void {
     rows.outInverse = outInverse;
     const back = rounded(square, length, backInverse, rows.knee);
     const residual = (rows.residual = sub(rows.range, dot(rows.backGain, back, rows.outGain, out)));
-    const b = f64x2.neg(mul(rows.backGain, backInverse)), o = f64x2.neg(mul(rows.outGain, outInverse));
-    sums.add(rows.weight, residual, dot(b, backX, o, outX), dot(b, backY, o, outY), dot(b, backZ, o, outZ));
+    // (byX, byY, byZ) is minus the Jacobian.
+    const b = mul(rows.backGain, backInverse), o = mul(rows.outGain, outInverse), weight = rows.weight;
+    const byX = dot(b, backX, o, outX), byY = dot(b, backY, o, outY), byZ = dot(b, backZ, o, outZ);
+    const weighted = mul(weight, residual), weightedX = mul(weight, byX), weightedY = mul(weight, byY);
+    chiSquare = mulAdd(weighted, residual, chiSquare);
+    downX = sub(downX, mul(weighted, byX)), downY = sub(downY, mul(weighted, byY));
+    xx = mulAdd(weightedX, byX, xx), xy = mulAdd(weightedX, byY, xy), yy = mulAdd(weightedY, byY, yy);
+    if (!SPATIAL) continue;
+    downZ = sub(downZ, mul(weighted, byZ));
+    xz = mulAdd(weightedX, byZ, xz), yz = mulAdd(weightedY, byZ, yz), zz = mulAdd(mul(weight, byZ), byZ, zz);
   }
-  model.chiSquare = sums.write(model.gradient, model.information);
+  model.chiSquare = total(chiSquare);
+  model.gradient.setPair(0, totals(downX, downY));
+  model.information.setPair(0, totals(xx, xy));
+  model.information.setPair(2, totals(xz, yy));
+  if (!SPATIAL) return;
+  model.gradient[2] = total(downZ);
+  model.information.setPair(4, totals(yz, zz));
 }
 
 export function addPrior(model: Quadratic): void {

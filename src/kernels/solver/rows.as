@@ -4,8 +4,9 @@ import { DIM, SPATIAL } from './dimension';
 import { add, both, Floats, high, invert, low, mul, mulAdd, pair, sub, times, total } from './pairs';
 import { Triple } from './triple';
 import {
-  biasSlot, clusterCovariance, clusterSize, columns, firstColumn, firstRow, firstTerm, hasBiases, isRepeat, legs, localRows,
-  model, rangeMetres, receiver, receiverSlot, sensorCount, sigmaMetres, termAt, termColumn, transmitter, transmitterSlot, weight,
+  biasSlot, clusterCovariance, clusterSize, columns, firstColumn, firstRow, firstTerm, hasBiases, hasFirstTerms, isRepeat,
+  legs, localRows, model, rangeMetres, receiver, receiverSlot, sensorCount, sigmaMetres, termAt, termColumn,
+  transmitter, transmitterSlot, weight,
 } from './workspace';
 
 /** An odd number of measurements is padded with a copy of no weight. */
@@ -67,6 +68,7 @@ export let onlyTransmitter = changetype<Floats>(0);
 export let mostKneeMetres: f64;
 /** The rows that still hold the current target's sensors, if any do. */
 let heldRows = changetype<Rows>(0);
+let hasUncertainTransmitter = false;
 
 @inline export function firstRows(): Rows {
   return changetype<Rows>(localRows);
@@ -102,12 +104,14 @@ export function aimAt(chosen: i32, state: Floats): bool {
   mostKneeMetres = max(low(most), high(most));
   if (!isNew) return false;
   gatherSensors(state);
-  listTerms();
+  // Targets that repeat the first all share its terms, from one pass to the next.
+  if (chosen > 0 || hasFirstTerms[0] == 0) listTerms();
   return true;
 }
 
 export function gatherSensors(state: Floats): void {
   heldRows = firstRows();
+  hasUncertainTransmitter = false;
   let sender = -1, isOnly = true;
   for (let row = firstRow[target], end = row + rowCount, rows = firstRows(); row < end; row += 2, rows = rows.next) {
     const other = min(row + 1, end - 1);
@@ -123,6 +127,7 @@ export function gatherSensors(state: Floats): void {
     rows.range = sub(pair(rangeMetres[row], rangeMetres[other]), rows.known);
     for (let i = row; i <= other; i++) {
       if (transmitter[i] == receiver[i]) continue;
+      if (transmitterSlot[i] >= 0) hasUncertainTransmitter = true;
       if (sender >= 0 && transmitter[i] != sender) isOnly = false;
       sender = transmitter[i];
     }
@@ -163,18 +168,15 @@ export function writeJacobians(point: Floats): void {
   }
 }
 
-let hasUncertainTransmitter = false;
-
 /** The nonzero terms of each row's Jacobian by the sensors: their own columns, ascending, and places in `localRows`. */
 function listTerms(): void {
   let count = 0;
-  hasUncertainTransmitter = false;
+  hasFirstTerms[0] = i32(target == 0);
   for (let index = 0, row = firstRow[target]; index < rowCount; index++, row++) {
     const rows = rowsAt(index);
     count = listEnd(count, receiverSlot[row], changetype<usize>(rows.byReceiver), index, DIM);
     count = listEnd(count, transmitterSlot[row], changetype<usize>(rows.byTransmitter), index, DIM);
     if (hasBiases) count = listEnd(count, biasSlot[row], changetype<usize>(rows) + offsetof<Rows>('byBias'), index, 1);
-    if (transmitterSlot[row] >= 0) hasUncertainTransmitter = true;
     firstTerm[index + 1] = count;
   }
 }
