@@ -64,9 +64,25 @@ export function dot3(a: Float64Array, aAt: number, b: Float64Array, bAt: number)
   return a[aAt] * b[bAt] + a[aAt + 1] * b[bAt + 1] + a[aAt + 2] * b[bAt + 2];
 }
 
-/** out = Mv, for a row-major M. */
+/** out = Mv, for a row-major M. Three rows at a time, so that their sums do not wait for one another. */
 export function multiply(matrix: Float64Array, vector: Float64Array, out: Float64Array): void {
-  for (let i = 0; i < out.length; i++) out[i] = dot(matrix, i * vector.length, vector, 0, vector.length);
+  const width = vector.length;
+  let i = 0;
+  for (; i + 2 < out.length; i += 3) {
+    let upper = 0;
+    let middle = 0;
+    let lower = 0;
+    for (let j = 0, at = i * width; j < width; j++, at++) {
+      const value = vector[j];
+      upper += matrix[at] * value;
+      middle += matrix[at + width] * value;
+      lower += matrix[at + 2 * width] * value;
+    }
+    out[i] = upper;
+    out[i + 1] = middle;
+    out[i + 2] = lower;
+  }
+  for (; i < out.length; i++) out[i] = dot(matrix, i * width, vector, 0, width);
 }
 
 /** M −= scale · vvᵀ, for a row-major M, two rows at a time. Independent sensors leave most of v zero. */

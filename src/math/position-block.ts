@@ -1,7 +1,15 @@
 import { dot3 } from './arrays.ts';
 import { Block, SINGULAR_PIVOT } from './block.ts';
 import type { SmallEigen } from './eigen.ts';
-import { addOuter, type Dimension, quadraticForm, trace } from './sym3.ts';
+import {
+  addOuter,
+  type Dimension,
+  isDiagonal,
+  PACKED,
+  quadraticForm,
+  separateLargestEigenvalue,
+  trace,
+} from './sym3.ts';
 
 /** A block that is a position alone. Its loops are written out, since they run for every range. */
 export class PositionBlock extends Block {
@@ -131,6 +139,18 @@ export class PositionBlock extends Block {
   }
 
   override decompose(m: Float64Array, at: number): SmallEigen {
-    return this.dim === 2 ? this.eigen.decomposePlanar(m[at], m[at + 1], m[at + 3]) : super.decompose(m, at);
+    const { eigen } = this;
+    if (this.dim === 2) return eigen.decomposePlanar(m[at], m[at + 1], m[at + 3]);
+    for (let i = 0; i < 9; i++) eigen.matrix[i] = m[at + PACKED[i]];
+    return eigen.decompose(this.free);
+  }
+
+  override largestEigenvalue(m: Float64Array, at: number): number {
+    const isSpatial = this.dim === 3;
+    if (isDiagonal(m, at)) return Math.max(0, m[at], m[at + 3], isSpatial ? m[at + 5] : 0);
+    return Math.max(
+      0,
+      (isSpatial ? separateLargestEigenvalue(m, at) : undefined) ?? super.largestEigenvalue(m, at),
+    );
   }
 }

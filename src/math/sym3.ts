@@ -29,6 +29,24 @@ export function elongation(m: Float64Array, at: number, dim: Dimension): number 
   return determinant > 0 ? (trace(m, at) * minors) / determinant : Infinity;
 }
 
+/**
+ * By the trigonometric root of the characteristic cubic, with M = mean · I + spread · B. Undefined where the second
+ * eigenvalue is close to it, since that form then loses digits.
+ */
+export function separateLargestEigenvalue(m: Float64Array, at: number): number | undefined {
+  const mean = trace(m, at) / 3;
+  const xx = m[at] - mean;
+  const xy = m[at + 1];
+  const xz = m[at + 2];
+  const yy = m[at + 3] - mean;
+  const yz = m[at + 4];
+  const zz = m[at + 5] - mean;
+  const spread = Math.sqrt((xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz)) / 6);
+  const determinant = (xx * yy - xy * xy) * zz + 2 * xy * xz * yz - xx * yz * yz - yy * xz * xz;
+  const cosine = determinant / (2 * spread * spread * spread);
+  return cosine > -0.99 ? mean + 2 * spread * Math.cos(Math.acos(Math.min(cosine, 1)) / 3) : undefined;
+}
+
 /** vᵀMv. */
 export function quadraticForm(m: Float64Array, at: number, x: number, y: number, z: number): number {
   return (
@@ -49,10 +67,13 @@ export function addOuter(m: Float64Array, at: number, scale: number, x: number, 
   m[at + 5] += scale * z * z;
 }
 
+export function isDiagonal(m: Float64Array, at: number): boolean {
+  return m[at + 1] === 0 && m[at + 2] === 0 && m[at + 4] === 0;
+}
+
 /** Whether a covariance is a multiple of the identity, which no rotation changes. */
 export function isRound(m: Float64Array, at: number): boolean {
-  const isDiagonal = m[at + 1] === 0 && m[at + 2] === 0 && m[at + 4] === 0;
-  return isDiagonal && m[at] >= 0 && m[at] === m[at + 3] && m[at] === m[at + 5];
+  return isDiagonal(m, at) && m[at] >= 0 && m[at] === m[at + 3] && m[at] === m[at + 5];
 }
 
 /** M ← AMAᵀ, or AᵀMA if `back`, for a row-major A that rotates axes. A round M stays exactly as it is. */
@@ -66,17 +87,16 @@ export function rotateAxes(axes: Float64Array, back: boolean, m: Float64Array, a
   const zz = m[at + 5] - round;
   const rowStep = back ? 1 : 3;
   const step = back ? 3 : 1;
-  for (let i = 0; i < 3; i++) {
-    const a = axes[rowStep * i];
-    const b = axes[rowStep * i + step];
-    const c = axes[rowStep * i + 2 * step];
-    for (let j = 0; j <= i; j++) {
-      const entry =
-        (xx * a + xy * b + xz * c) * axes[rowStep * j] +
-        (xy * a + yy * b + yz * c) * axes[rowStep * j + step] +
-        (xz * a + yz * b + zz * c) * axes[rowStep * j + 2 * step];
-      m[at + PACKED[3 * i + j]] = i === j ? Math.max(0, entry + round) : entry;
-    }
+  for (let i = 0, row = 0; i < 3; i++, row += rowStep) {
+    const a = axes[row];
+    const b = axes[row + step];
+    const c = axes[row + 2 * step];
+    const x = xx * a + xy * b + xz * c;
+    const y = xy * a + yy * b + yz * c;
+    const z = xz * a + yz * b + zz * c;
+    m[at + PACKED[4 * i]] = Math.max(0, x * a + y * b + z * c + round);
+    for (let j = 0, other = 0; j < i; j++, other += rowStep)
+      m[at + PACKED[3 * i + j]] = x * axes[other] + y * axes[other + step] + z * axes[other + 2 * step];
   }
 }
 

@@ -67,11 +67,12 @@ function listMisfits(
       Math.max(RIVAL_MODELS.leastOutliers, RIVAL_MODELS.leastOutlierShare * measurementCount(problem, target))
     );
   };
-  const redundant = [...statuses.keys()].filter(
-    (target) => problem.redundancy[target] >= 0 && degreesOfFreedom(problem, target) > 0,
-  );
-  const misfits = redundant.filter(
-    (target) => isCommon || statuses[target] === 'poor_fit' || hasManyOutliers(target),
-  );
-  return 2 * misfits.length >= redundant.length ? misfits : [];
+  const misfits: number[] = [];
+  let redundant = 0;
+  for (let target = 0; target < statuses.length; target++) {
+    if (problem.redundancy[target] < 0 || degreesOfFreedom(problem, target) <= 0) continue;
+    redundant++;
+    if (isCommon || statuses[target] === 'poor_fit' || hasManyOutliers(target)) misfits.push(target);
+  }
+  return 2 * misfits.length >= redundant ? misfits : [];
 }
