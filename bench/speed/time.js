@@ -8,7 +8,10 @@ import { localize } from '../../dist/index.js';
 import { withArena } from '../../dist/math/arena.js';
 import { solve } from '../../dist/pipeline/solve.js';
 
-const WARM_UP_MS = 1200;
+/** V8 optimises the code that runs once a call only after thousands of calls, which a small request can afford. */
+const [WARM_UP_MS, SMALL_WARM_UP_MS, SMALL_BYTES] = [1200, 3600, 10_000];
+/** A request that takes a new path makes V8 compile again, so each comes early in the warm-up. */
+const WARM_UP_CYCLE_MS = 400;
 const MEASURE_MS = 600;
 const isGrowth = process.argv.includes('--growth');
 /** Code that runs once a call is compiled by about the sixth, however long each takes. */
@@ -60,7 +63,8 @@ function heldBytes(request) {
   return liveBytes() - before + (solution.graph.kernel?.workspace.bytes.length ?? 0);
 }
 
-time(localize, WARM_UP_MS);
+const warmAtMs = performance.now() + (texts[0].length < SMALL_BYTES ? SMALL_WARM_UP_MS : WARM_UP_MS);
+while (performance.now() < warmAtMs) time(localize, WARM_UP_CYCLE_MS);
 const samplesMs = time(localize, MEASURE_MS);
 const peakBytes = 1024 * process.resourceUsage().maxRSS;
 const growth = isGrowth && {
