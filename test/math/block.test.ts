@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { Block, packedAt } from '../../src/math/block.ts';
 import { PositionBlock } from '../../src/math/position-block.ts';
 import { Random } from '../../src/math/random.ts';
+import { rotateAxes } from '../../src/math/sym3.ts';
 import { relativeDifference } from '../support/reference.ts';
 import { times } from '../support/scenes.ts';
 
@@ -152,5 +153,18 @@ it.each([2, 3])('a PositionBlock gives what a Block of size 3 does, singular or 
         expect(Math.abs(unrolled.parts[index][i] - value)).toBeLessThanOrEqual(1e-12 * largest),
       );
     });
+  }
+});
+
+it('finds the largest eigenvalue of a position to rounding, however close the others are', () => {
+  const axes = Float64Array.of(2, -1, 2, 2, 2, -1, -1, 2, 2).map((value) => value / 3);
+  for (const scale of [1e-120, 1, 1e24]) {
+    for (const second of [0, 0.5, 0.9, 0.99, 1 - 1e-6, 1 - 1e-12, 1]) {
+      for (const third of [0, second]) {
+        const packed = Float64Array.of(scale * second, 0, 0, scale, 0, scale * third);
+        rotateAxes(axes, false, packed, 0);
+        expect(new PositionBlock(3).largestEigenvalue(packed, 0) / scale).toBeCloseTo(1, 13);
+      }
+    }
   }
 });

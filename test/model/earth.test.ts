@@ -62,3 +62,25 @@ it("a geodetic frame keeps distances, and its height's gradient is that of finit
     }
   }
 });
+
+describe("a geodetic frame's covariances", () => {
+  const frame = frameAbout([{ position: { lat: 52, lon: 4, alt: 0 } }]);
+  const far = { lat: 49, lon: 9, alt: 300 };
+
+  it('leave a round one exactly diagonal', () => {
+    const packed = Float64Array.of(9, 0, 0, 9, 0, 9);
+    frame.covarianceToScene(far, packed, 0);
+    expect([...packed]).toEqual([9, 0, 0, 9, 0, 9]);
+    expect(frame.covarianceFromScene(far, packed, 0)).toBeUndefined();
+  });
+
+  it('turn any other there and back', () => {
+    const given = [9, 0, 0, 9, 0, 25];
+    const packed = Float64Array.of(7, ...given);
+    frame.covarianceToScene(far, packed, 1);
+    const up = frame.axesAt(far).subarray(6);
+    expect(packed[3]).toBeCloseTo(16 * up[0] * up[2], 12);
+    expect(Math.abs(packed[3])).toBeGreaterThan(0.5);
+    expect(apart([...frame.covarianceFromScene(far, packed, 1)], given)).toBeLessThan(1e-13);
+  });
+});
