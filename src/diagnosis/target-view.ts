@@ -31,7 +31,7 @@ export class TargetView {
     const { position } = graph.problem.sensors;
     const priors = priorVariancesOf(graph.problem);
     this.variances = { position: priors.position, bias: copyOf(priors.bias) };
-    this.locator = new Locator(graph.rows, copyOf(position));
+    this.locator = new Locator(graph.rows, copyOf(position), graph.kernel);
     this.moving = copyOf(position);
   }
 

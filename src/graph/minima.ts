@@ -48,6 +48,11 @@ export class Minima implements KnownMinima {
     this.count = 0;
   }
 
+  /** For one that was found elsewhere, and is no lower than the last. */
+  append(): Minimum {
+    return (this.list[this.count++] ??= new Minimum(this.block));
+  }
+
   /** Drops the minima that only the region has kept in the list, unless they fit. */
   dropMisfits({ problem, target }: Objective): void {
     for (; this.count > 1; this.count--) {

@@ -1,3 +1,5 @@
+import { MOST_MINIMA } from '../kernels/kernel.ts';
+
 /** One target's descent to a minimum. */
 export const DESCENT = {
   /** Steps. Gauss-Newton ends in a few if it suits the problem at all. */
@@ -16,8 +18,7 @@ export const DESCENT = {
 
 /** Keeping one target's distinct minima. */
 export const MINIMA = {
-  /** Minima. More than this come only from a ring or a valley. */
-  capacity: 16,
+  capacity: MOST_MINIMA,
   /** χ². A minimum this much worse than the best has no chance, whatever its volume. */
   hopelessChiSquare: 40,
   /** χ². Fits closer than this differ by rounding alone, as both crossings of two ranges do. The first found then leads. */

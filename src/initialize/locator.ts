@@ -1,6 +1,7 @@
 import { isPoorFit } from '../graph/goodness-of-fit.ts';
 import { Minima } from '../graph/minima.ts';
 import { FixedSensors } from '../graph/objective.ts';
+import type { Kernel } from '../kernels/kernel.ts';
 import { distance, dot, floats, integers, squaredDistance } from '../math/arrays.ts';
 import { trace } from '../math/sym3.ts';
 import { radiiAway } from '../model/emission.ts';
@@ -25,7 +26,11 @@ export class Locator {
   private readonly closedForm: ClosedForm;
   private readonly rowsAtSensor: Int32Array;
 
-  constructor(rows: Linearisation, sensorState: Float64Array) {
+  constructor(
+    rows: Linearisation,
+    sensorState: Float64Array,
+    private readonly kernel?: Kernel,
+  ) {
     const { problem } = rows;
     this.objective = new FixedSensors(rows.raw, sensorState, floats(problem.measurements.count));
     this.minima = new Minima(problem.block);
@@ -73,18 +78,25 @@ export class Locator {
    * lack the best one.
    */
   locate(isThorough = true): Minima {
+    const { objective, minima } = this;
+    const { target, sensorState, weight, rows } = objective;
+    minima.clear();
+    if (this.kernel?.locate(target, sensorState, weight, isThorough, () => minima.append()))
+      rows.countWork(target);
+    else this.search(target, isThorough);
+    minima.dropMisfits(objective);
+    return minima;
+  }
+
+  private search(target: number, isThorough: boolean): void {
     const { objective, closedForm, minima } = this;
     const { given, position } = objective.problem.targets;
-    const { target } = objective;
-    minima.clear();
     if (given[target] !== NO_POSITION) this.descendFrom(position, 3 * target);
     closedForm.begin(objective);
-    if (this.findsOnlyMinimum(target) && minima.list[0].isInRegion) return minima;
+    if (this.findsOnlyMinimum(target) && minima.list[0].isInRegion) return;
     closedForm.findRoots();
     for (let i = 0; i < closedForm.count; i++) this.descendFrom(closedForm.points, 3 * i);
     if ((isThorough || minima.count === 0) && !this.isTrusted(target)) multiStart(objective, minima);
-    minima.dropMisfits(objective);
-    return minima;
   }
 
   private descendFrom(positions: Float64Array, at: number): void {

@@ -13,7 +13,8 @@ export function findStart(rows: Linearisation, isThorough = true, kernel = kerne
   const { problem } = rows;
   const { block, sensors, targets, region } = problem;
   const variances = priorVariancesOf(problem);
-  const byKernel = kernel?.findStart(variances.position, isThorough);
+  // With a region the kernel locates one target at a time, so that its minima can be ruled out here.
+  const byKernel = region ? undefined : kernel?.findStart(variances.position, isThorough);
   const start: Start = byKernel ?? {
     mean: floats(block.size * targets.count),
     covariance: floats(block.packedSize * targets.count),
@@ -22,9 +23,8 @@ export function findStart(rows: Linearisation, isThorough = true, kernel = kerne
   };
   let locator: Locator | undefined;
   for (let target = 0; target < targets.count; target++) {
-    if (problem.redundancy[target] < 0 || (byKernel && doesKernelSuffice(problem, byKernel, target)))
-      continue;
-    const { objective } = (locator ??= new Locator(rows, sensors.position));
+    if (problem.redundancy[target] < 0 || (byKernel && !Number.isNaN(byKernel.margin[target]))) continue;
+    const { objective } = (locator ??= new Locator(rows, sensors.position, kernel));
     const covarianceAt = block.packedSize * target;
     locator.aimAt(target, variances);
     let { list, count } = locator.locate(isThorough);
@@ -42,12 +42,6 @@ export function findStart(rows: Linearisation, isThorough = true, kernel = kerne
       count > 1 ? list[1].chiSquare - list[0].chiSquare - mirrorSlackChiSquare(problem, target) : Infinity;
   }
   return start;
-}
-
-/** The kernel needs a closed form, and knows no region, which changes nothing for a lone minimum inside it. */
-function doesKernelSuffice(problem: Problem, { mean, margin }: Start, target: number): boolean {
-  if (Number.isNaN(margin[target])) return false;
-  return !problem.region || (margin[target] === Infinity && problem.region.contains(mean, 3 * target));
 }
 
 export function priorVariancesOf({ positionBlock, sensors }: Problem): SensorVariances {

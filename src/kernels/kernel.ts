@@ -12,6 +12,9 @@ export const PANEL = {
   denseShare: 0.55,
 } as const;
 
+/** Of one target. More than this come only from a ring or a valley. */
+export const MOST_MINIMA = 16;
+
 export function panelRowsFor({ block, targets }: Problem): number {
   return Math.min(PANEL.depth, block.free.length * targets.count);
 }
@@ -109,6 +112,17 @@ export interface Kernel extends TargetPasses {
   clusterSolver(priorScale: Float64Array, priorBlocks: Float64Array | undefined): ClusterSolver;
   /** As if there were no region, and with a margin of NaN for a target that has no closed form. It puts the sensors at their priors. */
   findStart(positionVariance: Float64Array, isThorough: boolean): Start;
+  /**
+   * As `Locator.locate`, with these sensors and weights. `nextMinimum` gives the place to write each to, lowest first.
+   * False for a target that has no closed form.
+   */
+  locate(
+    target: number,
+    sensorState: Float64Array,
+    weight: Float64Array,
+    isThorough: boolean,
+    nextMinimum: () => Quadratic & { isInRegion: boolean },
+  ): boolean;
   /** As in `diagnosis/screening.ts`. Writes `leverage[0]`. */
   isLinear(target: number, gaugePart: Float64Array, leverage: Float64Array): boolean;
   /** As in `graph/leave-one-out.ts`. NaN for a target that it cannot serve. */

@@ -2,7 +2,7 @@
 import { MOST_TERMS } from '../model/linearisation.ts';
 import { MEASUREMENT_MODELS } from '../model/measurements/index.ts';
 import type { Problem } from '../model/problem.ts';
-import { panelRowsFor } from './kernel.ts';
+import { MOST_MINIMA, panelRowsFor } from './kernel.ts';
 
 /** The doubles that two measurements take in `localRows` (`Rows` in `solver/rows.as`). */
 export const LOCAL_PAIR_SIZE = 82;
@@ -16,7 +16,8 @@ export const QUADRATIC = {
   gradient: 4,
   logNoiseVolume: 7,
   information: 8,
-  size: 14,
+  isInRegion: 14,
+  size: 16,
 } as const;
 export const LEGS = { toReceiver: 0, toTransmitter: 1, baseline: 2, sensorGain: 3, size: 4 } as const;
 
@@ -124,6 +125,9 @@ export function layOut(shape: Shape) {
       startCovariance: 6 * targets,
       startChiSquare: targets,
       startMargin: targets,
+      widenedWeight: mostRows + 1,
+      minima: QUADRATIC.size * (MOST_MINIMA + 1),
+      regionProbe: 3,
 
       targets: 3 * targets,
       sensors: 4 * sensors,

@@ -77,6 +77,8 @@ class SolverKernel implements Kernel, ClusterSolver {
     arrays.columns.set(cluster.columns);
     arrays.isRepeat.set(cluster.isRepeat);
     arrays.movedSensors.set(sensors.position);
+    arrays.site.set(problem.site);
+    workspace.region = problem.region;
     arrays.reachMetres.set(problem.reachMetres);
     arrays.given.set(targets.given);
     for (let target = 0; target < targets.count; target++) {
@@ -89,11 +91,11 @@ class SolverKernel implements Kernel, ClusterSolver {
 
   findStart(positionVariance: Float64Array, isThorough: boolean): Start {
     const { arrays, targetsPerCall } = this;
-    const { targets, sensors, site, redundancy } = this.problem;
+    const { targets, sensors, redundancy } = this.problem;
     arrays.sensors.set(sensors.position);
     arrays.positionVariance.set(positionVariance);
     arrays.biasVariance.set(sensors.biasVariance);
-    arrays.site.set(site);
+
     arrays.redundancy.set(redundancy);
     for (let first = 0; first < targets.count; first += targetsPerCall) {
       if (first > 0) this.checkpoint();
@@ -101,6 +103,27 @@ class SolverKernel implements Kernel, ClusterSolver {
     }
     const { startMean, startCovariance, startChiSquare, startMargin } = arrays;
     return { mean: startMean, covariance: startCovariance, chiSquare: startChiSquare, margin: startMargin };
+  }
+
+  locate(...[target, sensorState, weight, isThorough, nextMinimum]: Parameters<Kernel['locate']>): boolean {
+    const { arrays, problem } = this;
+    const { columns, coordinate, first } = problem.cluster;
+    for (let i = first[target]; i < first[target + 1]; i++)
+      arrays.movedSensors[coordinate[columns[i]]] = sensorState[coordinate[columns[i]]];
+    copy(
+      weight,
+      problem.measurements.first[target],
+      arrays.widenedWeight,
+      0,
+      measurementCount(problem, target),
+    );
+    const count = this.calls().locate(target, +isThorough, problem.region ? 1 : 0);
+    for (let at = 0; at < QUADRATIC.size * count; at += QUADRATIC.size) {
+      const minimum = nextMinimum().at(arrays.minima, at + QUADRATIC.point);
+      readQuadratic(arrays.minima, at, minimum);
+      minimum.isInRegion = arrays.minima[at + QUADRATIC.isInRegion] === 1;
+    }
+    return count > 0;
   }
 
   collect(isNewton: boolean, refiner: TargetRefiner | undefined): void {
@@ -179,10 +202,7 @@ class SolverKernel implements Kernel, ClusterSolver {
       copy(weight, first[target], arrays.weight, first[target], count);
       copy3(model.point, 0, arrays.freeModel, QUADRATIC.point);
       this.calls().evaluateFree(target);
-      model.chiSquare = arrays.freeModel[QUADRATIC.chiSquare];
-      model.logNoiseVolume = arrays.freeModel[QUADRATIC.logNoiseVolume];
-      copy3(arrays.freeModel, QUADRATIC.gradient, model.gradient, 0);
-      copy(arrays.freeModel, QUADRATIC.information, model.information, 0, 6);
+      readQuadratic(arrays.freeModel, 0, model);
       copy(arrays.sensorOffset, 0, offset, 0, size);
     };
   }
@@ -191,4 +211,12 @@ class SolverKernel implements Kernel, ClusterSolver {
   private calls(): SolverCalls {
     return this.workspace.select()[this.problem.dim];
   }
+}
+
+/** All but the point. */
+function readQuadratic(from: Float64Array, at: number, model: Quadratic): void {
+  model.chiSquare = from[at + QUADRATIC.chiSquare];
+  model.logNoiseVolume = from[at + QUADRATIC.logNoiseVolume];
+  copy3(from, at + QUADRATIC.gradient, model.gradient, 0);
+  copy(from, at + QUADRATIC.information, model.information, 0, 6);
 }

@@ -24,13 +24,12 @@ export function hasWebAssembly(): boolean {
 /** Its result is undefined where the host has no SIMD, forbids WebAssembly, or has no address space for a memory. */
 export function instantiator<Exports>(
   base64: string,
-  imports: object = {},
-): (bytes: number) => Instance<Exports> | undefined {
+): (bytes: number, imports?: object) => Instance<Exports> | undefined {
   let compiled: object | undefined;
   let leastRefusedBytes = Infinity;
   let refusalMs = FIRST_REFUSAL_MS;
   let refusedUntilMs = 0;
-  return (bytes) => {
+  return (bytes, imports = {}) => {
     if (bytes >= leastRefusedBytes && Date.now() < refusedUntilMs) return undefined;
     try {
       compiled ??= new WebAssembly.Module(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)));

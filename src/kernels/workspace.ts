@@ -3,6 +3,7 @@
 import { afterAWhile, ARENA, arenaRound } from '../math/arena.ts';
 import { isImprobable } from '../math/chi-square.ts';
 import type { Dimension } from '../math/sym3.ts';
+import type { Region } from '../model/region.ts';
 import { KERNEL_BASE64 } from './generated/solver.ts';
 import { isSameShape, type Layout, layOut, type Shape } from './layout.ts';
 import { hasWebAssembly, type Instance, instantiator } from './wasm.ts';
@@ -19,6 +20,7 @@ const REMEMBERED = 64;
 /** For one dimension; see `solver/main.as`. A truth value crosses as 0 or 1. */
 export interface SolverCalls {
   findStarts(first: number, end: number, isThorough: number): void;
+  locate(target: number, isThorough: number, hasRegion: number): number;
   collect(first: number, end: number, isNewton: number, firstToRefine: number): number;
   factor(priorWeight: number, jitter: number, isTilted: number): number;
   planStep(priorWeight: number, isTilted: number): number;
@@ -53,13 +55,15 @@ export type Arrays = Readonly<
   Record<keyof Layout['integers'], Int32Array> & Record<keyof Layout['floats'], Float64Array>
 >;
 
-const instantiate = instantiator<Exports>(KERNEL_BASE64, { isImprobable });
+const instantiate = instantiator<Exports>(KERNEL_BASE64);
 
 export class Workspace {
   readonly arrays: Arrays;
   readonly bytes: Uint8Array;
   /** The call of `withArena` that last claimed it. Zero if it was claimed outside one, and so lasts. */
   round = 0;
+  /** The problem's, which the kernel asks about. */
+  region: Region | undefined;
   private readonly header: number[];
 
   constructor(
@@ -165,8 +169,10 @@ export function claimWorkspace(shape: Shape): Workspace | undefined {
 function replaceSlab(bytes: number): Slab | undefined {
   const soFar = slab ? slab.usedBytes - slab.keptBytes : 0;
   const slabBytes = Math.max(SLAB_BYTES, 1.25 * bytes, Math.min(2 * soFar, ARENA.mostLargeBytes));
-  const instance = slabBytes < MOST_BYTES ? instantiate(slabBytes) : undefined;
-  return instance && (slab = new Slab(instance));
+  const isInRegion = () => made?.selected?.region?.contains(made.selected.arrays.regionProbe, 0) ?? true;
+  const instance = slabBytes < MOST_BYTES ? instantiate(slabBytes, { isImprobable, isInRegion }) : undefined;
+  const made: Slab | undefined = instance && new Slab(instance);
+  return made && (slab = made);
 }
 
 function bytesFor(shape: Shape): number {

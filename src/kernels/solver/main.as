@@ -6,4 +6,4 @@ export { evaluateFree } from './free-sensors';
 export { hiddenChiSquare } from './leave-one-out';
 export { collect, distribute, marginalise } from './messages';
 export { screen } from './screen';
-export { findStarts } from './start';
+export { findStarts, locate } from './start';

@@ -4,24 +4,35 @@ import { MINIMA, QUADRATIC, START } from './constants';
 import { descend } from './descend';
 import { evaluate, Quadratic } from './objective';
 import { Floats } from './pairs';
+import { minima, regionProbe } from './workspace';
 
-const list = memory.data((MINIMA.capacity + 1) * 8 * QUADRATIC.size, 16);
+/** Whether the problem's region holds the point in `regionProbe`. */
+@external('env', 'isInRegion') declare function isInRegion(): bool;
+
 const found = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
 const midway = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
 const before = changetype<Floats>(memory.data(8 * 3, 16));
 const after = changetype<Floats>(memory.data(8 * 3, 16));
 export let minimumCount = 0;
+let hasRegion = false;
 
 @inline export function minimum(index: i32): Quadratic {
-  return changetype<Quadratic>(list + index * 8 * QUADRATIC.size);
+  return changetype<Quadratic>(minima.from(index * QUADRATIC.size));
 }
 
-@inline export function clearMinima(): void {
+@inline export function clearMinima(isBounded: bool): void {
   minimumCount = 0;
+  hasRegion = isBounded;
+}
+
+/** A minimum outside the region, however low, says nothing against one inside it. */
+@inline export function lowestChiSquareInRegion(): f64 {
+  for (let index = 0; index < minimumCount; index++) if (minimum(index).isInRegion) return minimum(index).chiSquare;
+  return Infinity;
 }
 
 @inline export function hopelessChiSquare(): f64 {
-  return minimumCount > 0 ? minimum(0).chiSquare + MINIMA.hopelessChiSquare : Infinity;
+  return lowestChiSquareInRegion() + MINIMA.hopelessChiSquare;
 }
 
 @inline export function isHeadingForOne(point: Floats, step: Floats): bool {
@@ -42,6 +53,8 @@ export let minimumCount = 0;
 export function descendFrom(start: Floats): void {
   copyPoint(start, found.point);
   if (!descend(found, START.toleranceSigmas) || !(found.chiSquare < hopelessChiSquare())) return;
+  copyPoint(found.point, regionProbe);
+  found.isInRegion = !hasRegion || isInRegion();
   let place = 0;
   while (place < minimumCount && !coincide(minimum(place), found)) place++;
   if (place < minimumCount) {

@@ -14,6 +14,9 @@ import { given, priorInformation, priorPosition, reachMetres } from './workspace
   @inline get information(): Floats { return changetype<Floats>(this).from(QUADRATIC.information); }
   @inline get chiSquare(): f64 { return changetype<Floats>(this)[QUADRATIC.chiSquare]; }
   @inline set chiSquare(value: f64) { changetype<Floats>(this)[QUADRATIC.chiSquare] = value; }
+  /** Of a minimum. */
+  @inline get isInRegion(): bool { return changetype<Floats>(this)[QUADRATIC.isInRegion] != 0; }
+  @inline set isInRegion(value: bool) { changetype<Floats>(this)[QUADRATIC.isInRegion] = value ? 1 : 0; }
 
   @inline copyFrom(other: Quadratic): void {
     for (let i = 0; i < QUADRATIC.size; i += 2) changetype<Floats>(this).setPair(i, changetype<Floats>(other).pair(i));

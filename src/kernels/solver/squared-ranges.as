@@ -5,7 +5,7 @@ import { DIM } from './dimension';
 import { Quadratic, sums } from './objective';
 import { add, both, Floats, high, invert, low, mul, mulAdd, pair, sub, times, total } from './pairs';
 import { endOfRows, firstRows, rowCount, target } from './rows';
-import { firstRow, reachMetres, receiver, rowsAtSensor, sensors, site, transmitter } from './workspace';
+import { firstRow, reachMetres, receiver, rowsAtSensor, site, transmitter } from './workspace';
 
 /** In place of a shared focus: use the measurements whose two ends coincide. */
 const SPHERES = -1;
@@ -19,7 +19,7 @@ export let hasSpheres: bool;
 export let shortestPathMetres: f64;
 
 /** Writes the origin and each row's far end. False if too few rows have a site in common. */
-export function chooseFocus(): bool {
+export function chooseFocus(sensors: Floats): bool {
   const first = firstRow[target], end = first + rowCount;
   let spheres = 0, focus = SPHERES, most = 0;
   for (let row = first; row < end; row++) {

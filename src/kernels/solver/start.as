@@ -3,19 +3,21 @@ import { addScaled, copyPoint, factorGuarded, IDENTITY, inner, inverseTrace, san
 import { betterRoot, findRoots, linear, lineSigmaMetres, rootCount, solveLinear, worseRoot } from './closed-form';
 import { LEGS, NO_POSITION, PRIOR, START } from './constants';
 import { DIM, DIRECTION_COUNT, DIRECTIONS, SPATIAL } from './dimension';
-import { clearMinima, descendFrom, minimum, minimumCount } from './minima';
+import { clearMinima, descendFrom, lowestChiSquareInRegion, minimum, minimumCount } from './minima';
 import { negligibleInformation } from './objective';
-import { add, both, Floats, high, low, mul, mulAdd, pair, total } from './pairs';
+import { add, both, Floats, high, invert, low, mul, mulAdd, pair, total } from './pairs';
 import { aimAt, endOfRows, firstRows, forgetSensors, laneOf, rowCount, rowsAt, target } from './rows';
 import { buildEquations, chooseFocus } from './squared-ranges';
 import {
-  biasVariance, firstRow, given, legs, model, positionVariance, priorPosition, priorVariance, receiver, redundancy,
-  rowsAtSensor, sensors, sigmaMetres, startChiSquare, startCovariance, startMargin, startMean, transmitter,
+  biasVariance, firstRow, given, legs, model, movedSensors, positionVariance, priorPosition, priorVariance, receiver,
+  redundancy, rowsAtSensor, sensors, sigmaMetres, startChiSquare, startCovariance, startMargin, startMean,
+  transmitter, widenedWeight,
 } from './workspace';
 
 @external('env', 'isImprobable') declare function isImprobable(value: f64, degrees: i32, probability: f64): bool;
 
 const root = changetype<Floats>(memory.data(8 * 6, 16));
+const from = changetype<Floats>(memory.data(8 * 3, 16));
 const along = changetype<Floats>(memory.data(8 * 3, 16));
 const start = changetype<Floats>(memory.data(8 * 3, 16));
 
@@ -25,10 +27,11 @@ export function findStarts(first: i32, end: i32, isThorough: bool): void {
   forgetSensors();
   for (let chosen = first; chosen < end; chosen++) {
     if (redundancy[chosen] < 0) continue;
-    if (aimAt(chosen, sensors) && (hasFocus = chooseFocus())) writeWidening();
+    if (aimAt(chosen, sensors) && (hasFocus = chooseFocus(sensors))) writeWidening();
     startMargin[chosen] = NaN;
     if (!hasFocus) continue;
-    locate(isThorough);
+    widenNoise();
+    search(isThorough, false);
     const best = minimum(0);
     copyPoint(best.point, startMean.from(3 * chosen));
     factorGuarded(best.information, negligibleInformation(), root);
@@ -38,12 +41,23 @@ export function findStarts(first: i32, end: i32, isThorough: bool): void {
   }
 }
 
-function locate(isThorough: bool): void {
-  const weights = widenNoise();
-  clearMinima();
+/** With the sensors at `movedSensors`, and `widenedWeight`. Returns how many `minima` it found: none with no closed form. */
+export function locate(chosen: i32, isThorough: bool, hasRegion: bool): i32 {
+  forgetSensors();
+  aimAt(chosen, movedSensors);
+  forgetSensors();
+  if (!chooseFocus(movedSensors)) return 0;
+  widenedWeight[rowCount] = 0;
+  for (let rows = firstRows(), i = 0; i < rowCount; rows = rows.next, i += 2) rows.weight = widenedWeight.pair(i);
+  search(isThorough, hasRegion);
+  return minimumCount;
+}
+
+function search(isThorough: bool, hasRegion: bool): void {
+  clearMinima(hasRegion);
   if (given[target] != NO_POSITION) descendFrom(priorPosition.from(3 * target));
   buildEquations();
-  if (findsOnlyMinimum(solveLinear(), weights)) return;
+  if (findsOnlyMinimum(solveLinear()) && minimum(0).isInRegion) return;
   findRoots();
   if (rootCount > 0) descendFrom(betterRoot);
   if (rootCount > 1) descendFrom(worseRoot);
@@ -68,36 +82,34 @@ function wideningOf(row: i32): f64 {
   return gain * gain * variance + rowsAtSensor[to] * biasVariance[to];
 }
 
-/** Returns the sum of the weights. */
-function widenNoise(): f64 {
-  let weights = both(0);
+function widenNoise(): void {
   for (let row = firstRow[target], end = row + rowCount, rows = firstRows(); row < end; row += 2, rows = rows.next) {
     const sigma = row + 1 < end ? sigmaMetres.pair(row) : sigmaMetres.both(row);
-    weights = add(weights, (rows.weight = f64x2.div(both(1), mulAdd(sigma, sigma, rows.widening))));
+    rows.weight = invert(mulAdd(sigma, sigma, rows.widening));
   }
-  return total(weights);
 }
 
 @inline function degreesOfFreedom(): i32 {
   return rowCount - (given[target] == PRIOR ? 0 : DIM);
 }
 
-function findsOnlyMinimum(spreadMetres: f64, weights: f64): bool {
+function findsOnlyMinimum(spreadMetres: f64): bool {
   if (spreadMetres == Infinity) return false;
   const nearestMetres = nearestSensorMetres(linear);
   if (spreadMetres > nearestMetres) return false;
   descendFrom(linear);
   if (START.leastSpreads * spreadMetres > nearestMetres || minimumCount != 1) return false;
   if (!tryFactor(minimum(0).information, 0, root)) return false;
+  let weights = both(0);
+  for (let rows = firstRows(); rows != endOfRows; rows = rows.next) weights = add(weights, rows.weight);
   const spreads = START.leastSpreads + sqrt(max(0, minimum(0).chiSquare - degreesOfFreedom()));
-  return spreads * spreadMetres * sqrt(weights * inverseTrace(root)) < nearestMetres;
+  return spreads * spreadMetres * sqrt(total(weights) * inverseTrace(root)) < nearestMetres;
 }
 
 function isTrusted(): bool {
-  const best = minimum(0);
-  const degrees = max(1, degreesOfFreedom());
-  if (best.chiSquare > degrees && isImprobable(best.chiSquare, degrees, START.suspectPValue)) return false;
-  const clearMetres = nearestSensorMetres(best.point) / START.clearanceSigmas;
+  const lowest = lowestChiSquareInRegion(), degrees = max(1, degreesOfFreedom());
+  if (lowest == Infinity || (lowest > degrees && isImprobable(lowest, degrees, START.suspectPValue))) return false;
+  const clearMetres = nearestSensorMetres(minimum(0).point) / START.clearanceSigmas;
   if (rootCount > 0 && lineSigmaMetres < clearMetres) return true;
   if (given[target] != PRIOR) return false;
   const priorMetres = sqrt(priorVariance[target]);
@@ -108,11 +120,11 @@ function isTrusted(): bool {
   return laneOf(mul(rowsAt(index).range, rowsAt(index).pathGain), index);
 }
 
-/** Writes `along`, from a row's transmitter to its receiver, and returns that transmitter's position. */
-function writeBaseline(index: i32): Floats {
-  const row = firstRow[target] + index, from = sensors.from(3 * transmitter[row]);
-  addScaled(sensors.from(3 * receiver[row]), -1, from, along);
-  return from;
+/** Writes a row's transmitter to `from`, and the way from there to its receiver to `along`. */
+function writeBaseline(index: i32): void {
+  rowsAt(index).transmitter.extract(index & 1, from);
+  rowsAt(index).receiver.extract(index & 1, along);
+  addScaled(along, -1, from, along);
 }
 
 function thinnestEllipseMetres(): f64 {
@@ -143,7 +155,8 @@ function multiStart(): void {
 }
 
 function searchEllipsoid(index: i32): void {
-  const from = writeBaseline(index), baseline = sqrt(inner(along, along));
+  writeBaseline(index);
+  const baseline = sqrt(inner(along, along));
   const path = max(pathOf(index), baseline + 2 / sqrt(laneOf(rowsAt(index).weight, index)));
   const minor = sqrt((path - baseline) * (path + baseline)) / 2;
   // The baseline's direction u, and v and w at right angles to it; v is horizontal.
