@@ -123,7 +123,7 @@ export function buildScene(
   return {
     request,
     problem: buildProblem({ frame, region, sensors, targets: all }, measurements),
-    sensors: receivers.concat(transmitters),
+    sensors: [...receivers, ...transmitters],
     targetIds,
     calibrated,
     misses,

@@ -100,11 +100,11 @@ export function ellipseOf(covariance: number[][]): Ellipse {
   const xy = covariance[0][1];
   const yy = covariance[1][1];
   const radius = Math.sqrt(((xx - yy) * (xx - yy)) / 4 + xy * xy);
-  const degrees = (Math.atan2(2 * xy, xx - yy) * 90) / Math.PI;
+  const degrees = 180 + (Math.atan2(2 * xy, xx - yy) * 90) / Math.PI;
   return {
     semiMajor: Math.sqrt(CHI_SQUARE_95_PLANE * Math.max(0, (xx + yy) / 2 + radius)),
     semiMinor: Math.sqrt(CHI_SQUARE_95_PLANE * Math.max(0, (xx + yy) / 2 - radius)),
-    orientationDeg: (degrees + 180) % 180,
+    orientationDeg: degrees < 180 ? degrees : degrees - 180,
     confidence: 0.95,
   };
 }

@@ -24,13 +24,16 @@ export function writeResult(
 ): LocalizeResult<Position> {
   const { request } = scene;
   const { iterations, termination, change, chiSquare, degreesOfFreedom } = solution;
-  const sensors = scene.sensors.map((_, sensor) => writeSensor(scene, solution, sensor));
+  const receivers: SensorResult<Position>[] = [];
+  const transmitters: SensorResult<Position>[] = [];
+  for (let sensor = 0; sensor < scene.sensors.length; sensor++)
+    (sensor < request.receivers.length ? receivers : transmitters).push(writeSensor(scene, solution, sensor));
   const pValue = degreesOfFreedom > 0 ? chiSquareTail(chiSquare, degreesOfFreedom) : null;
   const noiseScale = degreesOfFreedom > 0 ? Math.sqrt(chiSquare / degreesOfFreedom) : null;
   const result: LocalizeResult<Position> = {
     targets: scene.targetIds.map((_, target) => writeTarget(scene, solution, target)),
-    receivers: sensors.slice(0, request.receivers.length),
-    transmitters: sensors.slice(request.receivers.length),
+    receivers,
+    transmitters,
     summary: {
       engine,
       iterations,
