@@ -65,6 +65,20 @@ describe('scans', () => {
     expect([scans[0].detections, told]).toEqual([[{ range: 2000, rangeRate: near(metresPerSecond) }], []]);
   });
 
+  it.each([
+    [
+      'radial_velocity',
+      [expect.stringMatching(/"radial_velocity" is read as the rate of the whole round trip/)],
+    ],
+    ['range_rate', []],
+  ])('doubt %s beside round trips only if it sounds one-way', async (heading, expected) => {
+    const { told } = await read(
+      csv(`time,receiver,range,${heading}`, '0,a,2000,9'),
+      '--range-kind roundTrip',
+    );
+    expect(told).toEqual(expected);
+  });
+
   it("turn a Doppler sigma into metres a second by each link's own wavelength", async () => {
     const table = csv(
       'time,receiver,range,Doppler (kHz),doppler_sigma_hz',

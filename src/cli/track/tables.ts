@@ -43,8 +43,18 @@ export async function readTrackTables(flags: TrackFlags, context: Context, tell:
     links: links && readLinks(links, receivers, tell),
     references: references && readReferences(references, hasDefaultAlt, tell),
   };
+  if (ranges && (all.scans?.kind?.name ?? context.rangeKind) === 'roundTrip')
+    warnOfOneWayRates(ranges.table, tell);
   for (const table of others) listCautions(table).forEach((line) => tell(line));
   return all;
+}
+
+function warnOfOneWayRates({ file, columns }: Table<string>, tell: Tell): void {
+  const heading = columns.get('rangeRate')?.heading;
+  if (heading === undefined || !/radial/i.test(heading)) return;
+  tell(
+    `warning: ${file}: column ${quote(heading)} is read as the rate of the whole round trip. If it is one way, as a radial velocity is, double it first.`,
+  );
 }
 
 function refuseOffsets(table: Table<string>, tell: Tell): void {
