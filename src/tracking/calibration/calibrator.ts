@@ -77,12 +77,9 @@ export class Calibrator {
   }
 
   private heightMapOf({ filter }: Hypothesis): HeightMap {
-    const curvature = this.context.vertical?.heightOf(filter, filter.clusterCovariance).curvature ?? 0;
-    return new HeightMap(
-      filter.anchorZ,
-      curvature,
-      Math.sqrt(covarianceOf(filter, 2, 2, filter.clusterCovariance)),
-    );
+    const variance = covarianceOf(filter, 2, 2, filter.clusterCovariance);
+    const curvature = this.context.vertical?.heightOf(filter, variance).curvature ?? 0;
+    return new HeightMap(filter.anchorZ, curvature, Math.sqrt(variance));
   }
 
   private solve(chosen: Stretch[]): void {

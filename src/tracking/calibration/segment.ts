@@ -10,7 +10,7 @@ import { SMOOTHING } from '../model/thresholds.ts';
 import type { Context } from '../tracks/context.ts';
 import type { HeightMap } from './height-map.ts';
 import { LOOK, REFERENCE_LINK, secondsOf } from './looks.ts';
-import { BAND, Spline } from './spline.ts';
+import { Spline } from './spline.ts';
 
 /** The priors on acceleration and climb are this many times as wide as the motion's, and only keep the spline regular. */
 const LOOSENING = 3;
@@ -137,7 +137,7 @@ export class Segment {
     for (let i = 0; i < columns.length; i++) {
       const weighted = weight * bySlot[slots[i]];
       vector[columns[i]] += weighted * residual;
-      addScaled(weighted, spline.band, 0, this.coupling[columns[i]], spline.first, BAND);
+      spline.addBandTo(this.coupling[columns[i]], weighted);
       for (let j = 0; j < columns.length; j++)
         if (columns[j] <= columns[i])
           matrix[columns[i] * vector.length + columns[j]] += weighted * bySlot[slots[j]];

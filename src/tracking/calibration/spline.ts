@@ -3,7 +3,7 @@ import { dot } from '../../math/arrays.ts';
 import { ACCELERATION, STATE_SIZE, VELOCITY } from '../model/echo.ts';
 
 /** A row touches four control points of three coordinates. */
-export const BAND = 12;
+const BAND = 12;
 const THIRD_DIFFERENCE = [-1, 3, -3, 1];
 
 export class Spline {
@@ -16,7 +16,7 @@ export class Spline {
   readonly state = new Float64Array(STATE_SIZE);
   first = 0;
   /** The last row that was added, by the entries of `control` from `first` on. */
-  readonly band = new Float64Array(BAND);
+  private readonly band = new Float64Array(BAND);
   /** Of four control points: for position, for velocity and for acceleration. */
   private readonly basis = new Float64Array(12);
 
@@ -83,12 +83,35 @@ export class Spline {
     this.addBand(-dot(band, 0, this.control, this.first, BAND), 1 / (density * this.knotSeconds ** 5));
   }
 
+  /** sums += scale · band, from `first` on. Like `addBand`, it takes a control point at a time. */
+  addBandTo(sums: Float64Array, scale: number): void {
+    const { band } = this;
+    for (let i = 0, at = this.first; i < BAND; i += 3, at += 3) {
+      sums[at] += scale * band[i];
+      sums[at + 1] += scale * band[i + 1];
+      sums[at + 2] += scale * band[i + 2];
+    }
+  }
+
   private addBand(residual: number, weight: number): void {
     const { band, normal, right, first, size } = this;
-    for (let i = 0; i < BAND; i++) {
-      const weighted = weight * band[i];
-      right[first + i] += weighted * residual;
-      for (let j = 0, at = (first + i) * size + first; j <= i; j++) normal[at + j] += weighted * band[j];
+    for (let i = 0; i < BAND; i += 3) {
+      const x = weight * band[i];
+      const y = weight * band[i + 1];
+      const z = weight * band[i + 2];
+      right[first + i] += x * residual;
+      right[first + i + 1] += y * residual;
+      right[first + i + 2] += z * residual;
+      let at = (first + i) * size + first;
+      for (let j = 0; j <= i; j++, at++) {
+        const value = band[j];
+        normal[at] += x * value;
+        normal[at + size] += y * value;
+        normal[at + 2 * size] += z * value;
+      }
+      normal[at + size] += y * band[i + 1];
+      normal[at + 2 * size] += z * band[i + 1];
+      normal[at + 2 * size + 1] += z * band[i + 2];
     }
   }
 }

@@ -15,7 +15,8 @@ export function squaredSigmasBetween(a: Filter, b: Filter, slack = [0, 0]): numb
     covarianceOf(b, i, j, b.clusterCovariance) +
     (i === j ? slack[i < VELOCITY ? 0 : 1] ** 2 : 0);
   if ((meanOf(a, 0) - meanOf(b, 0)) ** 2 > FAR_SIGMAS ** 2 * sumAt(0, 0)) return Infinity;
-  const gap = Float64Array.from({ length: COMPARED }, (_, i) => meanOf(a, i) - meanOf(b, i));
+  const gap = new Float64Array(COMPARED);
+  for (let i = 0; i < COMPARED; i++) gap[i] = meanOf(a, i) - meanOf(b, i);
   gap[2] = a.anchorZ - b.anchorZ;
   const sum = new Float64Array(COMPARED * COMPARED);
   for (let i = 0; i < COMPARED; i++) for (let j = 0; j <= i; j++) sum[i * COMPARED + j] = sumAt(i, j);

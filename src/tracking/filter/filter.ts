@@ -73,14 +73,13 @@ export function predict(filter: Filter, step: SingerStep, motion: Motion): void 
   const zBefore = meanOf(filter, 2);
   for (let mode = 0; mode < 2; mode++) {
     const at = mode * COVARIANCE_SIZE;
-    step.propagate(covariances, at, 3);
-    step.advance(means, mode * STATE_SIZE, 3, 3);
-    for (let axis = 0; axis < 3; axis++) {
-      const variance = accelerationVariance(motion, mode, axis);
-      for (let i = 0; i < 3; i++)
-        for (let j = 0; j < 3; j++)
-          covariances[at + (3 * i + axis) * STATE_SIZE + 3 * j + axis] += variance * step.noise[3 * i + j];
+    for (let i = 0; i < 3; i++) {
+      for (let j = 0; j < 3; j++) {
+        const variance = i === j ? accelerationVariance(motion, mode, i) : 0;
+        step.propagate(covariances, at + i * STATE_SIZE + j, 3 * STATE_SIZE, 3, variance);
+      }
     }
+    step.advance(means, mode * STATE_SIZE, 3, 3);
   }
   step.advance(sensitivity, 0, 3 * clusterShift.length, 3 * clusterShift.length);
   filter.anchorZ += meanOf(filter, 2) - zBefore;
@@ -122,15 +121,21 @@ export function meanOf({ means, manoeuvring }: Filter, index: number): number {
   return means[index] + manoeuvring * (means[STATE_SIZE + index] - means[index]);
 }
 
-/** Two coordinates' covariance over the modes, for a cluster that is known to within `clusterCovariance`. */
-export function covarianceOf(filter: Filter, i: number, j: number, clusterCovariance: Float64Array): number {
-  const { means, covariances, manoeuvring, sensitivity } = filter;
-  const size = filter.clusterShift.length;
+/** Two coordinates' covariance over the modes, if the cluster were known. */
+export function ownCovarianceOf({ means, covariances, manoeuvring }: Filter, i: number, j: number): number {
   const at = i * STATE_SIZE + j;
   const spread = (means[STATE_SIZE + i] - means[i]) * (means[STATE_SIZE + j] - means[j]);
-  let sum =
+  return (
     (1 - manoeuvring) * (covariances[at] + manoeuvring * spread) +
-    manoeuvring * covariances[COVARIANCE_SIZE + at];
+    manoeuvring * covariances[COVARIANCE_SIZE + at]
+  );
+}
+
+/** The same, for a cluster that is known to within `clusterCovariance`. */
+export function covarianceOf(filter: Filter, i: number, j: number, clusterCovariance: Float64Array): number {
+  const { sensitivity } = filter;
+  const size = filter.clusterShift.length;
+  let sum = ownCovarianceOf(filter, i, j);
   for (let a = 0; a < size; a++) {
     let inner = 0;
     for (let b = 0; b < size; b++) inner += clusterCovariance[a * size + b] * sensitivity[j * size + b];
@@ -147,11 +152,20 @@ export function linearisationPoint(filter: Filter, out: Float64Array): Float64Ar
 
 /** Moves the target as a change of the cluster implies: x ← x + S·change. */
 export function followCluster({ means, sensitivity }: Filter, change: Float64Array, scale = 1): void {
-  for (let i = 0, size = change.length; i < STATE_SIZE; i++) {
-    let move = 0;
-    for (let column = 0; column < size; column++) move += sensitivity[i * size + column] * change[column];
-    means[i] += scale * move;
-    means[STATE_SIZE + i] += scale * move;
+  for (let i = 0, size = change.length; i < STATE_SIZE; i += 3) {
+    let x = 0;
+    let y = 0;
+    let z = 0;
+    for (let column = 0, at = i * size; column < size; column++, at++) {
+      x += sensitivity[at] * change[column];
+      y += sensitivity[at + size] * change[column];
+      z += sensitivity[at + 2 * size] * change[column];
+    }
+    for (let at = i; at < means.length; at += STATE_SIZE) {
+      means[at] += scale * x;
+      means[at + 1] += scale * y;
+      means[at + 2] += scale * z;
+    }
   }
 }
 

@@ -1,4 +1,4 @@
-// Products of a 9 × 9 matrix and a vector. They are most of a tracker's time, and twice as fast written out.
+// Products of a matrix of nine rows and a vector. They are most of a tracker's time, and twice as fast written out.
 
 /** out[to…] = Mv, for the M at `at`. Returns vᵀMv. */
 export function multiplyNine(
@@ -43,5 +43,30 @@ export function subtractOuterNine(
     m[at + 6] -= factor * g;
     m[at + 7] -= factor * h;
     m[at + 8] -= factor * i;
+  }
+}
+
+/** out = Sᵀv, for an S of nine rows. */
+export function combineNineRows(s: Float64Array, v: Float64Array, out: Float64Array): void {
+  // prettier-ignore
+  const a = v[0], b = v[1], c = v[2], d = v[3], e = v[4], f = v[5], g = v[6], h = v[7], i = v[8];
+  for (let k = 0, n = out.length; k < n; k++) {
+    const first = a * s[k] + b * s[k + n] + c * s[k + 2 * n];
+    const second = first + d * s[k + 3 * n] + e * s[k + 4 * n] + f * s[k + 5 * n];
+    out[k] = second + g * s[k + 6 * n] + h * s[k + 7 * n] + i * s[k + 8 * n];
+  }
+}
+
+/** S −= vuᵀ, for an S of nine rows, three at a time. */
+export function subtractFromNineRows(s: Float64Array, v: Float64Array, u: Float64Array): void {
+  for (let row = 0, n = u.length; row < 9; row += 3) {
+    // prettier-ignore
+    const a = v[row], b = v[row + 1], c = v[row + 2];
+    for (let k = 0, at = row * n; k < n; k++, at++) {
+      const value = u[k];
+      s[at] -= a * value;
+      s[at + n] -= b * value;
+      s[at + 2 * n] -= c * value;
+    }
   }
 }

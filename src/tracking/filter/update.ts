@@ -6,7 +6,7 @@ import type { PlacedLink } from '../model/cluster.ts';
 import { type Echo, type Row, STATE_SIZE } from '../model/echo.ts';
 import { blankPrediction } from '../model/likelihood.ts';
 import { COVARIANCE_SIZE, type Filter, followCluster } from './filter.ts';
-import { multiplyNine, subtractOuterNine } from './nine.ts';
+import { combineNineRows, multiplyNine, subtractFromNineRows, subtractOuterNine } from './nine.ts';
 
 /** Neither mode is ever ruled out. */
 const LEAST_MODE_PROBABILITY = 1e-6;
@@ -39,11 +39,7 @@ class Projection {
     const size = byCluster.length;
     let shifted = value;
     if (size > 0) {
-      byCluster.fill(0);
-      for (let i = 0; i < STATE_SIZE; i++) {
-        const factor = byState[i];
-        for (let k = 0; k < size && factor !== 0; k++) byCluster[k] += factor * sensitivity[i * size + k];
-      }
+      combineNineRows(sensitivity, byState, byCluster);
       for (let i = 0; link && i < link.columns.length; i++) {
         byCluster[link.columns[i]] += bySlot[link.slots[i]];
         shifted += bySlot[link.slots[i]] * filter.clusterShift[link.columns[i]];
@@ -72,6 +68,7 @@ export class Updater {
   innovationSigmas = 0;
   private readonly first: Projection;
   private readonly second: Projection;
+  private readonly gain = new Float64Array(STATE_SIZE);
 
   constructor(private readonly clusterSize: number) {
     this.first = new Projection(clusterSize);
@@ -106,8 +103,13 @@ export class Updater {
     noiseVariance: number,
     weight = 1,
   ): number {
-    const projection = this.first.set(filter, row, point, link);
-    const { means, variances, clusterVariance } = projection;
+    this.first.set(filter, row, point, link);
+    return this.observeProjected(filter, measured, noiseVariance, weight);
+  }
+
+  /** As `observe`, for the range of the last `predictEcho`. Nothing may have been observed or predicted since. */
+  observeProjected(filter: Filter, measured: number, noiseVariance: number, weight: number): number {
+    const { means, variances, clusterVariance } = this.first;
     const { manoeuvring } = filter;
     const cruise = this.updateMode(filter, 0, measured, noiseVariance, weight);
     const manoeuvre = this.updateMode(filter, 1, measured, noiseVariance, weight);
@@ -166,10 +168,8 @@ export class Updater {
     const size = this.clusterSize;
     const cruise = (weight * (1 - manoeuvring)) / (variances[0] + noiseVariance);
     const manoeuvre = (weight * manoeuvring) / (variances[1] + noiseVariance);
-    for (let i = 0; i < STATE_SIZE; i++) {
-      const gain = cruise * cross[i] + manoeuvre * cross[STATE_SIZE + i];
-      for (let k = 0; k < size; k++) sensitivity[i * size + k] -= gain * byCluster[k];
-    }
+    for (let i = 0; i < STATE_SIZE; i++) this.gain[i] = cruise * cross[i] + manoeuvre * cross[STATE_SIZE + i];
+    subtractFromNineRows(sensitivity, this.gain, byCluster);
     const shrink = weight / total;
     addScaled(shrink * innovation, clusterCross, 0, clusterShift, 0, size);
     subtractOuter(clusterCovariance, clusterCross, shrink);

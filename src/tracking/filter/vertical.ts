@@ -46,11 +46,11 @@ export class Vertical {
     return -squares / 2;
   }
 
-  /** The posterior of the filter's true z, for a cluster that is known to within `clusterCovariance`. */
-  heightOf(filter: Filter, clusterCovariance: Float64Array): HeightPosterior {
+  /** The posterior of the filter's true z, given the variance of its linear one. */
+  heightOf(filter: Filter, variance: number): HeightPosterior {
     const point = linearisationPoint(filter, this.point);
     this.posterior.measureCurvature(this.cluster.links, point);
-    return this.posterior.solve(point, meanOf(filter, 2), covarianceOf(filter, 2, 2, clusterCovariance));
+    return this.posterior.solve(point, meanOf(filter, 2), variance);
   }
 
   /**
@@ -58,10 +58,10 @@ export class Vertical {
    * there. Returns the posterior's `logMass`.
    */
   reanchor(filter: Filter): number {
-    const posterior = this.heightOf(filter, filter.clusterCovariance);
-
+    const variance = covarianceOf(filter, 2, 2, filter.clusterCovariance);
+    const posterior = this.heightOf(filter, variance);
     const ofMean = posterior.slopeAt(posterior.mean - filter.anchorZ);
-    const sigma = Math.sqrt(covarianceOf(filter, 2, 2, filter.clusterCovariance));
+    const sigma = Math.sqrt(variance);
     const least = this.isPlanar ? CLEARANCE * Math.sqrt(Math.abs(posterior.curvature) * sigma) : 0;
     const wanted = Math.max(ofMean, least);
     const slope = Math.max(1 / MOST_SLOPE_CHANGE, Math.min(MOST_SLOPE_CHANGE, wanted));

@@ -183,7 +183,7 @@ export class Follower {
     const widening = 1 / (this.plainShare + (1 - this.plainShare) / WILD_VARIANCE);
     const rangeVariance =
       Math.max(widening, varianceFactor(ranges) / this.context.commonFactor) * detection.rangeVariance;
-    updater.observe(filter, echo.range, point, link, detection.range, rangeVariance, weight);
+    updater.observeProjected(filter, detection.range, rangeVariance, weight);
     if (hasRate(detection))
       updater.observe(
         filter,
