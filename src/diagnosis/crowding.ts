@@ -43,12 +43,16 @@ export function findCrowdWeights(
 /** The median of the targets' standard deviations, if their sensors were exact. */
 export function typicalSigmaMetres(graph: FactorGraph, targets: readonly number[]): number {
   const own = floats(graph.problem.block.packedSize);
-  const variances = targets.map((target) => (graph.writeOwnCovariance(target, own), trace(own, 0)));
-  return Math.sqrt(variances.sort((a, b) => a - b)[variances.length >> 1]);
+  const variances = floats(targets.length);
+  targets.forEach((target, index) => {
+    graph.writeOwnCovariance(target, own);
+    variances[index] = trace(own, 0);
+  });
+  return Math.sqrt(variances.sort()[variances.length >> 1]);
 }
 
 /** Names the cube of a grid that a point lies in. */
-export function cellOf(points: Float64Array, at: number, cellMetres: number): string {
+function cellOf(points: Float64Array, at: number, cellMetres: number): string {
   const index = (axis: number) => Math.round(points[at + axis] / cellMetres);
   return `${index(0)},${index(1)},${index(2)}`;
 }

@@ -18,6 +18,8 @@ export class Diagnosis {
    * excluded target keeps its earlier value until its modes are searched for.
    */
   readonly chiSquare: Float64Array;
+  /** Of each active target, as in `Screening.hiddenShare`. */
+  readonly hiddenShare: Float64Array;
   /** Of the targets that needed a search. */
   readonly modes = new Map<number, TargetModes>();
   /** 1 for each active target whose linear marginal may mislead: its ranges curve across it, or it left the region. */
@@ -33,12 +35,14 @@ export class Diagnosis {
     const { active } = graph;
     const screening = new Screening(graph);
     this.chiSquare = earlier ? copyOf(earlier.chiSquare) : floats(active.length);
+    this.hiddenShare = floats(active.length);
     this.isSuspect = integers(active.length);
     this.search = earlier?.search;
     for (let target = 0; target < active.length; target++) {
       if (active[target] === 0) continue;
       this.isSuspect[target] = screening.isGaussian(target, components.gaugeOfTarget(target)) ? 0 : 1;
       this.chiSquare[target] = screening.leaveOneOutChiSquare(target);
+      this.hiddenShare[target] = screening.hiddenShare(target);
     }
   }
 

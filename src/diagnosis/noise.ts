@@ -1,9 +1,10 @@
 // What the residuals say of the noise itself: is it as large as stated, and is each target's its own?
 import type { FactorGraph } from '../graph/factor-graph.ts';
-import { dot, floats } from '../math/arrays.ts';
+import { dot, floats, integers } from '../math/arrays.ts';
 import { isImprobable } from '../math/chi-square.ts';
-import { degreesOfFreedom, type Problem } from '../model/problem.ts';
-import { cellOf, typicalSigmaMetres } from './crowding.ts';
+import { degreesOfFreedom, measurementCount, type Problem } from '../model/problem.ts';
+import { Cells } from './cells.ts';
+import { typicalSigmaMetres } from './crowding.ts';
 import { NOISE } from './thresholds.ts';
 
 /** The real noise over the stated noise, or 1, from each target's χ² under the noise multiplied by `noiseScale`. */
@@ -30,82 +31,119 @@ export function measureNoiseScale(
  * (Σ residuals)² / Σ residuals² is 1 for independent errors, and k once the cell spans their correlation.
  */
 export function measureErrorSharing(graph: FactorGraph): number {
-  const { problem, active, estimate, rows } = graph;
+  const { problem, active, estimate } = graph;
   const { measurements, cluster } = problem;
-  const redundant = [...active.keys()].filter(
-    (target) => active[target] === 1 && degreesOfFreedom(problem, target) > 0,
-  );
-  if (cluster.size === 0 || redundant.length < NOISE.leastTargets) return 1;
-  const residuals = floats(measurements.count);
+  const redundant: number[] = [];
   let degrees = 0;
   let rowCount = 0;
-  for (const target of redundant) {
-    rows.predictAt(target, estimate);
-    for (let row = rows.first; row < rows.end; row++)
-      residuals[row] = rows.residualMetres(row) / measurements.sigmaMetres[row];
+  for (let target = 0; target < active.length; target++) {
+    if (active[target] === 0 || degreesOfFreedom(problem, target) <= 0) continue;
+    redundant.push(target);
     degrees += degreesOfFreedom(problem, target);
-    rowCount += rows.end - rows.first;
+    rowCount += measurementCount(problem, target);
   }
+  if (cluster.size === 0 || redundant.length < NOISE.leastTargets) return 1;
+  const residuals = floats(measurements.count);
+  for (const target of redundant) writeResidualSigmas(graph, target, residuals);
   const squares = dot(residuals, 0, residuals, 0, measurements.count);
   const batches = new Batches(problem, residuals);
+  const cells = new Cells(redundant, problem.targets.count);
   let sharing = 1;
   const smallestMetres = NOISE.smallestCellSigmas * typicalSigmaMetres(graph, redundant);
   for (let cellMetres = smallestMetres; cellMetres < Infinity; cellMetres *= 2) {
-    const cells = new Map<string, number[]>();
-    for (const target of redundant) {
-      const name = cellOf(estimate.targets, problem.block.size * target, cellMetres);
-      if (!cells.get(name)?.push(target)) cells.set(name, [target]);
-    }
-    if (cells.size < NOISE.leastCells || !(squares > 0)) break;
-    const { batchSquares, squaredCounts } = batches.sumOver(cells.values());
+    cells.sort(estimate.targets, problem.block.size, cellMetres);
+    if (cells.count < NOISE.leastCells || !(squares > 0)) break;
+    const { batchSquares, squaredCounts } = batches.sumOver(cells);
     // Batches of unequal size vary as fewer equal ones would (Satterthwaite, 1946).
     sharing = Math.max(sharing, provenRatio(batchSquares / squares, (degrees * rowCount) / squaredCounts));
   }
   return sharing;
 }
 
+function writeResidualSigmas(
+  { problem, rows, estimate }: FactorGraph,
+  target: number,
+  out: Float64Array,
+): void {
+  const { sigmaMetres } = problem.measurements;
+  rows.predictAt(target, estimate);
+  for (let row = rows.first; row < rows.end; row++) out[row] = rows.residualMetres(row) / sigmaMetres[row];
+}
+
 /** A batch is a cell's residuals on one link. */
 class Batches {
   private readonly first: Int32Array;
   private readonly linkOfRow: Int32Array;
+  /** For each link. */
   private readonly sums: Float64Array;
-  private readonly counts: Float64Array;
+  private readonly counts: Int32Array;
+  /** The links that the cell in hand has used. */
+  private readonly used: Int32Array;
+  /** For each target, what it adds where it has a cell to itself, as most do in small cells. 0 until that is known. */
+  private readonly loneSquares: Float64Array;
+  private readonly loneCounts: Float64Array;
 
   constructor(
-    { measurements, sensors }: Problem,
+    { measurements, sensors, targets }: Problem,
     private readonly residuals: Float64Array,
   ) {
+    const { receiver, transmitter } = measurements;
     const links = new Map<number, number>();
+    // A receiver mostly keeps to one transmitter, which spares the map.
+    const [lastTransmitter, lastLink] = [integers(sensors.count).fill(-1), integers(sensors.count)];
     this.first = measurements.first;
-    this.linkOfRow = measurements.receiver.map((receiver, row) => {
-      const key = receiver * sensors.count + measurements.transmitter[row];
-      return links.get(key) ?? links.set(key, links.size).size - 1;
-    });
+    this.linkOfRow = integers(measurements.count);
+    for (let row = 0; row < measurements.count; row++) {
+      if (lastTransmitter[receiver[row]] !== transmitter[row]) {
+        const key = receiver[row] * sensors.count + transmitter[row];
+        lastTransmitter[receiver[row]] = transmitter[row];
+        lastLink[receiver[row]] = links.get(key) ?? links.set(key, links.size).size - 1;
+      }
+      this.linkOfRow[row] = lastLink[receiver[row]];
+    }
     this.sums = floats(links.size);
-    this.counts = floats(links.size);
+    this.counts = integers(links.size);
+    this.used = integers(links.size);
+    this.loneSquares = floats(targets.count);
+    this.loneCounts = floats(targets.count);
   }
 
   /** The sums of the batches' squared sums, and of their squared sizes. */
-  sumOver(cells: Iterable<readonly number[]>) {
-    const { first, residuals, linkOfRow, sums, counts } = this;
-    const totals = { batchSquares: 0, squaredCounts: 0 };
-    for (const targets of cells) {
-      for (const target of targets) {
-        for (let row = first[target]; row < first[target + 1]; row++) {
-          sums[linkOfRow[row]] += residuals[row];
-          counts[linkOfRow[row]]++;
-        }
+  sumOver({ count, head, next }: Cells) {
+    const { first, residuals, linkOfRow, sums, counts, used, loneSquares, loneCounts } = this;
+    let batchSquares = 0;
+    let squaredCounts = 0;
+    for (let cell = 0; cell < count; cell++) {
+      const leader = head[cell];
+      const isLone = next[leader] < 0;
+      if (isLone && loneCounts[leader] > 0) {
+        batchSquares += loneSquares[leader];
+        squaredCounts += loneCounts[leader];
+        continue;
       }
-      for (const target of targets) {
-        for (let row = first[target]; row < first[target + 1]; row++) {
+      let usedCount = 0;
+      for (let target = leader; target >= 0; target = next[target]) {
+        for (let row = first[target], end = first[target + 1]; row < end; row++) {
           const link = linkOfRow[row];
-          totals.batchSquares += sums[link] * sums[link];
-          totals.squaredCounts += counts[link] * counts[link];
-          sums[link] = counts[link] = 0;
+          sums[link] += residuals[row];
+          if (counts[link]++ === 0) used[usedCount++] = link;
         }
       }
+      let ownSquares = 0;
+      let ownCounts = 0;
+      for (let i = 0; i < usedCount; i++) {
+        const link = used[i];
+        ownSquares += sums[link] * sums[link];
+        ownCounts += counts[link] * counts[link];
+        sums[link] = counts[link] = 0;
+      }
+      batchSquares += ownSquares;
+      squaredCounts += ownCounts;
+      if (!isLone) continue;
+      loneSquares[leader] = ownSquares;
+      loneCounts[leader] = ownCounts;
     }
-    return totals;
+    return { batchSquares, squaredCounts };
   }
 }
 

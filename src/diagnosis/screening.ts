@@ -43,10 +43,15 @@ export class Screening {
   }
 
   /** After `isGaussian`. The sensors have given way to the target, which hides a share of its misfit: at most tr(PS). */
+  hiddenShare(target: number): number {
+    return this.graph.targetWeight[target] * (this.leverage[0] - this.graph.marginals().absorbed[target]);
+  }
+
+  /** After `isGaussian`. */
   leaveOneOutChiSquare(target: number): number {
     const { graph } = this;
     const visible = graph.messages.chiSquare[target];
-    const hiddenShare = graph.targetWeight[target] * (this.leverage[0] - graph.marginals().absorbed[target]);
+    const hiddenShare = this.hiddenShare(target);
     const atMost = Math.min(graph.chiSquare, hiddenShare < 1 ? visible / (1 - hiddenShare) : Infinity);
     const mayBePoor = isCoupled(graph.problem, target) && isPoorFit(graph.problem, target, atMost);
     return mayBePoor ? Math.min(atMost, visible + hiddenChiSquare(graph, target)) : visible;

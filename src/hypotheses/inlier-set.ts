@@ -2,7 +2,7 @@ import { type Conclusion, mixtureOf, reportMixture } from '../diagnosis/conclusi
 import { FactorGraph } from '../graph/factor-graph.ts';
 import { copyOf, floats, integers } from '../math/arrays.ts';
 import type { Block } from '../math/block.ts';
-import { type MixtureComponent, reduceMixture } from '../math/mixture.ts';
+import { isAlternative, type MixtureComponent, reduceMixture } from '../math/mixture.ts';
 import { buildProblem } from '../model/build-problem.ts';
 import type { Positions } from '../model/estimate.ts';
 import {
@@ -10,9 +10,11 @@ import {
   copyMeasurement,
   degreesOfFreedom,
   measurementCount,
+  type Measurements,
   type Problem,
 } from '../model/problem.ts';
-import { haveSameRows, type OutlierHypothesis, OutlierSearch } from './outlier-sets.ts';
+import { haveSameRows, type OutlierHypothesis } from './outlier-hypothesis.ts';
+import { findNearbyHypotheses, OutlierSearch } from './outlier-sets.ts';
 import { OUTLIER_SETS } from './thresholds.ts';
 
 /** What a robust solve believes of the ranges so far, and the plain problem that this makes. */
@@ -53,21 +55,29 @@ export class InlierSet {
     return reduceOutlierSets(this.problem.block, [best], hypotheses).length > 1;
   }
 
+  /** Whether the target's last search left this set too improbable to report. */
+  hasRuledOut(target: number, outliers: readonly number[]): boolean {
+    return !this.hypotheses
+      .get(target)
+      ?.some((one) => haveSameRows(one.outliers, outliers) && isAlternative(one));
+  }
+
   /** The problem without its outliers. The targets that have rivals are excluded in it. */
   plainProblem(): Problem {
-    const { measurements } = this.problem;
-    const marks = this.markOutliers();
-    const kept = blankMeasurements(measurements.count - this.allOutliers().length);
-    for (let row = 0, at = 0; row < measurements.count; row++) {
-      if (marks[row] === 1) continue;
-      copyMeasurement(measurements, row, kept, at);
-      kept.sigmaMetres[at++] *= this.noiseScale * (this.inflation?.[row] ?? 1);
-    }
     const excluded = [
       ...this.problem.excluded,
       ...[...this.hypotheses.keys()].filter((target) => this.hasRivals(target)),
     ];
-    return { ...buildProblem(this.problem, kept), excluded, errorSharing: this.errorSharing };
+    return {
+      ...(this.isAsStated() ? this.problem : buildProblem(this.problem, this.inlierMeasurements())),
+      excluded,
+      errorSharing: this.errorSharing,
+    };
+  }
+
+  /** Whether every range counts, and with the noise that was stated. */
+  isAsStated(): boolean {
+    return this.noiseScale === 1 && !this.inflation && this.allOutliers().length === 0;
   }
 
   /** A graph at these positions that has every measurement, the outliers all but weightless. */
@@ -92,8 +102,15 @@ export class InlierSet {
     return graph;
   }
 
-  /** Searches for the suspects' outliers, and returns the targets that now have other outliers than before. */
-  classify(graph: FactorGraph, isSuspect: (target: number) => boolean): number[] {
+  /**
+   * Searches for the suspects' outliers, and returns the targets that now have other outliers than before. `isPlain`
+   * says of a target that the graph's linear marginal describes it, so that nearby sets are tried first.
+   */
+  classify(
+    graph: FactorGraph,
+    isSuspect: (target: number) => boolean,
+    isPlain?: (target: number) => boolean,
+  ): number[] {
     const { problem, hypotheses } = this;
     let search: OutlierSearch | undefined;
     const changed: number[] = [];
@@ -105,7 +122,8 @@ export class InlierSet {
         if (known) hypotheses.set(target, [{ ...known[0], probability: 1 }]);
         continue;
       }
-      const found = (search ??= new OutlierSearch(graph)).findHypotheses(target, present);
+      const nearby = isPlain?.(target) ? findNearbyHypotheses(graph, target, present) : undefined;
+      const found = nearby ?? (search ??= this.searchOn(graph)).findHypotheses(target, present);
       if (found.length === 0) continue;
       hypotheses.set(target, found);
       if (!haveSameRows(present, found[0].outliers)) changed.push(target);
@@ -130,6 +148,26 @@ export class InlierSet {
       )
         conclusion.statuses[target] = 'poor_fit';
     }
+  }
+
+  /** A search changes the weights, so it never runs on the problem's own. */
+  private searchOn(graph: FactorGraph): OutlierSearch {
+    const isShared = graph.problem.measurements === this.problem.measurements;
+    return new OutlierSearch(
+      isShared ? this.graphAt(graph.estimate, graph.active, graph.targetWeight) : graph,
+    );
+  }
+
+  private inlierMeasurements(): Measurements {
+    const { measurements } = this.problem;
+    const marks = this.markOutliers();
+    const kept = blankMeasurements(measurements.count - this.allOutliers().length);
+    for (let row = 0, at = 0; row < measurements.count; row++) {
+      if (marks[row] === 1) continue;
+      copyMeasurement(measurements, row, kept, at);
+      kept.sigmaMetres[at++] *= this.noiseScale * (this.inflation?.[row] ?? 1);
+    }
+    return kept;
   }
 }
 

@@ -5,29 +5,28 @@ import { TargetView } from '../diagnosis/target-view.ts';
 import { Descent } from '../graph/descent.ts';
 import type { FactorGraph } from '../graph/factor-graph.ts';
 import { type Objective, writeCovariance } from '../graph/objective.ts';
-import { MINIMA } from '../graph/thresholds.ts';
+import { FIT, MINIMA } from '../graph/thresholds.ts';
 import { START } from '../initialize/thresholds.ts';
 import { copyOf, floats } from '../math/arrays.ts';
-import { logEvidence, type MixtureComponent, probabilitiesOf } from '../math/mixture.ts';
+import type { Block } from '../math/block.ts';
+import { isImprobable } from '../math/chi-square.ts';
+import { MIXTURE, probabilitiesOf } from '../math/mixture.ts';
 import { Quadratic } from '../math/quadratic.ts';
-import { distancePrior } from '../model/emission.ts';
 import { degreesOfFreedom, measurementCount, rangesNeeded } from '../model/problem.ts';
 import { RankCounter } from '../model/rank.ts';
-import { outlierCost } from './outlier-model.ts';
+import { LinearFits } from './linear-fits.ts';
+import {
+  haveSameRows,
+  neighboursOf,
+  type OutlierHypothesis,
+  toggled,
+  weighOutliers,
+  withAllFarOff,
+} from './outlier-hypothesis.ts';
 import { Ransac } from './ransac.ts';
-import { OUTLIER_SETS } from './thresholds.ts';
+import { LINEAR_FITS, OUTLIER_SETS } from './thresholds.ts';
 
-/** One set, and where it puts the target. */
-export interface OutlierHypothesis extends MixtureComponent {
-  /** Rows, ascending. */
-  readonly outliers: readonly number[];
-  /** Of the inliers. */
-  readonly chiSquare: number;
-  /** For each of the target's rows, its residual in standard deviations of the noise. */
-  readonly sigmas: Float64Array;
-  readonly evidence: number;
-}
-
+/** Searches everywhere: RANSAC proposes, and each set is taken downhill. */
 export class OutlierSearch {
   private readonly components: Components;
   private readonly view: TargetView;
@@ -56,34 +55,13 @@ export class OutlierSearch {
     const guess = copyOf(estimate.targets, block.size * target, block.size);
     const { objective, gauge } = this.view.aimAt(target, this.components.gaugeOfTarget(target));
 
-    const found: OutlierHypothesis[] = [];
-    const isKnown = (point: Float64Array, outliers: readonly number[]) =>
-      found.some(
-        (known) =>
-          haveSameRows(known.outliers, outliers) &&
-          block.squaredMahalanobis(known.covariance, 0, known.mean, point) <= MINIMA.sameMinimum,
-      );
-    const consider = (point: Float64Array, outliers: readonly number[]): void => {
-      const fitted = isKnown(point, outliers) ? undefined : this.fit(objective, point, outliers);
-      if (fitted && !isKnown(fitted.mean, outliers)) found.push(fitted);
-      found.sort((a, b) => b.evidence - a.evidence);
-    };
-    for (const { point, outliers } of this.ransac.propose(guess)) consider(point, outliers);
-    consider(guess, present);
-    if (found.length === 0) consider(guess, []);
-    for (let best: OutlierHypothesis | undefined; found.length > 0 && best !== found[0];) {
-      best = found[0];
-      const many = withAllFarOff(best, first);
-      if (many) consider(best.mean, many);
-      if (best !== found[0]) continue;
-      for (const outliers of neighboursOf(best, first)) consider(best.mean, outliers);
-    }
+    const sets = new FittedSets(block, first, (outliers, point) => this.fit(objective, point, outliers));
+    for (const { point, outliers } of this.ransac.propose(guess)) sets.consider(point, outliers);
+    sets.consider(guess, present);
+    if (sets.found.length === 0) sets.consider(guess, []);
+    const found = sets.climb();
     measurements.weight.set(weights, first);
-
-    probabilitiesOf(found.map(({ evidence }) => evidence)).forEach((probability, index) => {
-      found[index].probability = probability;
-      gauge?.addCovariance(found[index].mean, 0, found[index].covariance);
-    });
+    for (const { mean, covariance } of found) gauge?.addCovariance(mean, 0, covariance);
     return found;
   }
 
@@ -95,7 +73,7 @@ export class OutlierSearch {
   ): OutlierHypothesis | undefined {
     const { model } = this;
     const { problem, rows } = this.graph;
-    const { block, region } = problem;
+    const { block } = problem;
     const { weight, sigmaMetres } = problem.measurements;
     const { target } = objective;
     const [first, count] = [problem.measurements.first[target], measurementCount(problem, target)];
@@ -111,60 +89,90 @@ export class OutlierSearch {
     const widened = this.view.locator.objective.weight;
     const sigmas = floats(count);
     for (let i = 0; i < count; i++) sigmas[i] = rows.residualMetres(first + i) / sigmaMetres[first + i];
-    let cost = chiSquare + model.logNoiseVolume;
-    for (const row of outliers) {
-      if (Math.abs(sigmas[row - first]) < OUTLIER_SETS.leastDoubtfulSigmas) return undefined;
-      cost += outlierCost(sigmas[row - first], 1 / (sigmaMetres[row] * Math.sqrt(widened[row])));
-    }
     const [mean, covariance] = [copyOf(model.point), floats(block.packedSize)];
     writeCovariance(objective, model, covariance);
-    const inside = Math.max(region?.shareInside(mean, 0, covariance, 0) ?? 1, OUTLIER_SETS.leastRegionShare);
-    // Outside the region, a fit earns no credit for being better than a sound one needs to be.
-    const degrees = Math.max(1, degreesOfFreedom(problem, target) - outliers.length);
-    if (inside === OUTLIER_SETS.leastRegionShare)
-      cost += Math.max(0, degrees + 3 * Math.sqrt(2 * degrees) - chiSquare);
-    // Far from the array, the volume of time differences grows as the distance to the power dim + 1.
-    const logPrior = ((problem.dim + 1) / 2) * Math.log(distancePrior(problem, target, mean));
-    const evidence = logEvidence(cost, block.logVolume() + logPrior, inside);
-    return Number.isFinite(evidence)
-      ? { outliers, mean, covariance, chiSquare, sigmas, evidence, probability: 1 }
-      : undefined;
+    const logVolume = block.logVolume() - model.logNoiseVolume / 2;
+    return weighOutliers(
+      problem,
+      target,
+      outliers,
+      { mean, covariance, chiSquare, sigmas, logVolume },
+      (row) => 1 / (sigmaMetres[row] * Math.sqrt(widened[row])),
+    );
   }
 }
 
-export function haveSameRows(a: readonly number[], b: readonly number[]): boolean {
-  return a.length === b.length && a.every((row, i) => row === b[i]);
+/**
+ * As `OutlierSearch.findHypotheses`, for a target whose ranges are linear about the graph's optimum. Undefined unless the
+ * best set lies near and leaves many ranges that agree, so that a solution elsewhere would have to give up most of them.
+ */
+export function findNearbyHypotheses(
+  graph: FactorGraph,
+  target: number,
+  present: readonly number[],
+): OutlierHypothesis[] | undefined {
+  const { problem, rows } = graph;
+  const { block, measurements } = problem;
+  const fits = new LinearFits(graph, target, present);
+  if (!fits.isValid) return undefined;
+  const predictionSigmas = (row: number) =>
+    Math.sqrt(1 + rows.sensorVariance(row, graph.marginals().cluster) / measurements.sigmaMetres[row] ** 2);
+  const sets = new FittedSets(block, measurements.first[target], (outliers) => {
+    const fit = fits.fit(outliers);
+    return fit && weighOutliers(problem, target, outliers, fit, predictionSigmas);
+  });
+  const guess = copyOf(graph.estimate.targets, block.size * target, block.size);
+  sets.consider(guess, present);
+  sets.consider(guess, toggled(present, fits.worstInlier()));
+  const found = sets.climb();
+  if (!fits.isValid || found.length === 0) return undefined;
+  const [{ outliers, chiSquare, mean, covariance }] = found;
+  const degrees = degreesOfFreedom(problem, target) - outliers.length;
+  const isSettled =
+    degrees >= Math.max(LINEAR_FITS.leastDegrees, outliers.length) &&
+    !isImprobable(chiSquare, degrees, FIT.poorFitPValue) &&
+    block.squaredMahalanobis(covariance, 0, mean, guess) <= MIXTURE.sameSolution;
+  return isSettled ? found : undefined;
 }
 
-/** Among hundreds of ranges, one at a time would be too slow. Undefined unless many inliers stand far out from the rest. */
-function withAllFarOff({ outliers, sigmas }: OutlierHypothesis, firstRow: number): number[] | undefined {
-  const median = sigmas.map(Math.abs).sort()[sigmas.length >> 1];
-  const least = OUTLIER_SETS.mostDoubtfulSigmas * Math.max(1, median);
-  const rows = new Set(outliers);
-  sigmas.forEach((size, i) => Math.abs(size) > least && rows.add(firstRow + i));
-  return rows.size > outliers.length + OUTLIER_SETS.maxNeighbours
-    ? [...rows].sort((a, b) => a - b)
-    : undefined;
-}
+/** One target's distinct sets so far, the best first. */
+class FittedSets {
+  readonly found: OutlierHypothesis[] = [];
 
-/** The sets that differ from this one in one doubtful range, the most doubtful first. */
-function neighboursOf({ outliers, sigmas, chiSquare }: OutlierHypothesis, firstRow: number): number[][] {
-  // Uncertain sensors absorb most of an outlier, so in a bad fit even a small residual is doubtful.
-  const least = chiSquare > sigmas.length - outliers.length + 4 ? 0 : 1;
-  const doubt = (row: number) => {
-    const size = Math.abs(sigmas[row - firstRow]);
-    return outliers.includes(row)
-      ? OUTLIER_SETS.mostDoubtfulSigmas / size
-      : size / OUTLIER_SETS.leastDoubtfulSigmas;
-  };
-  const doubtful: number[] = [];
-  for (let row = firstRow; row < firstRow + sigmas.length; row++) if (doubt(row) > least) doubtful.push(row);
-  return doubtful
-    .sort((a, b) => doubt(b) - doubt(a))
-    .slice(0, OUTLIER_SETS.maxNeighbours)
-    .map((row) =>
-      outliers.includes(row)
-        ? outliers.filter((other) => other !== row)
-        : [...outliers, row].sort((a, b) => a - b),
+  constructor(
+    private readonly block: Block,
+    private readonly firstRow: number,
+    private readonly fit: (outliers: readonly number[], start: Float64Array) => OutlierHypothesis | undefined,
+  ) {}
+
+  consider(point: Float64Array, outliers: readonly number[]): void {
+    const fitted = this.isKnown(point, outliers) ? undefined : this.fit(outliers, point);
+    if (!fitted || this.isKnown(fitted.mean, outliers)) return;
+    this.found.push(fitted);
+    this.found.sort((a, b) => b.evidence - a.evidence);
+  }
+
+  /** Tries the best set's neighbours until none is better, and gives each set its probability. */
+  climb(): OutlierHypothesis[] {
+    const { found, firstRow } = this;
+    for (let best: OutlierHypothesis | undefined; found.length > 0 && best !== found[0];) {
+      best = found[0];
+      const many = withAllFarOff(best, firstRow);
+      if (many) this.consider(best.mean, many);
+      if (best !== found[0]) continue;
+      for (const outliers of neighboursOf(best, firstRow)) this.consider(best.mean, outliers);
+    }
+    probabilitiesOf(found.map(({ evidence }) => evidence)).forEach(
+      (probability, index) => (found[index].probability = probability),
     );
+    return found;
+  }
+
+  private isKnown(point: Float64Array, outliers: readonly number[]): boolean {
+    return this.found.some(
+      (known) =>
+        haveSameRows(known.outliers, outliers) &&
+        this.block.squaredMahalanobis(known.covariance, 0, known.mean, point) <= MINIMA.sameMinimum,
+    );
+  }
 }

@@ -50,10 +50,22 @@ export const OUTLIER_SETS = {
   leastRegionShare: 1e-9,
 } as const;
 
+/** Fitting sets of outliers by updates of the joint optimum. Outside these limits, the whole search runs. */
+export const LINEAR_FITS = {
+  /** Standard deviations. A target that would still move by more is not at the optimum. */
+  mostStepSigmas: 0.03,
+  /** Without a range of more leverage, a variance grows over fivefold, and the rest may curve or meet elsewhere. */
+  mostLeverage: 0.8,
+  /** Degrees of freedom. With fewer left, the inliers may agree by chance. */
+  leastDegrees: 3,
+} as const;
+
 /** Ranges that nothing else can check. */
 export const UNCHECKED = {
   /** Variances of the noise. If the rest predict a range better than this, an outlier in it would show. */
   checkedVariance: 25,
+  /** The sensors' leverage on all of a target's ranges together. With less, none of them can be unchecked. */
+  leastHiddenShare: 1,
   /** A range with more leverage than this on its own target is beyond any help from better sensors. */
   mostOwnLeverage: 0.9,
   /** Standard deviations of the noise: the size of a typical outlier. */

@@ -19,11 +19,10 @@ export function inflateUnchecked(graph: FactorGraph, isOutlier: Int32Array): Flo
   for (let target = 0; target < active.length; target++) {
     if (active[target] === 0 || !isCoupled(problem, target)) continue;
     rows.predictAt(target, estimate);
-    // The sensors' whole leverage on the target's ranges: too little, and none of them can be unchecked.
     let onAll = -graph.marginals().absorbed[target];
     for (let row = rows.first; row < rows.end; row++)
       onAll += measurements.weight[row] * rows.sensorVariance(row, joint);
-    if (graph.targetWeight[target] < 1 || onAll < 1) continue;
+    if (graph.targetWeight[target] < 1 || onAll < UNCHECKED.leastHiddenShare) continue;
 
     const { size, covariance } = localPosterior(graph, target);
     const [bySensors, product] = [floats(size), floats(size)];

@@ -1,6 +1,5 @@
 // `noise: "robust"`: classify the ranges, solve the plain problem that the inliers make, classify them again with the
 // sensors that it gives, and so on until nothing changes. An outlier that is found thus has no effect at all.
-import type { Diagnosis } from '../diagnosis/diagnosis.ts';
 import { measureErrorSharing, measureNoiseScale } from '../diagnosis/noise.ts';
 import type { FactorGraph } from '../graph/factor-graph.ts';
 import { isPoorFit } from '../graph/goodness-of-fit.ts';
@@ -16,11 +15,20 @@ import { graduateNonConvexity, needsGraduation } from './graduated-non-convexity
 import type { Optimum, Round } from './optimise.ts';
 import type { Progress } from './progress.ts';
 import type { Solution, SolveHooks } from './solution.ts';
+import {
+  type Forecast,
+  hasComeTrue,
+  hasDoubtfulResidual,
+  isSceneSuspect,
+  suspectsAtStart,
+} from './suspects.ts';
 import { BUDGET, RECLASSIFY } from './thresholds.ts';
 
 export class OutlierRounds {
   private readonly inliers: InlierSet;
   private rounds = 0;
+  /** Set while a round goes on from the last, with the same noise. */
+  private forecast: Forecast | undefined;
 
   /** Makes the first classification, against the sensors' priors. */
   constructor(
@@ -30,14 +38,14 @@ export class OutlierRounds {
     const inliers = (this.inliers = new InlierSet(problem, progress.hooks.checkpoint));
     const start = findStart(new Linearisation(problem, progress.hooks.checkpoint), false);
     const means = { targets: start.mean, sensors: problem.sensors.position };
-    inliers.classify(inliers.graphAt(means), (target) =>
-      isPoorFit(problem, target, start.chiSquare[target], RECLASSIFY.suspectPValueAtStart),
-    );
+    const suspects = suspectsAtStart(problem, start.chiSquare);
+    if (suspects.size > 0) inliers.classify(inliers.graphAt(means), (target) => suspects.has(target));
     if (problem.targets.count >= RECLASSIFY.manyTargets || !needsGraduation(problem)) return;
     this.moveToBestHypotheses(means, inliers.hypotheses.keys());
     const together = inliers.graphAt(means, markLocated(problem));
+    if (inliers.isAsStated() && !isSceneSuspect(together)) return;
     graduateNonConvexity(together);
-    inliers.classify(together, (target) => this.hasDoubtfulResidual(together, target));
+    inliers.classify(together, (target) => hasDoubtfulResidual(together, target, inliers.outliersOf(target)));
   }
 
   nextRound(resume?: Round['resume']): Round {
@@ -54,10 +62,16 @@ export class OutlierRounds {
   reclassify(optimum: Optimum): Round | undefined {
     const { inliers, progress } = this;
     if (inliers.inflation || progress.iterations >= progress.options.maxIterations) return undefined;
-    const next = this.rounds < BUDGET.outlierRounds ? this.classifyAgain(optimum) : undefined;
-    if (next || optimum.activeSet.graph.problem.cluster.size === 0) return next;
+    const isSettled =
+      this.rounds >= BUDGET.outlierRounds ||
+      (this.forecast !== undefined && hasComeTrue(this.forecast, optimum));
+    this.forecast = undefined;
+    const graph = isSettled ? undefined : this.graphAt(optimum);
+    const next = graph && this.classifyAgain(optimum, graph);
+    if (next || optimum.diagnosis.hiddenShare.every((share) => share < UNCHECKED.leastHiddenShare))
+      return next;
     // The classification is final. One last round allows for the ranges that it could not check.
-    inliers.inflation = inflateUnchecked(this.graphAt(optimum), inliers.markOutliers());
+    inliers.inflation = inflateUnchecked(graph ?? this.graphAt(optimum), inliers.markOutliers());
     return (
       inliers.inflation && this.nextRound({ means: optimum.conclusion.means, activeSet: optimum.activeSet })
     );
@@ -82,25 +96,41 @@ export class OutlierRounds {
     solution.robust = { isOutlier: this.inliers.markOutliers(), unchecked, noiseScale, errorSharing };
   }
 
-  private classifyAgain(optimum: Optimum): Round | undefined {
+  private classifyAgain(optimum: Optimum, graph: FactorGraph): Round | undefined {
     const { inliers } = this;
     const { activeSet, diagnosis, conclusion } = optimum;
     const plain = activeSet.graph.problem;
-    const graph = this.graphAt(optimum);
     const before = new Map(inliers.hypotheses);
+    // Sensors that give way to a target can absorb an outlier, so only the whole search will do for that one.
+    const isPlain = (target: number) =>
+      optimum.termination === 'tolerance' &&
+      diagnosis.hiddenShare[target] < UNCHECKED.leastHiddenShare &&
+      !diagnosis.modes.has(target) &&
+      !inliers.hasRivals(target);
     const changed = inliers.classify(
       graph,
       (target) =>
         (inliers.outliersOf(target).length > 0 &&
           (degreesOfFreedom(plain, target) < RECLASSIFY.leastDegrees || inliers.hasRivals(target))) ||
         isPoorFit(plain, target, diagnosis.chiSquare[target], RECLASSIFY.suspectPValue) ||
-        this.hasDoubtfulResidual(graph, target),
+        hasDoubtfulResidual(graph, target, inliers.outliersOf(target)),
+      isPlain,
     );
     const { count } = plain.targets;
-    if (this.updateNoise(diagnosis, changed) || changed.length > RECLASSIFY.settledShare * count) {
+    // The first round may hold outliers that the start passed over.
+    const isUnsettled =
+      changed.length > RECLASSIFY.settledShare * count ||
+      (this.rounds === 1 &&
+        changed.some((target) => inliers.hasRuledOut(target, before.get(target)?.[0].outliers ?? [])));
+    const chiSquare = copyOf(diagnosis.chiSquare);
+    for (const target of changed) chiSquare[target] = inliers.hypotheses.get(target)?.[0].chiSquare ?? 0;
+    const isNoiseNew = this.updateNoise(activeSet.graph, chiSquare);
+    if (isNoiseNew || isUnsettled) {
       // A wrong range may have led the sensors astray, so as a rule the next round begins afresh.
       if (count < RECLASSIFY.manyTargets || changed.length > RECLASSIFY.fewChangedShare * count)
         return this.nextRound();
+      if (!isNoiseNew && changed.every(isPlain))
+        this.forecast = { chiSquare, measuredChiSquare: conclusion.chiSquare };
       this.moveToBestHypotheses(conclusion.means, changed);
       return this.nextRound({ means: conclusion.means, activeSet });
     }
@@ -114,17 +144,15 @@ export class OutlierRounds {
   }
 
   /** Only after classifying, or outliers that were just found would pass for noise. True if it changed. */
-  private updateNoise(diagnosis: Diagnosis, changed: readonly number[]): boolean {
+  private updateNoise(graph: FactorGraph, chiSquare: Float64Array): boolean {
     const { inliers } = this;
-    const chiSquare = copyOf(diagnosis.chiSquare);
-    for (const target of changed) chiSquare[target] = inliers.hypotheses.get(target)?.[0].chiSquare ?? 0;
     const noiseScale = measureNoiseScale(
       inliers.problem,
       chiSquare,
       inliers.noiseScale,
       (target) => inliers.outliersOf(target).length,
     );
-    const errorSharing = Math.max(inliers.errorSharing, measureErrorSharing(diagnosis.graph));
+    const errorSharing = Math.max(inliers.errorSharing, measureErrorSharing(graph));
     const isNew =
       Math.abs(Math.log(noiseScale / inliers.noiseScale)) > RECLASSIFY.settledNoiseShare ||
       errorSharing > RECLASSIFY.settledSharingFactor * inliers.errorSharing;
@@ -132,7 +160,15 @@ export class OutlierRounds {
     return isNew;
   }
 
-  private graphAt({ activeSet: { graph }, conclusion }: Optimum): FactorGraph {
+  /** With every measurement. The optimum's own graph serves if it has them, and has every node where it was concluded to be. */
+  private graphAt({ activeSet: { graph }, diagnosis, conclusion }: Optimum): FactorGraph {
+    if (
+      this.inliers.isAsStated() &&
+      graph.isCurrent &&
+      diagnosis.modes.size === 0 &&
+      graph.rows.raw === graph.rows
+    )
+      return graph;
     return this.inliers.graphAt(conclusion.means, graph.active, graph.targetWeight);
   }
 
@@ -140,20 +176,5 @@ export class OutlierRounds {
     const { hypotheses, problem } = this.inliers;
     for (const target of targets)
       means.targets.set(hypotheses.get(target)?.[0].mean ?? [], problem.block.size * target);
-  }
-
-  private hasDoubtfulResidual({ problem, rows, estimate }: FactorGraph, target: number): boolean {
-    const outliers = this.inliers.outliersOf(target);
-    rows.predictAt(target, estimate);
-    for (let row = rows.first; row < rows.end; row++) {
-      const sigmas = Math.abs(rows.residualMetres(row)) / problem.measurements.sigmaMetres[row];
-      if (
-        outliers.includes(row)
-          ? sigmas < RECLASSIFY.suspectOutlierSigmas
-          : sigmas > RECLASSIFY.suspectInlierSigmas
-      )
-        return true;
-    }
-    return false;
   }
 }

@@ -57,6 +57,8 @@ export const RECLASSIFY = {
   /** Nor is a change of the noise by less than this share, or of the errors' sharing by less than this factor. */
   settledNoiseShare: 0.03,
   settledSharingFactor: 1.3,
+  /** χ². A round that moves no target's fit by a tenth of an outlier's least cost is not classified again. */
+  settledChiSquare: 0.9,
   /** Among this many targets, with under this share changed, outliers cannot have led the sensors astray. */
   manyTargets: 50,
   fewChangedShare: 0.2,
