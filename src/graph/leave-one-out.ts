@@ -10,18 +10,39 @@ const LEAST_PIVOT_SHARE = 1e-12;
 /** The posterior P of a target's sensors. An excluded target is left out of it already. */
 export function localPosterior(graph: FactorGraph, target: number): LocalSensors {
   const { cluster } = graph.problem;
-  const joint = graph.marginals().cluster;
   const size = columnCount(graph.problem, target);
   const begin = cluster.first[target];
   const [coordinate, mean, covariance] = [integers(size), floats(size), floats(size * size)];
   for (let i = 0; i < size; i++) {
-    const column = cluster.columns[begin + i];
-    coordinate[i] = cluster.coordinate[column];
+    coordinate[i] = cluster.coordinate[cluster.columns[begin + i]];
     mean[i] = graph.estimate.sensors[coordinate[i]];
-    for (let j = 0; j < size; j++)
-      covariance[i * size + j] = joint[column * cluster.size + cluster.columns[begin + j]];
   }
+  if (usesWholeCluster(graph.problem, target)) covariance.set(graph.marginals().cluster);
+  else gatherCovariance(graph, target, covariance);
   return { size, positionSize: cluster.firstBias[target] - begin, coordinate, mean, covariance };
+}
+
+/** Its covariance alone, which may be the graph's own and is only to be read. */
+export function localCovariance(graph: FactorGraph, target: number): Float64Array {
+  return usesWholeCluster(graph.problem, target)
+    ? graph.marginals().cluster
+    : localPosterior(graph, target).covariance;
+}
+
+/** And in the cluster's order. */
+function usesWholeCluster(problem: Problem, target: number): boolean {
+  const { columns, first, size } = problem.cluster;
+  if (columnCount(problem, target) !== size) return false;
+  for (let i = 0; i < size; i++) if (columns[first[target] + i] !== i) return false;
+  return true;
+}
+
+function gatherCovariance(graph: FactorGraph, target: number, out: Float64Array): void {
+  const { columns, first, size } = graph.problem.cluster;
+  const joint = graph.marginals().cluster;
+  const [begin, end] = [first[target], first[target + 1]];
+  for (let i = begin, at = 0; i < end; i++)
+    for (let j = begin, row = size * columns[i]; j < end; j++) out[at++] = joint[row + columns[j]];
 }
 
 /** Takes an active target's own message, S = U − ZᵀZ, back out of the posterior by Sherman-Morrison steps. */
@@ -91,7 +112,7 @@ function writeMessageGradient(graph: FactorGraph, target: number, out: Float64Ar
 
 /** gᵀ(P⁻¹ + times · S)⁻¹g for that gradient g, by conjugate gradients preconditioned with P. */
 function squaredGradient(graph: FactorGraph, target: number, times: number): number {
-  const { size, covariance } = localPosterior(graph, target);
+  const [size, covariance] = [columnCount(graph.problem, target), localCovariance(graph, target)];
   // `dual` is P⁻¹ · direction, kept by the same recurrence.
   const [residual, preconditioned, direction, dual, product] = [size, size, size, size, size].map(floats);
   writeMessageGradient(graph, target, residual);

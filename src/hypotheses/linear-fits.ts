@@ -1,8 +1,8 @@
 // Data snooping (Baarda, 1968). Where a target's ranges are linear about the joint optimum, adding or removing one is a
 // Kalman update of the joint posterior, by the weight ±w. So a set of outliers near the present one needs no descent.
 import type { FactorGraph } from '../graph/factor-graph.ts';
-import { writeCoupled } from '../graph/leave-one-out.ts';
-import { addScaled, copy, copyOf, floats } from '../math/arrays.ts';
+import { localCovariance, writeCoupled } from '../graph/leave-one-out.ts';
+import { addScaled, copy, copyOf, floats, multiply } from '../math/arrays.ts';
 import { BY_TARGET } from '../model/measurements/model.ts';
 import { columnCount } from '../model/problem.ts';
 import type { InlierFit } from './outlier-hypothesis.ts';
@@ -14,6 +14,7 @@ export class LinearFits {
   isValid: boolean;
   /** For each row that has been asked for: the vector's covariance with that row's prediction. */
   private readonly columns = new Map<number, Float64Array>();
+  private sensorCovariance: Float64Array | undefined;
 
   /** The graph must be at its optimum, with the `present` outliers all but weightless. Its rows are in use until the last `fit`. */
   constructor(
@@ -95,20 +96,14 @@ export class LinearFits {
     const { graph, target } = this;
     const { problem, rows, messages } = graph;
     const { block, cluster } = problem;
-    const joint = graph.marginals().cluster;
     const [begin, size] = [cluster.first[target], columnCount(problem, target)];
     const column = this.whitenedGradient(row, floats(block.size + rows.end - rows.first));
     const [bySensors, withSensors] = [floats(size), floats(size)];
     writeCoupled(graph, target, column, 0, bySensors);
     rows.addSensors(row, 1, bySensors);
-    const { columns } = cluster;
-    for (let i = 0; i < size; i++) {
-      const at = cluster.size * columns[begin + i];
-      let sum = 0;
-      for (let j = 0; j < size; j++) sum += joint[at + columns[begin + j]] * bySensors[j];
-      withSensors[i] = sum;
-      block.addScaled(-sum, messages.coupling, block.size * (begin + i), column, 0);
-    }
+    multiply((this.sensorCovariance ??= localCovariance(graph, target)), bySensors, withSensors);
+    for (let i = 0; i < size; i++)
+      block.addScaled(-withSensors[i], messages.coupling, block.size * (begin + i), column, 0);
     block.applyRootTransposed(messages.root, block.packedSize * target, column, 0);
     for (let other = rows.first; other < rows.end; other++) {
       column[block.size + other - rows.first] =

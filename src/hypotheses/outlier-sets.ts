@@ -122,8 +122,12 @@ export function findNearbyHypotheses(
     return fit && weighOutliers(problem, target, outliers, fit, predictionSigmas);
   });
   const guess = copyOf(graph.estimate.targets, block.size * target, block.size);
-  sets.consider(guess, present);
-  sets.consider(guess, toggled(present, fits.worstInlier()));
+  const standing = present.filter(
+    (row) =>
+      Math.abs(rows.residualMetres(row)) >= OUTLIER_SETS.leastDoubtfulSigmas * measurements.sigmaMetres[row],
+  );
+  sets.consider(guess, standing);
+  sets.consider(guess, toggled(standing, fits.worstInlier()));
   const found = sets.climb();
   if (!fits.isValid || found.length === 0) return undefined;
   const [{ outliers, chiSquare, mean, covariance }] = found;

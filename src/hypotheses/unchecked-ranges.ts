@@ -1,11 +1,11 @@
 // With few targets and rough sensors, nothing else predicts a range to within an outlier's size: the sensors
 // absorb it, and no search can find it. Such a range counts with the variance of both explanations together.
 import type { FactorGraph } from '../graph/factor-graph.ts';
-import { localPosterior, writeCoupled } from '../graph/leave-one-out.ts';
+import { localCovariance, writeCoupled } from '../graph/leave-one-out.ts';
 import { copy, dot, floats, multiply } from '../math/arrays.ts';
 import { logEvidence, probabilitiesOf } from '../math/mixture.ts';
 import { BY_TARGET } from '../model/measurements/model.ts';
-import { isCoupled } from '../model/problem.ts';
+import { columnCount, isCoupled } from '../model/problem.ts';
 import { OUTLIER_SHARE, outlierCost } from './outlier-model.ts';
 import { UNCHECKED } from './thresholds.ts';
 
@@ -24,7 +24,7 @@ export function inflateUnchecked(graph: FactorGraph, isOutlier: Int32Array): Flo
       onAll += measurements.weight[row] * rows.sensorVariance(row, joint);
     if (graph.targetWeight[target] < 1 || onAll < UNCHECKED.leastHiddenShare) continue;
 
-    const { size, covariance } = localPosterior(graph, target);
+    const [size, covariance] = [columnCount(problem, target), localCovariance(graph, target)];
     const [bySensors, product] = [floats(size), floats(size)];
     for (let row = rows.first; row < rows.end; row++) {
       copy(rows.values, rows.at(row) + BY_TARGET, byTarget, 0, block.size);

@@ -118,10 +118,10 @@ export class OutlierRounds {
     );
     const { count } = plain.targets;
     // The first round may hold outliers that the start passed over.
+    const isMissed = (target: number) =>
+      inliers.hasRivals(target) || inliers.hasRuledOut(target, before.get(target)?.[0].outliers ?? []);
     const isUnsettled =
-      changed.length > RECLASSIFY.settledShare * count ||
-      (this.rounds === 1 &&
-        changed.some((target) => inliers.hasRuledOut(target, before.get(target)?.[0].outliers ?? [])));
+      changed.length > RECLASSIFY.settledShare * count || (this.rounds === 1 && changed.some(isMissed));
     const chiSquare = copyOf(diagnosis.chiSquare);
     for (const target of changed) chiSquare[target] = inliers.hypotheses.get(target)?.[0].chiSquare ?? 0;
     const isNoiseNew = this.updateNoise(activeSet.graph, chiSquare);

@@ -1,0 +1,81 @@
+// The closed-form weighing of nearby sets of outliers, against the whole search.
+import { afterEach, expect, it, vi } from 'vitest';
+import { DEFAULT_LIMITS } from '../../src/api/limits.ts';
+import { planJob } from '../../src/api/localize.ts';
+import { gaussian } from '../../src/engines/gaussian/gaussian.ts';
+import { InlierSet } from '../../src/hypotheses/inlier-set.ts';
+import { findNearbyHypotheses, OutlierSearch } from '../../src/hypotheses/outlier-sets.ts';
+import { localize } from '../../src/index.ts';
+import { findStart } from '../../src/initialize/start.ts';
+import { Random } from '../../src/math/random.ts';
+import { Linearisation } from '../../src/model/linearisation.ts';
+import { markLocated } from '../../src/model/problem.ts';
+import { ringScene } from '../support/scenes.ts';
+
+afterEach(() => vi.restoreAllMocks());
+
+/** At the optimum, with `present` as the first target's outliers. */
+function solvedGraph(request, present) {
+  const { problem } = planJob(request, DEFAULT_LIMITS).scene;
+  const inliers = new InlierSet(problem, undefined);
+  inliers.hypotheses.set(0, [{ outliers: present }]);
+  const { mean } = findStart(new Linearisation(problem));
+  const graph = inliers.graphAt({ targets: mean, sensors: problem.sensors.position }, markLocated(problem));
+  Array.from(gaussian.iterate({ graph }, gaussian.defaults()));
+  graph.collect();
+  return graph;
+}
+
+/** The first target's ranges are lengthened by these many sigmas. */
+function sceneWith(errorSigmas, changes, targets = 60) {
+  const { request } = ringScene(new Random(4), targets, 12, changes);
+  errorSigmas.forEach((sigmas, row) => (request.measurements[row].range += sigmas * request.rangeSigma));
+  return request;
+}
+
+const SPATIAL = { dim: 3, kind: 'excess', biasSigma: 1, transmitterSigma: 1 };
+
+it.each([
+  ['a doubtful range', [3.5], [], {}],
+  ['two outliers', [6, 0, 0, 0, -7], [], {}],
+  ['an outlier and a sound range that was taken for one', [0, 0, 30], [2, 5], {}],
+  ['3-D with offsets', [0, 4.5], [], SPATIAL],
+  ['exact sensors', [4], [], { receiverSigma: 0 }],
+  ['missing ranges', [4], [], { missing: 0.15 }],
+])('gives the sets, odds and moments of the whole search: %s', (_, errorSigmas, present, changes) => {
+  const graph = solvedGraph(sceneWith(errorSigmas, changes), present);
+  const nearby = findNearbyHypotheses(graph, 0, present);
+  const whole = new OutlierSearch(graph).findHypotheses(0, present);
+  expect(nearby[0].outliers).toEqual(whole[0].outliers);
+  for (const expected of whole.filter(({ probability }) => probability > 0.01)) {
+    const found = nearby.find(({ outliers }) => String(outliers) === String(expected.outliers));
+    const variance = Math.max(...expected.covariance);
+    // The whole search widens an outlier's distribution by a bound on the sensors' variance, and this by the variance.
+    expect(Math.abs(found.probability - expected.probability)).toBeLessThan(0.04);
+    expected.mean.forEach((value, i) =>
+      expect(Math.abs(found.mean[i] - value)).toBeLessThan(0.03 * Math.sqrt(variance)),
+    );
+    expected.covariance.forEach((value, i) =>
+      expect(Math.abs(found.covariance[i] - value)).toBeLessThan(0.03 * variance),
+    );
+  }
+});
+
+it('leaves a target to the whole search if its outlier has moved it far', () => {
+  expect(findNearbyHypotheses(solvedGraph(sceneWith([60], {}), []), 0, [])).toBeUndefined();
+});
+
+it.each([{}, SPATIAL])('needs no whole search for many sound targets: %o', (changes) => {
+  const whole = vi.spyOn(OutlierSearch.prototype, 'findHypotheses');
+  localize({ ...sceneWith([], changes, 200), noise: 'robust' });
+  expect(whole).not.toHaveBeenCalled();
+  localize({ ...sceneWith([60], changes, 200), noise: 'robust' });
+  expect(whole).toHaveBeenCalled();
+});
+
+it("removes a lone outlier that the sensors' priors hide, among many targets", () => {
+  const request = sceneWith([9], { receiverSigma: 10 }, 150);
+  const { residuals, targets } = localize({ ...request, noise: 'robust', include: ['residuals'] });
+  expect(residuals[0].outlier).toBe(true);
+  expect(targets[0].status).toBe('ok');
+});
