@@ -38,12 +38,13 @@ export class OutlierRounds {
     const inliers = (this.inliers = new InlierSet(problem, progress.hooks.checkpoint));
     const start = findStart(new Linearisation(problem, progress.hooks.checkpoint), false);
     const means = { targets: start.mean, sensors: problem.sensors.position };
+    const mayAbsorb = problem.targets.count < RECLASSIFY.manyTargets && needsGraduation(problem);
+    if (mayAbsorb && !isSceneSuspect(inliers.graphAt(means, markLocated(problem)))) return;
     const suspects = suspectsAtStart(problem, start.chiSquare);
     if (suspects.size > 0) inliers.classify(inliers.graphAt(means), (target) => suspects.has(target));
-    if (problem.targets.count >= RECLASSIFY.manyTargets || !needsGraduation(problem)) return;
+    if (!mayAbsorb) return;
     this.moveToBestHypotheses(means, inliers.hypotheses.keys());
     const together = inliers.graphAt(means, markLocated(problem));
-    if (inliers.isAsStated() && !isSceneSuspect(together)) return;
     graduateNonConvexity(together);
     inliers.classify(together, (target) => hasDoubtfulResidual(together, target, inliers.outliersOf(target)));
   }
