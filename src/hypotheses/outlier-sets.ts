@@ -133,7 +133,7 @@ export function findNearbyHypotheses(
   const [{ outliers, chiSquare, mean, covariance }] = found;
   const degrees = degreesOfFreedom(problem, target) - outliers.length;
   const isSettled =
-    degrees >= Math.max(LINEAR_FITS.leastDegrees, outliers.length) &&
+    degrees >= LINEAR_FITS.leastDegrees + outliers.length &&
     !isImprobable(chiSquare, degrees, FIT.poorFitPValue) &&
     block.squaredMahalanobis(covariance, 0, mean, guess) <= MIXTURE.sameSolution;
   return isSettled ? found : undefined;

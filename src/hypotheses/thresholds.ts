@@ -56,7 +56,7 @@ export const LINEAR_FITS = {
   mostStepSigmas: 0.03,
   /** Without a range of more leverage, a variance grows over fivefold, and the rest may curve or meet elsewhere. */
   mostLeverage: 0.8,
-  /** Degrees of freedom. With fewer left, the inliers may agree by chance. */
+  /** Degrees of freedom, beyond one for each outlier. With fewer left, the outliers may agree as well with some inliers. */
   leastDegrees: 3,
 } as const;
 
