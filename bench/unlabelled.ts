@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { drawScene, reliability, runScenes } from '../test/support/unlabelled-experiments.ts';
+import { drawInstant } from './unlabelled-instants.ts';
 
 const BINS = [0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1];
 const percent = (share) => (Number.isNaN(share) ? '' : `${(100 * share).toFixed(1)}%`);
@@ -57,8 +58,9 @@ function speed() {
   const timer = fileURLToPath(new URL('unlabelled-time.js', import.meta.url));
   const draw = (count, changes) =>
     Array.from({ length: count }, (_, seed) => drawScene(seed + 1, changes).request);
-  const time = (draws, changes) => {
-    const input = JSON.stringify({ warmUp: draw(30), requests: draw(draws, changes) });
+  const time = (draws, changes) => timeRequests(draw(30), draw(draws, changes));
+  const timeRequests = (warmUp, requests) => {
+    const input = JSON.stringify({ warmUp, requests });
     const samples = JSON.parse(execFileSync(process.execPath, [timer], { input }));
     return {
       'median ms': +samples[samples.length >> 1].toFixed(1),
@@ -76,6 +78,8 @@ function speed() {
       `${targets} targets, noise and sigma 1 m`,
       time(targets > 20 ? 3 : 30, { targets, noise: 1, sigma: 1 }),
     ]);
+  const instants = Array.from({ length: 40 }, (_, seed) => drawInstant('five', seed + 1));
+  rows.push(['an instant of five, 3-D', timeRequests(instants.slice(30), instants.slice(0, 30))]);
   console.table(Object.fromEntries(rows));
 }
 

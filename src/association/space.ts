@@ -1,11 +1,11 @@
 // Where a target may be before any range is heard: anywhere in the region that the ranges can reach,
 // with equal density, except that `altitude` takes the place of the third axis.
 import { distance, floats } from '../math/arrays.ts';
-import { chiSquareTail } from '../math/chi-square.ts';
 import { PACKED, quadraticForm } from '../math/sym3.ts';
 import type { Frame } from '../model/frame.ts';
 import type { Region } from '../model/region.ts';
 import { SEMI_MAJOR_METRES } from '../model/wgs84.ts';
+import { normalTail } from './normal-tail.ts';
 import { SPACE } from './thresholds.ts';
 
 export interface Altitude {
@@ -43,6 +43,8 @@ export class Space {
   private readonly high: number[] = [];
   /** For each axis, how far a point is inside the lower side, then the upper. */
   private readonly margins = floats(6);
+  private readonly coordinates = floats(3);
+  private readonly up = floats(3);
 
   constructor(
     readonly frame: Frame,
@@ -90,11 +92,12 @@ export class Space {
     this.layOutGrid();
   }
 
-  /** Whether all within `radiusMetres` of the point lies outside. */
-  excludes(point: Float64Array, radiusMetres: number): boolean {
+  /** How far the point is inside the nearest side; negative outside. */
+  insideMetres(point: Float64Array): number {
     this.measureMargins(point);
-    for (let i = 0; i < 2 * this.frame.dim; i++) if (this.margins[i] < -radiusMetres) return true;
-    return false;
+    let least = Infinity;
+    for (let i = 0; i < 2 * this.frame.dim; i++) least = Math.min(least, this.margins[i]);
+    return least;
   }
 
   /** How much of a Gaussian lies inside, taking the axes as independent. */
@@ -103,15 +106,9 @@ export class Space {
     this.measureMargins(point);
     const widest = SPACE.tailSigmas * Math.sqrt(covariance[0] + covariance[3] + covariance[5]);
     let share = 1;
-    let axes: Float64Array | undefined;
     for (let axis = 0; axis < frame.dim; axis++) {
       if (Math.min(margins[2 * axis], margins[2 * axis + 1]) > widest) continue;
-      if (frame.form === 'geodetic') axes ??= frame.axesAt(frame.fromScene(point, 0));
-      const sigma = Math.sqrt(
-        axes
-          ? quadraticForm(covariance, 0, axes[3 * axis], axes[3 * axis + 1], axes[3 * axis + 2])
-          : covariance[PACKED[4 * axis]],
-      );
+      const sigma = Math.sqrt(this.varianceAlong(axis, point, covariance));
       const outside = normalTail(margins[2 * axis] / sigma) + normalTail(margins[2 * axis + 1] / sigma);
       share *= Math.max(0, 1 - outside);
     }
@@ -124,11 +121,26 @@ export class Space {
     return this.pointAt((axis) => Math.min(this.high[axis], Math.max(this.low[axis], coordinates[axis])));
   }
 
-  private coordinatesOf(point: Float64Array): ArrayLike<number> {
+  private varianceAlong(axis: number, point: Float64Array, covariance: Float64Array): number {
+    const { frame, up } = this;
+    if (frame.form !== 'geodetic') return covariance[PACKED[4 * axis]];
+    if (axis === 2) frame.heightMetres(point, 0, up);
+    const axes = axis === 2 ? undefined : frame.axesAt(frame.fromScene(point, 0));
+    return axes
+      ? quadraticForm(covariance, 0, axes[3 * axis], axes[3 * axis + 1], axes[3 * axis + 2])
+      : quadraticForm(covariance, 0, up[0], up[1], up[2]);
+  }
+
+  /** The result lasts until the next call. */
+  private coordinatesOf(point: Float64Array): Float64Array {
     const position = this.frame.form === 'geodetic' ? this.frame.fromScene(point, 0) : undefined;
     if (!position || Array.isArray(position)) return point;
+    const { coordinates } = this;
     const turns = Math.round(((this.low[0] + this.high[0]) / 2 - position.lon) / 360);
-    return [position.lon + 360 * turns, position.lat, position.alt];
+    coordinates[0] = position.lon + 360 * turns;
+    coordinates[1] = position.lat;
+    coordinates[2] = position.alt;
+    return coordinates;
   }
 
   private measureMargins(point: Float64Array): void {
@@ -174,11 +186,4 @@ export class Space {
 
 function eastMetresPerDegree(latitudeDeg: number): number {
   return METRES_PER_DEGREE * Math.cos((latitudeDeg * Math.PI) / 180);
-}
-
-/** P(X > sigmas) for a standard normal. */
-function normalTail(sigmas: number): number {
-  if (Math.abs(sigmas) > 2 * SPACE.tailSigmas) return sigmas > 0 ? 0 : 1;
-  const tail = chiSquareTail(sigmas * sigmas, 1) / 2;
-  return sigmas > 0 ? tail : 1 - tail;
 }

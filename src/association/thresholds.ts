@@ -34,6 +34,8 @@ export const DETECTION = {
 export const TUPLE_SEARCH = {
   /** Standard deviations. A range that is this near to linear, at a cell's corner, stays within the gate. */
   linearSigmas: 3,
+  /** Times the error allowed. The bound that an outer cell gives is seldom so loose that a cell past this is linear. */
+  plainlyCurved: 1.2,
   /** Of a cell's distance from the centre. Halving a narrower cell would be lost in rounding. */
   finestShare: 1e-12,
   /** Half-widths of the cell: the filter's prior, which is nearly flat across it. */

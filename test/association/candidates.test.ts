@@ -3,13 +3,17 @@ import { expect, it } from 'vitest';
 import { DEFAULT_LIMITS } from '../../src/api/limits.ts';
 import { planUnlabelled } from '../../src/api/unlabelled.ts';
 import { Budget } from '../../src/association/budget.ts';
-import { listCells } from '../../src/association/candidates/cells.ts';
+import { Cell } from '../../src/association/candidates/cell.ts';
+import { CELL_SIZE, listCells } from '../../src/association/candidates/cells.ts';
 import { Fit } from '../../src/association/candidates/fit.ts';
 import { Pool } from '../../src/association/candidates/pool.ts';
 import { Search } from '../../src/association/candidates/search.ts';
+import { normalTail } from '../../src/association/normal-tail.ts';
 import { computeOdds } from '../../src/association/odds.ts';
 import { createContext } from '../../src/association/context.ts';
 import { surveySpace } from '../../src/association/survey.ts';
+import { GATE_SIGMAS } from '../../src/association/thresholds.ts';
+import { chiSquareTail } from '../../src/math/chi-square.ts';
 import { drawScene, RANGE_OF } from '../support/unlabelled-experiments.ts';
 
 function prepare(request) {
@@ -125,4 +129,45 @@ it.each([
   expect(expected).toBeGreaterThan(20);
   // The gates lose about one in a thousand.
   expect(listed).toBeGreaterThanOrEqual(expected - 1);
+});
+
+it.each([
+  ['2-D', { kind: 'direct' }],
+  ['3-D', { kind: 'excess', heights: [0, 3000], targets: 3 }],
+])('lists cells whose planes are as near their ranges as they state, in %s', (_, changes) => {
+  const noise = 20;
+  const { context } = prepare(drawScene(1, { ...changes, noise, sigma: 0 }).request);
+  const cells = listCells(context);
+  const [whole, cell] = [new Cell(context), new Cell(context)];
+  let [worstShare, curvedCells] = [0, 0];
+  for (let at = 0; at < cells.length; at += CELL_SIZE) {
+    cell.centre.set(cells.subarray(at, at + 3));
+    cell.halfMetres.set(cells.subarray(at + 3, at + 6));
+    if (!cell.gate(whole, context.odds.leastHits)) continue;
+    if (cell.nonlinearity > 1) curvedCells++;
+    for (let corner = 0; corner < 8; corner++) {
+      const step = cell.halfMetres.map((half, axis) => ((corner >> axis) & 1 ? half : -half));
+      const point = step.map((metres, axis) => cell.centre[axis] + metres);
+      for (const link of cell.links.subarray(0, cell.count)) {
+        const plane = step.reduce(
+          (sum, metres, axis) => sum + metres * cell.jacobians[3 * link + axis],
+          cell.rangeMetres[link],
+        );
+        const errorMetres = Math.abs(context.predictor.predict(link, point) - plane);
+        worstShare = Math.max(worstShare, errorMetres / (GATE_SIGMAS * Math.sqrt(cell.ownVariance[link])));
+      }
+    }
+  }
+  expect(worstShare).toBeGreaterThan(0.9);
+  expect(worstShare).toBeLessThan(1 + 1e-9);
+  // The search may gate again a curved link that an outer cell had ruled out.
+  expect(curvedCells).toBeLessThan((0.02 * cells.length) / CELL_SIZE);
+});
+
+it('gives the normal tail to six digits', () => {
+  for (let sigmas = 0; sigmas < 9; sigmas += 0.125) {
+    const tail = chiSquareTail(sigmas ** 2, 1) / 2;
+    expect(normalTail(sigmas) / tail).toBeCloseTo(1, 6);
+    expect(normalTail(-sigmas)).toBeCloseTo(1 - tail, 12);
+  }
 });

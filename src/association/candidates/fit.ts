@@ -1,13 +1,12 @@
 // One tuple's position and likelihood ratio (`odds.ts`). The sensors are marginalised out, which gives its
 // ranges the covariance S = noise + Jθ P Jθᵀ, and the position by Laplace's method:
 //   ∫ prior(x) N(z; h(x), S) dx = exp(−χ²/2) |2πS|^−½ |2πΣ|^½ × share inside / size of the space
-import { floats } from '../../math/arrays.ts';
-import { factorCholesky, solveLower } from '../../math/cholesky.ts';
+import { addScaled, copy3, floats } from '../../math/arrays.ts';
+import { factorCholesky } from '../../math/cholesky.ts';
 import { LOG_TWO_PI } from '../../math/kalman.ts';
 import { logEvidence } from '../../math/mixture.ts';
 import { Quadratic } from '../../math/quadratic.ts';
 import { PACKED } from '../../math/sym3.ts';
-import { BY_TARGET } from '../../model/measurements/model.ts';
 import type { Context } from '../context.ts';
 import { STRIDE } from '../link-predictor.ts';
 import { TUPLE_SEARCH, WORK } from '../thresholds.ts';
@@ -21,20 +20,23 @@ export class Fit {
   /** ln of the odds that it is a target and not a ghost. */
   score = 0;
   private factor = floats(0);
-  /** The residuals, then their gradient by each axis. */
-  private readonly whitened: Float64Array[];
+  /** For each range, its gradient and then its residual. */
+  private readonly residuals: Float64Array;
+  /** The standard deviation of each range, given those before it. */
+  private readonly pivots: Float64Array;
   private readonly jacobian = floats(3);
   /** Information of the distance over which the ranges stay linear: no Gaussian describes a wider valley. */
   private ridge = 0;
 
   constructor(private readonly context: Context) {
     this.model = new Quadratic(context.block);
-    this.whitened = [0, 1, 2, 3].map(() => floats(context.scan.links.length));
+    this.pivots = floats(context.scan.links.length);
+    this.residuals = floats(4 * context.scan.links.length);
   }
 
-  /** Gauss-Newton from `start`. False if the tuple has no weight. */
-  run(detections: ArrayLike<number>, count: number, start: Float64Array): boolean {
-    const { scan, space, odds, block } = this.context;
+  /** Gauss-Newton from `start`. False if the tuple has no weight, or scores less than `leastScore`. */
+  run(detections: ArrayLike<number>, count: number, start: Float64Array, leastScore = -Infinity): boolean {
+    const { block } = this.context;
     const { model } = this;
     const { point, gradient: step } = model.at(start, 0);
     for (let steps = 1; ; steps++) {
@@ -48,50 +50,54 @@ export class Fit {
       model.chiSquare -= decrease;
       break;
     }
-    block.sandwich(block.root, 0, block.identity, this.covariance, 0);
-    const cost = model.chiSquare + model.logNoiseVolume - block.dim * LOG_TWO_PI;
-    const evidence = logEvidence(cost, block.logVolume(), space.shareInside(point, this.covariance));
-    this.logWeight = odds.logAllMissed - space.logSize + evidence;
-    this.score = this.logWeight + Math.log(odds.targetCount);
+    return this.weigh(detections, count, leastScore);
+  }
+
+  private weigh(detections: ArrayLike<number>, count: number, leastScore: number): boolean {
+    const { scan, space, odds, block } = this.context;
+    const { model } = this;
+    let cost = model.chiSquare + (count - space.freeAxes) * LOG_TWO_PI + 2 * logProduct(this.pivots, count);
+    if (space.altitude) cost += 2 * Math.log(space.altitude.sigmaMetres);
+    let logWeight = odds.logAllMissed - space.logSize + logEvidence(cost, block.logVolume());
+    let score = logWeight + Math.log(odds.targetCount);
     for (let i = 0; i < count; i++) {
       const link = scan.link[detections[i]];
-      this.logWeight += odds.logHit[link] - odds.logMiss[link];
-      this.score += odds.hitScore[link] - odds.logMiss[link];
+      logWeight += odds.logHit[link] - odds.logMiss[link];
+      score += odds.hitScore[link] - odds.logMiss[link];
     }
-    return Number.isFinite(this.logWeight);
+    // The share inside can only lower it.
+    if (score < leastScore) return false;
+    block.sandwich(block.root, 0, block.identity, this.covariance, 0);
+    const logShare = Math.log(space.shareInside(model.point, this.covariance));
+    this.logWeight = logWeight + logShare;
+    this.score = score + logShare;
+    return Number.isFinite(this.logWeight) && this.score >= leastScore;
   }
 
   private linearise(detections: ArrayLike<number>, count: number): boolean {
     const { scan, predictor, space, budget } = this.context;
-    const { model, whitened, jacobian } = this;
+    const { model, jacobian, pivots, residuals } = this;
     const { point } = model;
-    const { dim } = space.frame;
     budget.spend(count * (WORK.fittedRange + count * (WORK.fittedPair + count / 6)));
-    if (this.factor.length < count * count) this.factor = floats(4 * count * count);
-    const { factor } = this;
     let curvature = 0;
     for (let i = 0; i < count; i++) {
       const detection = detections[i];
       const link = scan.link[detection];
-      whitened[0][i] = scan.rangeMetres[detection] - predictor.predict(link, point);
-      for (let axis = 0; axis < dim; axis++)
-        whitened[1 + axis][i] = predictor.values[STRIDE * link + BY_TARGET + axis];
-      for (let j = 0; j < i; j++)
-        factor[i * count + j] = predictor.covariance(link, scan.link[detections[j]]);
-      const variance = (factor[i * count + i] = predictor.variance(link) + scan.sigmaMetres[detection] ** 2);
-      curvature += Math.min(predictor.curvaturePerMetre(link, point, 0) / Math.sqrt(variance), 1 / variance);
+      const noise = scan.sigmaMetres[detection];
+      residuals[4 * i + 3] = scan.rangeMetres[detection] - predictor.predict(link, point);
+      copy3(predictor.values, STRIDE * link, residuals, 4 * i);
+      const sigma = (pivots[i] = predictor.isExact
+        ? noise
+        : Math.sqrt(predictor.variance(link) + noise * noise));
+      curvature += Math.min(predictor.curvaturePerMetre(link), 1 / sigma) / sigma;
     }
-    if (!factorCholesky(factor, count)) return false;
-    for (let k = 0; k <= dim; k++) solveLower(factor, count, whitened[k]);
+    if (!predictor.isExact && !this.decorrelate(detections, count)) return false;
 
     this.ridge = curvature / (4 * count);
     model.clear();
-    for (let axis = 0; axis < dim; axis++) model.information[PACKED[4 * axis]] = this.ridge;
-    for (let i = 0; i < count; i++) {
-      for (let axis = 0; axis < 3; axis++) jacobian[axis] = whitened[1 + axis][i];
-      model.addResidual(1, whitened[0][i], jacobian, 0);
-      model.logNoiseVolume += LOG_TWO_PI + 2 * Math.log(factor[i * count + i]);
-    }
+    for (let axis = 0; axis < space.frame.dim; axis++) model.information[PACKED[4 * axis]] = this.ridge;
+    for (let i = 0; i < count; i++)
+      model.addResidual(1 / (pivots[i] * pivots[i]), residuals[4 * i + 3], residuals, 4 * i);
     if (space.altitude) {
       const { meanMetres, sigmaMetres } = space.altitude;
       model.addResidual(
@@ -100,8 +106,40 @@ export class Fit {
         jacobian,
         0,
       );
-      model.logNoiseVolume += LOG_TWO_PI + 2 * Math.log(sigmaMetres);
     }
     return true;
   }
+
+  /** With S = LLᵀ, takes from each residual what those before it explain, and leaves L's diagonal in `pivots`. */
+  private decorrelate(detections: ArrayLike<number>, count: number): boolean {
+    const { scan, predictor } = this.context;
+    if (this.factor.length < count * count) this.factor = floats(4 * count * count);
+    const { factor, pivots, residuals } = this;
+    for (let i = 0; i < count; i++) {
+      const link = scan.link[detections[i]];
+      for (let j = 0; j < i; j++)
+        factor[i * count + j] = predictor.covariance(link, scan.link[detections[j]]);
+      factor[i * count + i] = pivots[i] * pivots[i];
+    }
+    if (!factorCholesky(factor, count)) return false;
+    for (let i = 0; i < count; i++) {
+      pivots[i] = factor[i * count + i];
+      for (let j = 0; j < i; j++)
+        addScaled(-factor[i * count + j] / pivots[j], residuals, 4 * j, residuals, 4 * i, 4);
+    }
+    return true;
+  }
+}
+
+/** ln Π values, with one logarithm for as many of them as a double can hold. */
+function logProduct(values: Float64Array, count: number): number {
+  let sum = 0;
+  let product = 1;
+  for (let i = 0; i < count; i++) {
+    product *= values[i];
+    if (product > 1e-100 && product < 1e100) continue;
+    sum += Math.log(product);
+    product = 1;
+  }
+  return sum + Math.log(product);
 }

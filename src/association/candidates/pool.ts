@@ -44,7 +44,7 @@ export class Pool {
       key = (Math.imul(key ^ (key >>> 15), 0x2c1b3c6d) + path[i] + 1) & 0x3fffffff;
     const sameKey = this.byKey.get(key);
     if (sameKey && this.isKnown(sameKey, path, count, start)) return;
-    if (!fit.run(path, count, start) || fit.score < this.leastScore) return;
+    if (!fit.run(path, count, start, this.leastScore)) return;
     if (sameKey && this.isKnown(sameKey, path, count, fit.model.point)) return;
     const detections: number[] = [];
     for (let i = 0; i < count; i++) detections.push(path[i]);
@@ -67,7 +67,7 @@ export class Pool {
       let same = 0;
       while (same < count && detections[same] === path[same]) same++;
       if (same < count || detections.length > count) continue;
-      this.state.set(state);
+      for (let i = 0; i < STATE_SIZE; i++) this.state[i] = state[i];
       if (block.squaredMahalanobis(this.state, 3, point, this.state) < POOL.sameCandidate) return true;
     }
     return false;

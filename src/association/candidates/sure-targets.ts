@@ -8,7 +8,7 @@ import { Pool, probabilityOf } from './pool.ts';
 import { Search } from './search.ts';
 
 /** Marks the detections that it uses in `isTaken`. */
-export function takeSureTargets(context: Context, cells: readonly number[], isTaken: Int32Array): Found[] {
+export function takeSureTargets(context: Context, cells: Float64Array, isTaken: Int32Array): Found[] {
   if (context.scan.heard.length <= SURE_TARGETS.leastHits) return [];
   const leastHits = Math.max(SURE_TARGETS.leastHits, context.odds.leastHits);
   const localSearch = new LocalSearch(context, leastHits);

@@ -1,7 +1,8 @@
 // From the tuples' probabilities to targets. Each takes the likeliest tuple of its group that is still
 // free, and its existence is the probability of all the tuples that put a target in that place.
-import { addScaled, floats } from '../../math/arrays.ts';
-import { STATE_SIZE } from '../../math/kalman.ts';
+import { floats } from '../../math/arrays.ts';
+import { STATE_SIZE, VARIANCE_AT } from '../../math/kalman.ts';
+import type { PositionBlock } from '../../math/position-block.ts';
 import type { Candidate } from '../candidates/pool.ts';
 import type { Context } from '../context.ts';
 import type { Found } from '../scan.ts';
@@ -24,13 +25,9 @@ export function chooseTargets(
   const left = belief.slice();
   const isUsed = new Uint8Array(scan.count);
   const found: Found[] = [];
-  const [first, second] = [STATE_SIZE, STATE_SIZE].map(floats);
-  const isSameTarget = (a: Candidate, b: Candidate): boolean => {
-    first.set(a.state);
-    second.set(b.state);
-    addScaled(1, second, 3, first, 3, block.packedSize); // both covariances count
-    return block.squaredMahalanobis(first, 3, second, first) < EXISTENCE.sameTarget;
-  };
+  /** For each tuple, the last one to look at it as a neighbour. */
+  const seenBy = new Int32Array(candidates.length).fill(-1);
+  const isSameTarget = sameTargetTest(block);
   const ranked = groups
     .map((group) => ({ group, mass: sumOver(group, belief) }))
     .filter(({ mass }) => mass > Math.max(EXISTENCE.negligible, EXISTENCE.leastGroupShare * leastExistence))
@@ -45,11 +42,15 @@ export function chooseTargets(
     if (best < 0) continue;
     const { detections, state, key, logWeight } = candidates[best];
     // A mirror image is the same target; the result lists it as an alternative.
-    const images = group.filter((index) => candidates[index].key === key);
-    const isHere = (index: number) =>
-      images.some((image) => isSameTarget(candidates[image], candidates[index]));
-    const nearby = new Set([...group, ...detections.flatMap((detection) => holders[detection])]);
-    const supporters = [...nearby].filter((index) => left[index] > EXISTENCE.negligible && isHere(index));
+    const images = group.map((index) => candidates[index]).filter((candidate) => candidate.key === key);
+    const supporters: number[] = [];
+    for (const nearby of [group, ...detections.map((detection) => holders[detection])]) {
+      for (const index of nearby) {
+        if (seenBy[index] === best || !(left[index] > EXISTENCE.negligible)) continue;
+        seenBy[index] = best;
+        if (isSameTarget(images, candidates[index])) supporters.push(index);
+      }
+    }
     const existence = Math.min(1, sumOver(supporters, left));
     if (existence < Math.max(EXISTENCE.negligible, leastExistence)) continue;
     // Its own group gives first, so that what is over is left for a second target close by.
@@ -63,4 +64,23 @@ export function chooseTargets(
     found.push({ detections, point: Float64Array.from(state.slice(0, 3)), existence, logWeight });
   }
   return found;
+}
+
+/** Whether a candidate is near any of the images. Both covariances count. */
+function sameTargetTest(block: PositionBlock): (images: readonly Candidate[], other: Candidate) => boolean {
+  const [apart, origin] = [STATE_SIZE, 3].map(floats);
+  return (images, { state: b }) => {
+    for (const { state: a } of images) {
+      // The distance is at least that along any one axis, which is far cheaper.
+      let isClose = true;
+      for (let axis = 0; axis < block.dim && isClose; axis++) {
+        const at = VARIANCE_AT[axis];
+        isClose = (a[axis] - b[axis]) * (a[axis] - b[axis]) < EXISTENCE.sameTarget * (a[at] + b[at]);
+      }
+      if (!isClose) continue;
+      for (let i = 0; i < STATE_SIZE; i++) apart[i] = i < 3 ? a[i] - b[i] : a[i] + b[i];
+      if (block.squaredMahalanobis(apart, 3, apart, origin) < EXISTENCE.sameTarget) return true;
+    }
+    return false;
+  };
 }

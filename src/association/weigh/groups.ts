@@ -57,7 +57,9 @@ export function groupTuples(tuples: readonly Tuple[], detectionCount: number, bu
 
 /** The sum of some tuples' values. */
 export function sumOver(indices: readonly number[], values: Float64Array): number {
-  return indices.reduce((sum, index) => sum + values[index], 0);
+  let sum = 0;
+  for (let i = 0; i < indices.length; i++) sum += values[indices[i]];
+  return sum;
 }
 
 /** For each pair of detections, a chain of the groups whose leaders have both, in order. Pairs may share a chain. */

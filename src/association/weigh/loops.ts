@@ -27,7 +27,7 @@ export function correctLoops(propagation: Propagation, peak: Float64Array, logTa
     const logToGroup = propagation.logToGroupWithout(isExact);
     const logWeightOf = (index: number): number =>
       tuples[index].logWeight + logTargetCount + sumOver(tuples[index].detections, logToGroup);
-    rivals = findComponents(tuples, likely).flatMap((component) => {
+    rivals = findComponents(tuples, likely, logToGroup.length).flatMap((component) => {
       const own = component.map(({ indices }) => indices);
       return sumExactly(tuples, own, logWeightOf, belief, budget) ? [] : component;
     });
@@ -36,25 +36,39 @@ export function correctLoops(propagation: Propagation, peak: Float64Array, logTa
 }
 
 /** The connected components, each in breadth-first order, which keeps neighbours close. */
-function findComponents(tuples: readonly Tuple[], rivals: readonly Rival[]): Rival[][] {
-  const wanted = (rival: Rival) => new Set(rival.indices.flatMap((index) => tuples[index].detections));
-  const rivalsAt = new Map<number, Rival[]>();
-  for (const rival of rivals) {
-    for (const detection of wanted(rival))
-      if (!rivalsAt.get(detection)?.push(rival)) rivalsAt.set(detection, [rival]);
-  }
-  const unplaced = new Set(rivals);
-  const components: Rival[][] = [];
-  for (const seed of unplaced) {
-    const component = [seed];
-    unplaced.delete(seed);
-    for (const rival of component) {
-      for (const detection of wanted(rival)) {
-        for (const other of rivalsAt.get(detection) ?? []) if (unplaced.delete(other)) component.push(other);
-        rivalsAt.delete(detection);
+function findComponents(
+  tuples: readonly Tuple[],
+  rivals: readonly Rival[],
+  detectionCount: number,
+): Rival[][] {
+  const rivalsAt = Array.from({ length: detectionCount }, (): number[] => []);
+  const wanted = rivals.map(({ indices }, rival) => {
+    const own: number[] = [];
+    for (const index of indices) {
+      for (const detection of tuples[index].detections) {
+        if (rivalsAt[detection].at(-1) === rival) continue;
+        rivalsAt[detection].push(rival);
+        own.push(detection);
       }
     }
-    components.push(component);
+    return own;
+  });
+  const isPlaced = new Uint8Array(rivals.length);
+  const components: Rival[][] = [];
+  for (let seed = 0; seed < rivals.length; seed++) {
+    if (isPlaced[seed] === 1) continue;
+    const component = [seed];
+    isPlaced[seed] = 1;
+    for (const rival of component) {
+      for (const detection of wanted[rival]) {
+        for (const other of rivalsAt[detection]) {
+          if (isPlaced[other] === 0) component.push(other);
+          isPlaced[other] = 1;
+        }
+        rivalsAt[detection] = [];
+      }
+    }
+    components.push(component.map((rival) => rivals[rival]));
   }
   return components;
 }
