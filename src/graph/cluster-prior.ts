@@ -44,10 +44,13 @@ export class ClusterPrior {
         for (let axis = 0; axis < dim; axis++)
           this.scale[column + axis] = Math.sqrt(covariance[at + PACKED[4 * axis]]);
       } else {
-        this.addBlock(
-          integers(dim).map((_, axis) => column + axis),
-          floats(dim * dim).map((_, i) => covariance[at + PACKED[3 * Math.floor(i / dim) + (i % dim)]]),
-        );
+        const columns = integers(dim);
+        const matrix = floats(dim * dim);
+        for (let i = 0; i < dim; i++) {
+          columns[i] = column + i;
+          for (let j = 0; j < dim; j++) matrix[dim * i + j] = covariance[at + PACKED[3 * i + j]];
+        }
+        this.addBlock(columns, matrix);
       }
     }
     this.gauge =
@@ -140,8 +143,9 @@ export class ClusterPrior {
 
   private addBlock(columns: Int32Array, covariance: Float64Array): void {
     const { order, root } = pivotedRoot(covariance, columns.length);
-    this.blocks.push({ columns: order.map((index) => columns[index]), root });
-    for (const column of columns) this.scale[column] = 1;
+    // In place, since a typed array's `map` costs more than all the rest for one position.
+    for (let i = 0; i < order.length; i++) this.scale[(order[i] = columns[order[i]])] = 1;
+    this.blocks.push({ columns: order, root });
   }
 
   private multiplyBlocks(matrix: Float64Array, width: number, transposed: boolean): void {

@@ -1,15 +1,13 @@
 // The twin of `graph/cluster-solver.ts`, for priors that join no two sensors. Their root L is `priorScale` on the
 // diagonal, times a block in `priorBlocks` for each position if any `isTilted`.
-import { inner, packedAt } from './algebra';
+import { packedAt } from './algebra';
 import { factorCholesky, invertRoot, solveLower, solveUpper } from './dense';
-import { DIM } from './dimension';
+import { DIM, SPATIAL } from './dimension';
 import { both, Floats, mul, mulAdd, times, total } from './pairs';
 import {
   clusterCovariance, clusterGradient, clusterInformation, clusterRoot, clusterSize, coordinate, positionSize,
   priorBlocks, priorScale, rootSize, sensorCovariance, sensors, step, whitened,
 } from './workspace';
-
-const kept = changetype<Floats>(memory.data(8 * 3, 16));
 
 export function factor(priorWeight: f64, jitter: f64, isTilted: bool): bool {
   const size = clusterSize;
@@ -26,7 +24,7 @@ export function factor(priorWeight: f64, jitter: f64, isTilted: bool): bool {
 
 export function planStep(priorWeight: f64, isTilted: bool): f64 {
   for (let i = 0; i < rootSize; i += 2) step.setPair(i, mul(clusterGradient.pair(i), priorScale.pair(i)));
-  if (isTilted) tilt(step, 1, positionSize, true);
+  if (isTilted) tiltVector(step, true);
   for (let i = 0; i < rootSize; i += 2) step.addPair(i, times(whitened.pair(i), -priorWeight));
   solveLower(clusterRoot, rootSize, step);
   let square = both(0);
@@ -37,7 +35,7 @@ export function planStep(priorWeight: f64, isTilted: bool): f64 {
 export function takeStep(share: f64, isTilted: bool): void {
   solveUpper(clusterRoot, rootSize, step);
   for (let i = 0; i < clusterSize; i++) whitened[i] += share * step[i];
-  if (isTilted) tilt(step, 1, positionSize, false);
+  if (isTilted) tiltVector(step, false);
   for (let i = 0; i < clusterSize; i++) sensors[coordinate[i]] += share * (step[i] *= priorScale[i]);
 }
 
@@ -61,15 +59,26 @@ function tiltBothSides(m: Floats, stride: i32, isTransposed: bool): void {
     const block = m.from(first * (stride + 1));
     for (let i = 1; i < DIM; i++) for (let j = 0; j < i; j++) block[j * stride + i] = block[i * stride + j];
   }
-  for (let i = 0; i < clusterSize; i++) tilt(m.from(i * stride), 1, min(i + 1, positionSize), isTransposed);
-  for (let j = 0; j < positionSize; j++) tilt(m.from(j), stride, positionSize, isTransposed, j - (j % DIM));
+  for (let first = 0; first < positionSize; first += DIM)
+    tilt(first, isTransposed, m.from(first * (stride + 1)), 1, clusterSize - first, stride);
+  for (let first = 0; first < positionSize; first += DIM)
+    tilt(first, isTransposed, m.from(first * stride), stride, first + DIM, 1);
 }
 
-/** v ← Bv, or Bᵀv, for the blocks that begin from `first` up to `end`. The entries of v are `stride` apart. */
-function tilt(v: Floats, stride: i32, end: i32, isTransposed: bool, first: i32 = 0): void {
-  for (; first < end; first += DIM) {
-    const block = priorBlocks.from(6 * first + (isTransposed ? 3 : 0)), own = v.from(first * stride);
-    for (let i = 0; i < DIM; i++) kept[i] = own[i * stride];
-    for (let i = 0; i < DIM; i++) own[i * stride] = inner(block.from(6 * i), kept);
+/** v ← Bv, or Bᵀv. */
+function tiltVector(v: Floats, isTransposed: bool): void {
+  for (let first = 0; first < positionSize; first += DIM) tilt(first, isTransposed, v.from(first), 1, 1, 0);
+}
+
+/** The same by the block at column `first`, for `count` points that are `gap` apart, with coordinates `stride` apart. */
+function tilt(first: i32, isTransposed: bool, v: Floats, stride: i32, count: i32, gap: i32): void {
+  const block = priorBlocks.from(6 * first + (isTransposed ? 3 : 0));
+  const xx = block[0], xy = block[1], xz = block[2], yx = block[6], yy = block[7], yz = block[8];
+  const zx = SPATIAL ? block[12] : 0, zy = SPATIAL ? block[13] : 0, zz = SPATIAL ? block[14] : 0;
+  for (; count > 0; count--, v = v.from(gap)) {
+    const x = v[0], y = v[stride], z = SPATIAL ? v[2 * stride] : 0;
+    v[0] = xx * x + xy * y + xz * z;
+    v[stride] = yx * x + yy * y + yz * z;
+    if (SPATIAL) v[2 * stride] = zx * x + zy * y + zz * z;
   }
 }
