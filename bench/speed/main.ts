@@ -54,24 +54,16 @@ function compare(scene, peer) {
   const theirs = scenes.map(
     (_, draw) => rounds.map((round) => round.theirs[draw]).sort((a, b) => a.totalMs - b.totalMs)[0],
   );
-  const gaps = scenes.map(({ request }, draw) => {
-    const { targets, summary } = localize(request);
-    return {
-      sigmas: targets.map((target, index) =>
-        Math.sqrt(squaredMahalanobis(target, theirs[draw].targets[index])),
-      ),
-      // Ceres stops at a relative change of its cost. With χ² higher by d, it may be √d sigma short of the optimum.
-      shortfall: Math.sqrt(Math.max(0, 2 * theirs[draw].cost - summary.fit.chiSquare)),
-    };
-  });
-  const sigmas = gaps.flatMap((gap) => gap.sigmas);
+  const sigmas = scenes.flatMap(({ request }, draw) =>
+    localize(request).targets.map((target, index) =>
+      Math.sqrt(squaredMahalanobis(target, theirs[draw].targets[index])),
+    ),
+  );
   const ratioOf = (field) => short(median(theirs.map((run, draw) => run[field] / timesMs[draw])));
   const ratio = ratioOf('totalMs');
   // In a cramped scene a doubtful target is kept from pulling on the sensors, so the optima differ a little.
-  if (scene.leastRatio && gaps.some((gap) => Math.max(...gap.sigmas) > AGREEMENT + gap.shortfall)) {
-    console.error(
-      `${scene.name}: the answers differ by over ${AGREEMENT} sigma, beyond what Ceres's early stop explains.`,
-    );
+  if (scene.leastRatio && Math.max(...sigmas) > AGREEMENT) {
+    console.error(`${scene.name}: the answers differ by over ${AGREEMENT} sigma.`);
     process.exitCode = 1;
   }
   return {
