@@ -22,9 +22,9 @@ export async function buildPeers(dimensions) {
   return Promise.all([...new Set(dimensions)].map(build)).then(Object.fromEntries, () => undefined);
 }
 
-/** Ceres needs a start, and is handed the truth. Returns its median times and its targets. */
-export function runPeer(program, { request: { receivers, measurements, rangeSigma }, truth }) {
-  const input = [
+/** Ceres needs a start, and is handed the truth. */
+function inputOf({ request: { receivers, measurements, rangeSigma }, truth }) {
+  return [
     [truth.targets.length, receivers.length, measurements.length],
     ...truth.targets,
     ...receivers.map(({ position, sigma }) => [...position, sigma]),
@@ -37,6 +37,16 @@ export function runPeer(program, { request: { receivers, measurements, rangeSigm
   ]
     .map((line) => line.join(' '))
     .join('\n');
+}
+
+/** Its targets, once it has converged fully. */
+export function solveByPeer(program, scene) {
+  return JSON.parse(execFileSync(program, ['1', 'converged'], { input: inputOf(scene) })).targets;
+}
+
+/** Its median times, with its default tolerances. */
+export function runPeer(program, scene) {
+  const input = inputOf(scene);
   const run = (runs) => JSON.parse(execFileSync(program, [String(runs), 'covariance'], { input }));
   const first = run(1);
   if (first.totalMs > 2 * MEASURE_MS) return first;

@@ -11,7 +11,7 @@ import { Random } from '../../src/math/random.ts';
 import { quantile } from '../../test/support/experiments.ts';
 import { squaredMahalanobis } from '../../test/support/reference.ts';
 import { times } from '../../test/support/scenes.ts';
-import { buildPeers, runPeer } from './ceres.ts';
+import { buildPeers, runPeer, solveByPeer } from './ceres.ts';
 import { AGAINST_CERES, ALONE, CHANGES, GROWTH } from './scenes.ts';
 
 /** In standard deviations. */
@@ -54,11 +54,12 @@ function compare(scene, peer) {
   const theirs = scenes.map(
     (_, draw) => rounds.map((round) => round.theirs[draw]).sort((a, b) => a.totalMs - b.totalMs)[0],
   );
-  const sigmas = scenes.flatMap(({ request }, draw) =>
-    localize(request).targets.map((target, index) =>
-      Math.sqrt(squaredMahalanobis(target, theirs[draw].targets[index])),
-    ),
-  );
+  const sigmas = scenes.flatMap((drawn) => {
+    const optimum = solveByPeer(peer, drawn);
+    return localize(drawn.request).targets.map((target, index) =>
+      Math.sqrt(squaredMahalanobis(target, optimum[index])),
+    );
+  });
   const ratioOf = (field) => short(median(theirs.map((run, draw) => run[field] / timesMs[draw])));
   const ratio = ratioOf('totalMs');
   // In a cramped scene a doubtful target is kept from pulling on the sensors, so the optima differ a little.
