@@ -110,11 +110,11 @@ export interface Kernel extends TargetPasses {
   readonly state: GraphState;
   /** For priors whose root is this diagonal, times any `ClusterPrior.positionBlocks`. */
   clusterSolver(priorScale: Float64Array, priorBlocks: Float64Array | undefined): ClusterSolver;
-  /** As if there were no region, and with a margin of NaN for a target that has no closed form. It puts the sensors at their priors. */
+  /** As if there were no region, and with a margin of NaN for a target that it cannot serve. It puts the sensors at their priors. */
   findStart(positionVariance: Float64Array, isThorough: boolean): Start;
   /**
    * As `Locator.locate`, with these sensors and weights. `nextMinimum` gives the place to write each to, lowest first.
-   * False for a target that has no closed form.
+   * False for a target that it cannot serve.
    */
   locate(
     target: number,

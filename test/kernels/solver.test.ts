@@ -163,6 +163,20 @@ function onGround(random, kind = 'excess') {
   return draw(random, { receivers, targets, kind, noise: 1, receiverSigma: 0.5, missing: 0.1 }).request;
 }
 
+/** Each receiver hears a transmitter of its own, so that no closed form applies. */
+function inPairs(random) {
+  const transmitters = times(6, () => [
+    random.between(-900, 900),
+    random.between(-900, 900),
+    random.between(0, 300),
+  ]);
+  const { request } = ringScene(random, 6, 6, { dim: 3, kind: 'excess', transmitters, receiverSigma: 0.5 });
+  const measurements = request.measurements.filter(
+    ({ receiver, transmitter }) => receiver.slice(1) === transmitter.slice(1),
+  );
+  return { ...request, measurements, region: { min: [null, null, -600] } };
+}
+
 const SCENES = {
   "the paper's scene": (random) => paperScene(random).request,
   'ranges far more precise than the receivers': (random) => paperScene(random, { noise: 0.003 }).request,
@@ -189,6 +203,7 @@ const SCENES = {
   'rough transmitters and receivers, bistatic': curved('bistatic'),
   'rough transmitters and receivers, excess': curved('excess'),
   'geodetic, with a sigma for each axis': onEarth,
+  'links with no sensor in common': inPairs,
   'receivers on the ground': onGround,
   'the same with a region': (random) => ({ ...onGround(random), region: { min: [null, null, 50] } }),
   'outliers in 3-D': (random) => withOutliers(random, { dim: 3, kind: 'excess', biasSigma: 1 }),

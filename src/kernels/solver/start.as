@@ -21,15 +21,24 @@ const from = changetype<Floats>(memory.data(8 * 3, 16));
 const along = changetype<Floats>(memory.data(8 * 3, 16));
 const start = changetype<Floats>(memory.data(8 * 3, 16));
 
-/** A target with no closed form is left to the general code, with a margin of NaN. */
+let hasFocus = false;
+
+/** Among many ranges with no shared focus, the general code may find near spheres. It also takes a target with none. */
+@inline function isServed(): bool {
+  return hasFocus || (rowCount > 0 && rowCount <= START.manyRanges);
+}
+
+/** A target that is left to the general code gets a margin of NaN. */
 export function findStarts(first: i32, end: i32, isThorough: bool): void {
-  let hasFocus = false;
   forgetSensors();
   for (let chosen = first; chosen < end; chosen++) {
     if (redundancy[chosen] < 0) continue;
-    if (aimAt(chosen, sensors) && (hasFocus = chooseFocus(sensors))) writeWidening();
+    if (aimAt(chosen, sensors)) {
+      hasFocus = chooseFocus(sensors);
+      writeWidening();
+    }
     startMargin[chosen] = NaN;
-    if (!hasFocus) continue;
+    if (!isServed()) continue;
     widenNoise();
     search(isThorough, false);
     const best = minimum(0);
@@ -41,12 +50,13 @@ export function findStarts(first: i32, end: i32, isThorough: bool): void {
   }
 }
 
-/** With the sensors at `movedSensors`, and `widenedWeight`. Returns how many `minima` it found: none with no closed form. */
+/** With the sensors at `movedSensors`, and `widenedWeight`. Returns how many `minima` it found: none unless it `isServed`. */
 export function locate(chosen: i32, isThorough: bool, hasRegion: bool): i32 {
   forgetSensors();
   aimAt(chosen, movedSensors);
   forgetSensors();
-  if (!chooseFocus(movedSensors)) return 0;
+  hasFocus = chooseFocus(movedSensors);
+  if (!isServed()) return 0;
   widenedWeight[rowCount] = 0;
   for (let rows = firstRows(), i = 0; i < rowCount; rows = rows.next, i += 2) rows.weight = widenedWeight.pair(i);
   search(isThorough, hasRegion);
@@ -56,11 +66,13 @@ export function locate(chosen: i32, isThorough: bool, hasRegion: bool): i32 {
 function search(isThorough: bool, hasRegion: bool): void {
   clearMinima(hasRegion);
   if (given[target] != NO_POSITION) descendFrom(priorPosition.from(3 * target));
-  buildEquations();
-  if (findsOnlyMinimum(solveLinear()) && minimum(0).isInRegion) return;
-  findRoots();
-  if (rootCount > 0) descendFrom(betterRoot);
-  if (rootCount > 1) descendFrom(worseRoot);
+  if (hasFocus) {
+    buildEquations();
+    if (findsOnlyMinimum(solveLinear()) && minimum(0).isInRegion) return;
+    findRoots();
+    if (rootCount > 0) descendFrom(betterRoot);
+    if (rootCount > 1) descendFrom(worseRoot);
+  }
   if (minimumCount == 0 || (isThorough && !isTrusted())) multiStart();
 }
 
@@ -110,7 +122,7 @@ function isTrusted(): bool {
   const lowest = lowestChiSquareInRegion(), degrees = max(1, degreesOfFreedom());
   if (lowest == Infinity || (lowest > degrees && isImprobable(lowest, degrees, START.suspectPValue))) return false;
   const clearMetres = nearestSensorMetres(minimum(0).point) / START.clearanceSigmas;
-  if (rootCount > 0 && lineSigmaMetres < clearMetres) return true;
+  if (hasFocus && rootCount > 0 && lineSigmaMetres < clearMetres) return true;
   if (given[target] != PRIOR) return false;
   const priorMetres = sqrt(priorVariance[target]);
   return priorMetres < clearMetres && START.clearanceSigmas * priorMetres < thinnestEllipseMetres();
