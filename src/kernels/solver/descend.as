@@ -44,8 +44,15 @@ function planNewtonStep(model: Quadratic, enough: f64): f64 {
   if (!isCurrent) evaluate(trial);
   writeJacobians(trial.point);
   addCurvature(trial.information);
-  decomposePacked(trial.information);
-  const flat = negligibleInformation() + 1e-14 * abs(values[DIM - 1]), reach = reachMetres[target];
+  const reach = reachMetres[target];
+  // Where every curvature is well upward and the step within reach, a factor gives the same step for less.
+  const hessian = trial.information;
+  if (tryFactor(hessian, -negligibleInformation() - 1e-14 * trace(hessian), root) && tryFactor(hessian, 0, root)) {
+    const gain = solve(root, model.gradient, step);
+    if (inner(step, step) < reach * reach) return gain;
+  }
+  decomposePacked(hessian);
+  const flat = negligibleInformation() + 1e-14 * abs(values[DIM - 1]);
   clearPoint(step);
   let predicted = 0.0;
   for (let axis = DIM - 1; axis >= 0; axis--) {
