@@ -134,7 +134,7 @@ export function findNearbyHypotheses(
   const degrees = degreesOfFreedom(problem, target) - outliers.length;
   const isSettled =
     degrees >= LINEAR_FITS.leastDegrees + outliers.length &&
-    !isImprobable(chiSquare, degrees, FIT.poorFitPValue) &&
+    !isImprobable(chiSquare, degrees, outliers.length > 0 ? LINEAR_FITS.settledPValue : FIT.poorFitPValue) &&
     block.squaredMahalanobis(covariance, 0, mean, guess) <= MIXTURE.sameSolution;
   return isSettled ? found : undefined;
 }

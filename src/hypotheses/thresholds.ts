@@ -58,6 +58,8 @@ export const LINEAR_FITS = {
   mostLeverage: 0.8,
   /** Degrees of freedom, beyond one for each outlier. With fewer left, the outliers may agree as well with some inliers. */
   leastDegrees: 3,
+  /** p-value. Inliers that fit worse may hide two outliers, for which a sound range was dropped. */
+  settledPValue: 0.2,
 } as const;
 
 /** Ranges that nothing else can check. */
