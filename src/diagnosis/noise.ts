@@ -60,14 +60,11 @@ export function measureErrorSharing(graph: FactorGraph): number {
   return sharing;
 }
 
-function writeResidualSigmas(
-  { problem, rows, estimate }: FactorGraph,
-  target: number,
-  out: Float64Array,
-): void {
-  const { sigmaMetres } = problem.measurements;
-  rows.predictAt(target, estimate);
-  for (let row = rows.first; row < rows.end; row++) out[row] = rows.residualMetres(row) / sigmaMetres[row];
+function writeResidualSigmas(graph: FactorGraph, target: number, out: Float64Array): void {
+  const { first, sigmaMetres } = graph.problem.measurements;
+  const residuals = graph.residualsOf(target);
+  for (let row = first[target], end = first[target + 1]; row < end; row++)
+    out[row] = residuals[row] / sigmaMetres[row];
 }
 
 /** A batch is a cell's residuals on one link. */

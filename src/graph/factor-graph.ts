@@ -45,6 +45,7 @@ export class FactorGraph {
   private readonly clusterSolver: ClusterSolver;
   private readonly stored: Marginals;
   private hasMarginals = false;
+  private residuals: Float64Array | undefined;
 
   /** It begins with the sensors at their priors, and no target active. */
   constructor(
@@ -125,6 +126,16 @@ export class FactorGraph {
     this.targetPasses.marginalise();
     this.hasMarginals = true;
     return this.stored;
+  }
+
+  /** An array over all rows, in which this target's hold their residuals at the estimate, in metres. */
+  residualsOf(target: number): Float64Array {
+    const { kernel, rows } = this;
+    if (kernel && this.isCurrent && this.active[target] === 1) return kernel.residualMetres;
+    const residuals = (this.residuals ??= floats(this.problem.measurements.count));
+    rows.predictAt(target, this.estimate);
+    for (let row = rows.first; row < rows.end; row++) residuals[row] = rows.residualMetres(row);
+    return residuals;
   }
 
   /** Brings `estimate.whitened` in line with sensors that were moved from outside. */

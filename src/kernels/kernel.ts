@@ -108,6 +108,8 @@ export interface LocalSensors {
 /** For one graph, whose state lies in the kernel's memory, where the general code reads and writes it as its own. */
 export interface Kernel extends TargetPasses {
   readonly state: GraphState;
+  /** Of the active targets' rows, as of the last `collect`. */
+  readonly residualMetres: Float64Array;
   /** For priors whose root is this diagonal, times any `ClusterPrior.positionBlocks`. */
   clusterSolver(priorScale: Float64Array, priorBlocks: Float64Array | undefined): ClusterSolver;
   /** As if there were no region, and with a margin of NaN for a target that it cannot serve. It puts the sensors at their priors. */

@@ -137,6 +137,7 @@ export function layOut(shape: Shape) {
       root: 6 * targets,
       gradient: 3 * targets,
       chiSquare: targets,
+      residualMetres: measurements + 1,
       coupling: 3 * columns,
       panel: panelWidth * Math.max(rootSize, panelRows),
       clusterInformation: clusterSize ** 2,

@@ -35,6 +35,7 @@ export function kernelFor({ problem, checkpoint }: Linearisation): Kernel | unde
 
 class SolverKernel implements Kernel, ClusterSolver {
   readonly state: GraphState;
+  readonly residualMetres: Float64Array;
   private readonly arrays: Arrays;
   private readonly targetsPerCall: number;
   private isTilted = 0;
@@ -48,6 +49,7 @@ class SolverKernel implements Kernel, ClusterSolver {
     const { measurements, cluster, sensors, targets } = problem;
     const { arrays } = workspace;
     this.arrays = arrays;
+    this.residualMetres = arrays.residualMetres;
     this.state = {
       estimate: { targets: arrays.targets, sensors: arrays.sensors, whitened: arrays.whitened },
       active: arrays.active,

@@ -15,7 +15,7 @@ import { graduateNonConvexity, needsGraduation } from './graduated-non-convexity
 import type { Optimum, Round } from './optimise.ts';
 import type { Progress } from './progress.ts';
 import type { Solution, SolveHooks } from './solution.ts';
-import { type Forecast, hasComeTrue, hasDoubtfulResidual } from './suspects.ts';
+import { type Forecast, hasComeTrue, hasDoubtfulResidual, suspectsAtStart } from './suspects.ts';
 import { BUDGET, RECLASSIFY } from './thresholds.ts';
 
 export class OutlierRounds {
@@ -32,10 +32,8 @@ export class OutlierRounds {
     const inliers = (this.inliers = new InlierSet(problem, progress.hooks.checkpoint));
     const start = findStart(new Linearisation(problem, progress.hooks.checkpoint), false);
     const means = { targets: start.mean, sensors: problem.sensors.position };
-    const isSuspect = (target: number) =>
-      isPoorFit(problem, target, start.chiSquare[target], RECLASSIFY.suspectPValueAtStart);
-    if (start.chiSquare.some((_, target) => isSuspect(target)))
-      inliers.classify(inliers.graphAt(means), isSuspect);
+    const suspects = suspectsAtStart(problem, start.chiSquare);
+    if (suspects.size > 0) inliers.classify(inliers.graphAt(means), (target) => suspects.has(target));
     if (problem.targets.count >= RECLASSIFY.manyTargets || !needsGraduation(problem)) return;
     this.moveToBestHypotheses(means, inliers.hypotheses.keys());
     const together = inliers.graphAt(means, markLocated(problem));

@@ -1,18 +1,38 @@
 // Which targets a robust solve searches for outliers.
 import type { FactorGraph } from '../graph/factor-graph.ts';
-import { degreesOfFreedom, type Problem } from '../model/problem.ts';
+import { isPoorFit, misfitRatio } from '../graph/goodness-of-fit.ts';
+import type { Problem } from '../model/problem.ts';
 import type { Optimum } from './optimise.ts';
 import { RECLASSIFY } from './thresholds.ts';
+
+/**
+ * By each target's χ² against the sensors' priors. The priors' errors are common to all, and can make most sound targets
+ * look bad at once. Among many, χ² is therefore judged against that of the better ones, as far as chance can raise it.
+ */
+export function suspectsAtStart(problem: Problem, chiSquare: Float64Array): Set<number> {
+  const targets = [...chiSquare.keys()].filter((target) => problem.redundancy[target] >= 0);
+  const ratios = Float64Array.from(targets, (target) =>
+    misfitRatio(problem, target, chiSquare[target]),
+  ).sort();
+  const common = targets.length < RECLASSIFY.manyTargets ? 1 : ratios[ratios.length >> 2];
+  const scale = Math.max(1, Math.min(common / RECLASSIFY.ordinaryQuartile, RECLASSIFY.mostCommonRatio));
+  return new Set(
+    targets.filter((target) =>
+      isPoorFit(problem, target, chiSquare[target] / scale, RECLASSIFY.suspectPValueAtStart),
+    ),
+  );
+}
+
 /** Whether one of the target's ranges may be on the wrong side of `outliers`. */
 export function hasDoubtfulResidual(
-  { problem, rows, estimate }: FactorGraph,
+  graph: FactorGraph,
   target: number,
   outliers: readonly number[],
 ): boolean {
-  const { sigmaMetres } = problem.measurements;
-  rows.predictAt(target, estimate);
-  for (let row = rows.first; row < rows.end; row++) {
-    const metres = Math.abs(rows.residualMetres(row));
+  const { first, sigmaMetres } = graph.problem.measurements;
+  const residuals = graph.residualsOf(target);
+  for (let row = first[target], end = first[target + 1]; row < end; row++) {
+    const metres = Math.abs(residuals[row]);
     const isDoubtful =
       outliers.length > 0 && outliers.includes(row)
         ? metres < RECLASSIFY.suspectOutlierSigmas * sigmaMetres[row]

@@ -47,6 +47,9 @@ export const RECLASSIFY = {
   /** p-values of a target's fit. At the start the sensors' uncertainty hides outliers, so that test is looser. */
   suspectPValue: 0.02,
   suspectPValueAtStart: 0.2,
+  /** Of the median χ² of a sound target. The lower quartile is usually below the first; the priors' errors alone seldom pass the second. */
+  ordinaryQuartile: 0.8,
+  mostCommonRatio: 2,
   /** Standard deviations. An inlier beyond the first, or an outlier within the second, may be on the wrong side. */
   suspectInlierSigmas: 2.8,
   suspectOutlierSigmas: 8,

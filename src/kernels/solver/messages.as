@@ -14,8 +14,9 @@ import {
 import { Triple } from './triple';
 import {
   absorbed, active, chiSquare, clusterCovariance, clusterGradient, clusterInformation, clusterSize, columns, coupling,
-  firstColumn, firstRow, firstTerm, gradient, localRows, panel, panelWidth, reachMetres, receiverSlot, refineAbove, root,
-  sensors, step, targetCount, targetCovariance, targets, targetWeight, termAt, termColumn, transmitterSlot,
+  firstColumn, firstRow, firstTerm, gradient, localRows, panel, panelWidth, reachMetres, receiverSlot, refineAbove,
+  residualMetres, root, sensors, step, targetCount, targetCovariance, targets, targetWeight, termAt, termColumn,
+  transmitterSlot,
 } from './workspace';
 
 const model = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
@@ -59,6 +60,8 @@ function linearise(chosen: i32, isNewton: bool): bool {
   copyPoint(targets.from(3 * chosen), model.point);
   evaluate(model);
   writeJacobians(model.point);
+  // An odd target spills into the next, which is written later or is not active.
+  for (let rows = firstRows(), i = 0; i < rowCount; rows = rows.next, i += 2) residualMetres.setPair(firstRow[chosen] + i, rows.residual);
   if (isNewton) {
     for (let i = 0; i < 6; i++) packed[i] = model.information[i];
     addCurvature(packed);
