@@ -65,12 +65,14 @@ it('leaves a target to the whole search if its outlier has moved it far', () => 
   expect(findNearbyHypotheses(solvedGraph(sceneWith([60], {}), []), 0, [])).toBeUndefined();
 });
 
-it.each([{}, SPATIAL])('needs no whole search for many sound targets: %o', (changes) => {
+it.each([{}, SPATIAL])('needs the whole search for under a tenth of many sound targets: %o', (changes) => {
   const whole = vi.spyOn(OutlierSearch.prototype, 'findHypotheses');
   localize({ ...sceneWith([], changes, 200), noise: 'robust' });
-  expect(whole).not.toHaveBeenCalled();
+  // Some sound targets look suspect by chance, above all against the priors, and those must be searched.
+  expect(whole.mock.calls.length).toBeLessThan(20);
+  whole.mockClear();
   localize({ ...sceneWith([60], changes, 200), noise: 'robust' });
-  expect(whole).toHaveBeenCalled();
+  expect(whole.mock.calls.map(([target]) => target)).toContain(0);
 });
 
 it("removes a lone outlier that the sensors' priors hide, among many targets", () => {

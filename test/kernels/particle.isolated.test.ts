@@ -111,14 +111,21 @@ it.each(MEASUREMENT_MODELS)("has the $name model's likelihood at both ends of a 
   const prediction = new Float64Array(BY_TARGET + 3);
   model.predict(geometry, prediction, 0);
   const covariance = Float64Array.of(9, 2, -1, 4, 0.5, 3);
-  const factor = { model, transmitter, rangeMetres: prediction[VALUE] + 2, variance: 0.25 };
+  // A factor's lengths are per unit of the leg to the receiver.
+  const gain = model.legs.toReceiver;
+  const factor = {
+    model,
+    transmitter,
+    rangeMetres: (prediction[VALUE] + 2) / gain,
+    variance: 0.25 / gain ** 2,
+  };
   for (const [end, own, mean, by] of [
     ['target', target, receiver, BY_RECEIVER],
     ['receiver', receiver, target, BY_TARGET],
   ]) {
     const spread = quadraticForm(covariance, 0, ...prediction.subarray(by, by + 3));
     const factorEnd = new FactorEnd(factor, end, { mean, covariance });
-    expect(factorEnd.spread(own, 0)).toBeCloseTo(spread, 10);
+    expect(factorEnd.spread(own, 0)).toBeCloseTo(spread / gain ** 2, 10);
     const sum = Float64Array.of(1);
     FactorEnd.addLogLikelihood([factorEnd, factorEnd], own, 0, sum, 0);
     expect(sum[0]).toBeCloseTo(1 - 4 / (0.25 + spread), 10);

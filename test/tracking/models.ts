@@ -18,6 +18,7 @@ export const RANGE_OF = {
   bistatic: (x, r, t) => between(x, r) + between(x, t),
   excess: (x, r, t) => between(x, r) + between(x, t) - between(r, t),
   direct: (x, r) => between(x, r),
+  roundTrip: (x, r) => 2 * between(x, r),
 };
 
 /** By central differences of the fourth order. */
