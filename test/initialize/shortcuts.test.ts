@@ -8,9 +8,7 @@ import { multiStart } from '../../src/initialize/multi-start.ts';
 import { priorVariancesOf } from '../../src/initialize/start.ts';
 import { Random } from '../../src/math/random.ts';
 import { Linearisation } from '../../src/model/linearisation.ts';
-import { RankCounter } from '../../src/model/rank.ts';
-import { paperRequest } from '../support/requests.ts';
-import { randomScene, ringScene, times } from '../support/scenes.ts';
+import { randomScene } from '../support/scenes.ts';
 
 const plan = (request) => planJob(request, DEFAULT_LIMITS);
 
