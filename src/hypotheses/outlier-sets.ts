@@ -159,7 +159,8 @@ class FittedSets {
   /** Tries the best set's neighbours until none is better, and gives each set its probability. */
   climb(): OutlierHypothesis[] {
     const { found, firstRow } = this;
-    for (let best: OutlierHypothesis | undefined; found.length > 0 && best !== found[0];) {
+    let movesLeft = found.length > 0 ? OUTLIER_SETS.maxMovesPerRange * found[0].sigmas.length : 0;
+    for (let best: OutlierHypothesis | undefined; movesLeft > 0 && best !== found[0]; movesLeft--) {
       best = found[0];
       const many = withAllFarOff(best, firstRow);
       if (many) this.consider(best.mean, many);

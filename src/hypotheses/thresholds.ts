@@ -39,6 +39,8 @@ export const OUTLIER_SETS = {
   /** Proposals, and neighbours of the best set, that are fitted. They only bound the time. */
   maxProposals: 8,
   maxNeighbours: 4,
+  /** Moves to a better set. Where the fits do not converge, each starts from the last and could gain a little for ever. */
+  maxMovesPerRange: 4,
   /** χ². A proposal this far behind the best is not worth a fit. */
   hopelessCost: 20,
   /** Standard deviations. A residual between these could be judged either way. */
