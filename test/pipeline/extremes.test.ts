@@ -100,6 +100,32 @@ it('does so on field data too, and with the calibration that it gave', () => {
   fc.assert(property, runs(40));
 });
 
+it('ends the search for outliers where no fit converges', () => {
+  const row = (receiver, kind, sigma) => ({ target: 't', receiver, kind, range: 0, sigma });
+  const { targets } = solveSoundly({
+    receivers: [
+      {
+        id: 0,
+        position: [-0.000017849406852488346, 99.99999999999979],
+        sigma: [0.01, 1e-160],
+        biasSigma: 1e-160,
+      },
+      { id: 1, position: [-1e12, 0] },
+      { id: 2, position: [1e12, 0], sigma: 0.01, biasSigma: 1e-160 },
+    ],
+    transmitters: [{ id: 'x', position: [0, 1e12], sigma: 1 }],
+    measurements: [
+      row(0, 'bistatic', 1e-12),
+      row(1, 'roundTrip', 1),
+      row(1, 'direct', 1e6),
+      row(2, 'roundTrip', 1),
+    ],
+    noise: 'robust',
+    region: { min: [0, null] },
+  });
+  expect(targets[0].status).not.toBe('ok');
+});
+
 it('gives a finite ellipse where the ranges all but say nothing', () => {
   const receivers = [
     [0, 1e-160],
