@@ -16,7 +16,7 @@ const STANDARD = [
 ];
 const OTHERS = [
   ['50 targets', 20, { targets: 50 }],
-  ['100 targets', 4, { targets: 100 }],
+  ['100 targets', 12, { targets: 100 }],
   ['200 targets', 4, { targets: 200 }],
   ['10 targets, 4 receivers', 100, { targets: 10, receivers: 4 }],
   ['5 targets, 3 receivers', 100, { targets: 5, receivers: 3 }],

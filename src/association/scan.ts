@@ -75,12 +75,12 @@ export function buildScan(links: readonly Link[], detections: readonly Detection
 
 /** The first of the detections `from` up to `to` whose range is at least `rangeMetres`; else `to`. */
 export function firstAtLeast(scan: Scan, from: number, to: number, rangeMetres: number): number {
-  while (from < to) {
-    const middle = (from + to) >> 1;
-    if (scan.rangeMetres[middle] < rangeMetres) from = middle + 1;
-    else to = middle;
-  }
-  return from;
+  const ranges = scan.rangeMetres;
+  let count = to - from;
+  // Bisection with no branch on the ranges, which could not be predicted.
+  for (let half = count >> 1; half > 0; count -= half, half = count >> 1)
+    from += half * +(ranges[from + half - 1] < rangeMetres);
+  return count > 0 ? from + +(ranges[from] < rangeMetres) : from;
 }
 
 /** Detections that may be one target's. */

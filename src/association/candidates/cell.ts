@@ -83,8 +83,7 @@ export class Cell {
       const highMetres = rangeMetres + lesser(firstOrder + 2 * error, 2 * radius) + gateMetres;
       const end = outer.to[link];
       const from = firstAtLeast(scan, outer.from[link], end, rangeMetres - firstOrder - gateMetres);
-      let to = from;
-      while (to < end && scan.rangeMetres[to] < highMetres) to++;
+      const to = firstAtLeast(scan, outer.from[link], end, highMetres);
       if (to === from) continue;
       this.links[count++] = link;
       this.from[link] = from;
@@ -102,6 +101,18 @@ export class Cell {
     this.nonlinearity = radius < finestShare * awayMetres ? 0 : Math.sqrt(squaredNonlinearity);
     this.curvaturePerMetre = mostCurvature;
     return count >= leastHits;
+  }
+
+  /** Puts first the links that the fewest detections cross, where a search branches least. */
+  sortLinks(): void {
+    const { links, from, to } = this;
+    for (let i = 1; i < this.count; i++) {
+      const link = links[i];
+      const crossings = to[link] - from[link];
+      let at = i;
+      for (; at > 0 && to[links[at - 1]] - from[links[at - 1]] > crossings; at--) links[at] = links[at - 1];
+      links[at] = link;
+    }
   }
 
   /** A bound on that of a part of the cell. The error goes as the radius squared, over the distance from a sensor. */

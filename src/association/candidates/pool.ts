@@ -12,6 +12,8 @@ export interface Candidate extends Tuple {
   readonly score: number;
   /** Equal for equal tuples. */
   readonly key: number;
+  /** The candidate that the pool took before it with the same key. */
+  earlier?: Candidate | undefined;
 }
 
 export class Pool {
@@ -19,7 +21,7 @@ export class Pool {
   /** The share of real targets' tuples that raising `leastScore` has left it. */
   keptShare = 1;
   private readonly fit: Fit;
-  private readonly byKey = new Map<number, Candidate[]>();
+  private readonly byKey = new Map<number, Candidate>();
   private room: number = POOL.capacity;
   private readonly state = floats(STATE_SIZE);
 
@@ -46,24 +48,26 @@ export class Pool {
     if (sameKey && this.isKnown(sameKey, path, count, start)) return;
     if (!fit.run(path, count, start, this.leastScore)) return;
     if (sameKey && this.isKnown(sameKey, path, count, fit.model.point)) return;
-    const detections: number[] = [];
-    for (let i = 0; i < count; i++) detections.push(path[i]);
+    // Pushing would reserve several times the room.
+    const detections = new Array<number>(count);
+    for (let i = 0; i < count; i++) detections[i] = path[i];
     const { model, covariance: c, logWeight, score } = fit;
     const p = model.point;
     const state = [p[0], p[1], p[2], c[0], c[1], c[2], c[3], c[4], c[5]];
-    this.add({ detections, logWeight, score, key, state });
+    this.add({ detections, logWeight, score, key, state, earlier: sameKey });
     if (this.candidates.length > this.room) this.prune();
   }
 
   private add(candidate: Candidate): void {
     this.candidates.push(candidate);
-    if (!this.byKey.get(candidate.key)?.push(candidate)) this.byKey.set(candidate.key, [candidate]);
+    this.byKey.set(candidate.key, candidate);
   }
 
-  private isKnown(sameKey: Candidate[], path: Int32Array, count: number, point: Float64Array): boolean {
+  private isKnown(last: Candidate, path: Int32Array, count: number, point: Float64Array): boolean {
     const { block, budget } = this.context;
-    budget.spend(WORK.poolLookUp * sameKey.length);
-    for (const { detections, state } of sameKey) {
+    for (let known: Candidate | undefined = last; known; known = known.earlier) {
+      const { detections, state } = known;
+      budget.spend(WORK.poolLookUp);
       let same = 0;
       while (same < count && detections[same] === path[same]) same++;
       if (same < count || detections.length > count) continue;
@@ -73,16 +77,17 @@ export class Pool {
     return false;
   }
 
-  /** Keeps the likelier half. */
+  /** Drops the least likely. */
   private prune(): void {
     const ranked = this.candidates.toSorted((a, b) => b.score - a.score);
-    const kept = ranked.length >> 1;
+    const kept = Math.floor(POOL.survivingShare * ranked.length);
     this.leastScore = ranked[kept].score;
     const expected = (list: Candidate[]) => list.reduce((sum, tuple) => sum + probabilityOf(tuple), 0);
     this.keptShare *= expected(ranked.slice(0, kept)) / expected(ranked);
     this.candidates = [];
     this.byKey.clear();
-    for (const candidate of ranked.slice(0, kept)) this.add(candidate);
+    for (const candidate of ranked.slice(0, kept))
+      this.add({ ...candidate, earlier: this.byKey.get(candidate.key) });
   }
 }
 

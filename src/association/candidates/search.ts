@@ -28,7 +28,9 @@ export class Search {
   private readonly evidences: Float64Array;
   /** For each depth, the most that the links from there on can add to the score. */
   private readonly upperBound: Float64Array;
+  /** The detections hit so far, and the same in ascending order. */
   private readonly path: Int32Array;
+  private readonly tuple: Int32Array;
   private readonly point = floats(3);
 
   constructor(
@@ -46,7 +48,7 @@ export class Search {
     this.shared = context.isShared ? new SharedErrors(context.cellPredictor, length) : undefined;
     this.states = floats(STATE_SIZE * (length + 1));
     [this.scores, this.evidences, this.upperBound] = [0, 1, 2].map(() => floats(length + 1));
-    this.path = integers(length);
+    [this.path, this.tuple] = [length, length].map(integers);
   }
 
   run(cells: Float64Array): void {
@@ -68,6 +70,8 @@ export class Search {
     const { scan, space, odds } = this.context;
     const { cell, states, upperBound } = this;
     let score = Math.log(odds.targetCount) - space.logSize + odds.logAllMissed;
+    // Links that share an error are best left side by side, where each tells much of the next.
+    if (!this.shared) cell.sortLinks();
     upperBound[cell.count] = 0;
     for (let depth = cell.count - 1; depth >= 0; depth--) {
       const link = cell.links[depth];
@@ -180,17 +184,22 @@ export class Search {
   private isOutside(at: number): boolean {
     const { states } = this;
     const half = this.cell.halfMetres;
-    return (
-      isBeyond(states[at], states[at + 3], half[0]) ||
-      isBeyond(states[at + 1], states[at + 6], half[1]) ||
-      isBeyond(states[at + 2], states[at + 8], half[2])
-    );
+    const beyondX = +isBeyond(states[at], states[at + 3], half[0]);
+    const beyondY = +isBeyond(states[at + 1], states[at + 6], half[1]);
+    // A sum takes one branch that cannot be predicted, where `||` would take three.
+    return beyondX + beyondY + +isBeyond(states[at + 2], states[at + 8], half[2]) > 0;
   }
 
   private finish(hits: number): void {
     for (let axis = 0; axis < 3; axis++)
       this.point[axis] = this.cell.centre[axis] + this.states[STATE_SIZE * hits + axis];
-    this.pool.take(this.path, hits, this.point);
+    const { path, tuple } = this;
+    for (let i = 0; i < hits; i++) {
+      let at = i;
+      for (; at > 0 && tuple[at - 1] > path[i]; at--) tuple[at] = tuple[at - 1];
+      tuple[at] = path[i];
+    }
+    this.pool.take(tuple, hits, this.point);
   }
 }
 

@@ -7,6 +7,9 @@ import { PROPAGATION, WORK } from '../thresholds.ts';
 /** The detections that are contested across one step are the bits of an integer. */
 const BITS = 30;
 
+/** A term this far below a sum, by its logarithm, is lost in rounding. */
+const LOG_ROUNDING = -Math.log(Number.EPSILON);
+
 /** Each state's ln weight, by the contested detections that it has used. */
 type Layer = Map<number, number>;
 
@@ -98,6 +101,8 @@ function planStages(
 }
 
 function addTo(layer: Layer, state: number, logWeight: number): void {
-  const held = layer.get(state) ?? -Infinity;
-  layer.set(state, Math.max(held, logWeight) + Math.log1p(Math.exp(-Math.abs(held - logWeight))));
+  const held = layer.get(state);
+  if (held === undefined) layer.set(state, logWeight);
+  else if (logWeight > held - LOG_ROUNDING)
+    layer.set(state, Math.max(held, logWeight) + Math.log(1 + Math.exp(-Math.abs(held - logWeight))));
 }

@@ -8,9 +8,9 @@ import type { Budget } from '../budget.ts';
 import type { Tuple } from '../scan.ts';
 import { PROPAGATION, WORK } from '../thresholds.ts';
 
-/** Keeps every sum of messages finite. */
-const MOST_LOG_MESSAGE = 600;
-const MOST_MESSAGE = Math.exp(MOST_LOG_MESSAGE);
+/** Keeps every sum of weights or messages finite. */
+const MOST_LOG_WEIGHT = 600;
+const MOST_MESSAGE = Math.exp(MOST_LOG_WEIGHT);
 /** A message this many times the others' sum would leave that sum to rounding. */
 const DOMINANT = 1e6;
 
@@ -20,6 +20,9 @@ export class Propagation {
   /** Of each tuple, in arrays of their own since every sweep reads them. */
   private readonly logWeights: Float64Array;
   private readonly lengths: Int32Array;
+  /** Each tuple's w, raised to the power that its group last had. */
+  private readonly weights: Float64Array;
+  private readonly powers: Float64Array;
   /** An edge joins a group and a detection. A group's are `firstEdge[group]` up to `firstEdge[group + 1]`. */
   private readonly firstEdge: Int32Array;
   private readonly detectionOf: Int32Array;
@@ -33,7 +36,7 @@ export class Propagation {
   private readonly total: Float64Array;
   /** Scratch for one group, by its own numbering of edges and tuples. */
   private readonly rivals: Float64Array;
-  private readonly logToGroup: Float64Array;
+  private readonly toGroup: Float64Array;
   private readonly held: Float64Array;
   private readonly mass: Float64Array;
 
@@ -45,7 +48,8 @@ export class Propagation {
   ) {
     this.logWeights = floats(tuples.length).map((_, index) => tuples[index].logWeight);
     this.lengths = integers(tuples.length).map((_, index) => tuples[index].detections.length);
-    this.belief = floats(tuples.length);
+    [this.belief, this.weights] = [0, 1].map(() => floats(tuples.length));
+    this.powers = floats(groups.length);
     [this.firstEdge, this.firstEntry] = [0, 1].map(() => integers(groups.length + 1));
     this.isIdle = integers(groups.length);
     this.entries = integers(tuples.reduce((sum, { detections }) => sum + detections.length, 0));
@@ -68,14 +72,15 @@ export class Propagation {
       this.firstEntry[group + 1] = entry;
     });
     this.toDetection = floats(edges);
-    [this.total, this.rivals, this.logToGroup, this.held] = [0, 1, 2, 3].map(() => floats(detectionCount));
+    [this.total, this.rivals, this.toGroup, this.held] = [0, 1, 2, 3].map(() => floats(detectionCount));
     this.mass = floats(tuples.length);
   }
 
   /** Updates each group in turn, with each weight w taken as (ν w)^`power`. Returns the greatest change in a belief. */
   sweep(logTargetCount: number, power: number, isFull: boolean): number {
-    const { logWeights, lengths, groups, entries, belief, detectionOf } = this;
-    const { toDetection, total, rivals, logToGroup, held, mass } = this;
+    const { weights, lengths, groups, entries, belief, detectionOf } = this;
+    const { toDetection, total, rivals, toGroup, held, mass } = this;
+    const scale = Math.exp(power * logTargetCount);
     let change = 0;
     for (let group = 0; group < groups.length; group++) {
       if (this.isIdle[group] === 1 && !isFull) continue;
@@ -86,29 +91,26 @@ export class Propagation {
       const edges = this.firstEdge[group + 1] - first;
       for (let i = 0; i < edges; i++) {
         rivals[i] = this.sumOfRivals(first + i);
-        logToGroup[i] = -Math.log(1 + rivals[i]);
+        toGroup[i] = 1 / (1 + rivals[i]);
         held[i] = 0;
       }
-      let most = 0;
-      for (let k = 0, at = entry; k < indices.length; k++) {
-        let value = power * (logWeights[indices[k]] + logTargetCount);
-        for (let i = lengths[indices[k]]; i > 0; i--) value += logToGroup[entries[at++]];
-        most = Math.max(most, (mass[k] = value));
-      }
+      if (this.powers[group] !== power) this.raise(group, power);
       let sum = 0;
       for (let k = 0; k < indices.length; k++) {
-        sum += mass[k] = Math.exp(mass[k] - most);
-        for (let i = lengths[indices[k]]; i > 0; i--) held[entries[entry++]] += mass[k];
+        const end = entry + lengths[indices[k]];
+        let product = scale * weights[indices[k]];
+        for (let at = entry; at < end; at++) product *= toGroup[entries[at]];
+        for (; entry < end; entry++) held[entries[entry]] += product;
+        sum += mass[k] = product;
       }
-      const none = most > 0 ? Math.exp(-Math.min(most, MOST_LOG_MESSAGE)) : 1;
-      this.isIdle[group] = sum < PROPAGATION.idleOdds * none ? 1 : 0;
+      this.isIdle[group] = sum < PROPAGATION.idleOdds ? 1 : 0;
       for (let k = 0; k < indices.length; k++) {
-        const probability = mass[k] / (none + sum);
+        const probability = mass[k] / (1 + sum);
         change = Math.max(change, Math.abs(probability - belief[indices[k]]));
         belief[indices[k]] = probability;
       }
       for (let i = 0; i < edges; i++) {
-        const odds = held[i] / (none + Math.max(0, sum - held[i]));
+        const odds = held[i] / (1 + Math.max(0, sum - held[i]));
         toDetection[first + i] = Math.min(MOST_MESSAGE, odds * (1 + rivals[i]));
         total[detectionOf[first + i]] = rivals[i] + toDetection[first + i];
       }
@@ -125,6 +127,15 @@ export class Propagation {
         sums[detectionOf[edge]] += toDetection[edge];
     });
     return sums.map((sum) => -Math.log1p(sum));
+  }
+
+  /** A group that is too heavy is scaled down as a whole. Its first tuple is its heaviest. */
+  private raise(group: number, power: number): void {
+    const { weights, logWeights } = this;
+    const indices = this.groups[group];
+    const excess = Math.max(0, power * logWeights[indices[0]] - MOST_LOG_WEIGHT);
+    for (const tuple of indices) weights[tuple] = Math.exp(power * logWeights[tuple] - excess);
+    this.powers[group] = power;
   }
 
   private sumOfRivals(edge: number): number {
