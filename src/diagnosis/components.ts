@@ -23,7 +23,7 @@ export class Components {
     const { dim, cluster, measurements, targets, sensors } = problem;
     this.sets = new DisjointSets(cluster.size);
     const joins = (target: number) => problem.redundancy[target] >= 0 && this.usesUncertainPosition(target);
-    const addsSensors = (target: number) => cluster.isRepeat[target] === 0 || !joins(target - 1);
+    const addsSensors = (target: number) => cluster.firstAlike[target] === target || !joins(target - 1);
     for (let target = 0; target < targets.count; target++) {
       if (!joins(target) || !addsSensors(target)) continue;
       const root = this.rootOfTarget(target);

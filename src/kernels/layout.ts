@@ -5,7 +5,7 @@ import type { Problem } from '../model/problem.ts';
 import { MOST_MINIMA, panelRowsFor } from './kernel.ts';
 
 /** The doubles that two measurements take in `localRows` (`Rows` in `solver/rows.as`). */
-export const LOCAL_PAIR_SIZE = 82;
+export const LOCAL_PAIR_SIZE = 86;
 /** The kernel frees the sensors of a target with up to this many measurements, which costs their cube. */
 export const MOST_FREE_ROWS = 64;
 
@@ -99,11 +99,11 @@ export function layOut(shape: Shape) {
       coordinate: clusterSize,
       firstColumn: targets + 1,
       columns,
-      isRepeat: targets,
+      firstAlike: targets,
       redundancy: targets,
       given: targets,
       active: targets,
-      hasFirstTerms: 1,
+      heldLinks: 3,
       firstTerm: mostRows + 1,
       termColumn: MOST_TERMS * mostRows,
       termAt: MOST_TERMS * mostRows,

@@ -77,7 +77,7 @@ class SolverKernel implements Kernel, ClusterSolver {
     arrays.coordinate.set(cluster.coordinate);
     arrays.firstColumn.set(cluster.first);
     arrays.columns.set(cluster.columns);
-    arrays.isRepeat.set(cluster.isRepeat);
+    arrays.firstAlike.set(cluster.firstAlike);
     arrays.movedSensors.set(sensors.position);
     arrays.site.set(problem.site);
     workspace.region = problem.region;

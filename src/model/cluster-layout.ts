@@ -25,7 +25,7 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, measurements: Gr
   const lastUsedBy = integers(size);
   const slot = integers(size);
   const columns = integers(Math.min(size * targetCount, mostColumns(dim, hasBiases, measurements)));
-  const isRepeat = integers(targetCount);
+  const firstAlike = integers(targetCount);
   let mostPerTarget = 0;
   let width = 0;
   let positionWidth = 0;
@@ -34,12 +34,13 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, measurements: Gr
     const firstRow = measurements.first[target];
     const endRow = measurements.first[target + 1];
     if (target > 0 && usesSameSensors(measurements, target, speedColumn >= 0)) {
-      isRepeat[target] = 1;
+      firstAlike[target] = firstAlike[target - 1];
       repeat(columns, begin, width);
       repeat(receiverSlot, firstRow, endRow - firstRow);
       repeat(transmitterSlot, firstRow, endRow - firstRow);
       if (hasBiases) repeat(biasSlot, firstRow, endRow - firstRow);
     } else {
+      firstAlike[target] = target;
       let count = 0;
       let ascending = true;
       for (let row = firstRow; row < endRow; row++) {
@@ -84,7 +85,7 @@ export function layOutCluster(dim: Dimension, sensors: Sensors, measurements: Gr
     columns: columns.length === first[targetCount] ? columns : columns.subarray(0, first[targetCount]),
     first,
     firstBias,
-    isRepeat,
+    firstAlike,
     mostPerTarget,
     receiverSlot,
     transmitterSlot,

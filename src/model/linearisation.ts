@@ -45,7 +45,7 @@ export class Linearisation {
   private readonly curvatures = floats(CURVATURE_SIZE);
   private readonly geometry: Geometry;
 
-  private targetOfTerms = -2;
+  private targetOfTerms = -1;
   private rowsToCheckpoint = ROWS_PER_CHECKPOINT;
 
   /** Every long loop of a solve predicts measurements, so `checkpoint` is called from here, every so often. */
@@ -171,7 +171,7 @@ export class Linearisation {
 
   protected listTerms(): void {
     const { dim, cluster, sensors, measurements } = this.problem;
-    if (cluster.isRepeat[this.target] === 1 && this.targetOfTerms === this.target - 1) return;
+    if (this.targetOfTerms >= 0 && cluster.firstAlike[this.targetOfTerms] === cluster.firstAlike[this.target]) return;
     const hasSpeed = isSpeedUnknown(sensors) && cluster.biasColumn[sensors.count] >= 0;
     let count = 0;
     const list = (column: number, at: number, width: number): void => {

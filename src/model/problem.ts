@@ -104,8 +104,8 @@ export interface Cluster {
   readonly first: Int32Array;
   /** Where a target's offsets begin in `columns`. */
   readonly firstBias: Int32Array;
-  /** 1 for each target whose measurements are of the same kinds and sensors as those of the target before. */
-  readonly isRepeat: Int32Array;
+  /** For each target, the first of the run of targets whose measurements are of the same kinds and sensors as its own. */
+  readonly firstAlike: Int32Array;
   readonly mostPerTarget: number;
   /** For each measurement, where its sensor's columns begin among its target's columns, or −1. */
   readonly receiverSlot: Int32Array;

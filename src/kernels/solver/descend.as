@@ -6,7 +6,7 @@ import { decomposePacked, eigenvector, values } from './eigen';
 import { hopelessChiSquare, isHeadingForOne } from './minima';
 import { addCurvature, evaluate, negligibleInformation, Quadratic } from './objective';
 import { Floats } from './pairs';
-import { target, writeJacobians } from './rows';
+import { target } from './rows';
 import { reachMetres } from './workspace';
 
 const trial = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
@@ -42,8 +42,7 @@ export function descend(model: Quadratic, tolerance: f64): bool {
 function planNewtonStep(model: Quadratic, enough: f64): f64 {
   trial.copyFrom(model);
   if (!isCurrent) evaluate(trial);
-  writeJacobians(trial.point);
-  addCurvature(trial.information);
+  addCurvature(trial.point, trial.information);
   const reach = reachMetres[target];
   // Where every curvature is well upward and the step within reach, a factor gives the same step for less.
   const hessian = trial.information;

@@ -2,12 +2,11 @@
 import { copyPoint } from './algebra';
 import { FREE_SENSORS, PRIOR, QUADRATIC } from './constants';
 import { factorCholesky, solveLower, solveUpper } from './dense';
-import { DIM } from './dimension';
-import { addPrior, evaluateRows, Quadratic, sums } from './objective';
-import { add, both, dot, mul, mulAdd, pair, sub, total } from './pairs';
-import {
-  aimAt, dotSensors, firstRows, forgetSensors, gatherSensors, laneOf, rowCount, rowsAt, writeJacobians,
-} from './rows';
+import { DIM, SPATIAL } from './dimension';
+import { addPrior, lineariseRows, Quadratic, sums } from './objective';
+import { add, both, dot, Floats, high, invert, low, mul, mulAdd, pair, spread, sub, total } from './pairs';
+import { aimAt, firstRows, forgetSensors, gatherSensors, laneOf, rowCount, Rows, rowsAt } from './rows';
+import { dotOthers, dotReceivers, firstOtherTerm, hasOtherTerms } from './terms';
 import {
   columns, coordinate, firstColumn, firstTerm, freeModel, gains, given, innovation, leaveOneOutCovariance,
   leaveOneOutMean, localRows, movedSensors, noiseRoot, sensorOffset, termAt, termColumn, whitenedRows,
@@ -33,16 +32,15 @@ export function evaluateFree(chosen: i32): void {
   forgetSensors();
   aimAt(chosen, movedSensors);
   size = (rowCount + 1) & ~1;
-  evaluateRows(probe);
+  lineariseRows(probe);
   for (let pass = 1; ; pass++) {
-    writeJacobians(probe.point);
     model.chiSquare = Infinity;
     if (!factorNoise()) break;
     whiten(model);
     moveSensors();
     placeSensors(chosen);
     gatherSensors(movedSensors);
-    evaluateRows(probe);
+    lineariseRows(probe);
     // Swap the linear residuals in χ² for the true ones, so that χ² is a value really reached.
     let swap = both(0), error = both(0);
     for (let rows = firstRows(), i = 0; i < size; rows = rows.next, i += 2) {
@@ -65,32 +63,42 @@ function placeSensors(chosen: i32): void {
 
 /** gains = Jθ P, and the factor of noise + Jθ P Jθᵀ. A row of padding has unit noise. */
 function factorNoise(): bool {
-  gains.clear(size * stride);
-  if (rowCount < size) noiseRoot.from(rowCount * size).clear(size);
-  noiseRoot[size * size - 1] = 1;
+  const count = size, step = stride;
+  for (let rows = firstRows(), i = 0; i < count; rows = rows.next, i += 2) {
+    writeGain(rows, 0, gains.from(i * step));
+    writeGain(rows, 1, gains.from((i + 1) * step));
+  }
+  if (hasOtherTerms()) addOtherGains();
+  for (let rows = firstRows(), j = 0; j < count; rows = rows.next, j += 2) {
+    const corner = noiseRoot.from(j * (count + 1)), noise = invert(rows.weight);
+    for (let i = j, gain = gains.from(j * step), entries = corner; i < count; i++, gain = gain.from(step), entries = entries.from(count))
+      entries.setPair(0, dotReceivers(rows, gain));
+    for (let i = j; hasOtherTerms() && i < count; i++) noiseRoot.addPair(i * count + j, dotOthers(j, gains.from(i * step)));
+    corner.addPair(0, pair(low(noise), 0));
+    corner.addPair(count, pair(0, j + 1 < rowCount ? high(noise) : 1));
+  }
+  return factorCholesky(noiseRoot, size, 0);
+}
+
+/** By the receiver's terms of one of two rows. */
+@inline function writeGain(rows: Rows, lane: i32, gain: Floats): void {
+  const count = width, j = rows.byReceiver, isFree = spread(rows.isReceiverFree, lane);
+  const x = spread(j.x, lane), y = spread(j.y, lane), z = spread(j.z, lane);
+  const first = leaveOneOutCovariance.from(rows.slotOf(lane) * count), second = first.from(count), third = second.from(count);
+  for (let k = 0; k < count; k += 2) {
+    const level = dot(x, first.pair(k), y, second.pair(k));
+    gain.setPair(k, v128.and(isFree, SPATIAL ? mulAdd(z, third.pair(k), level) : level));
+  }
+}
+
+function addOtherGains(): void {
   for (let i = 0; i < rowCount; i++) {
     const gain = gains.from(i * stride);
-    for (let term = firstTerm[i], end = firstTerm[i + 1]; term < end; term++) {
+    for (let term = firstOtherTerm(i), end = firstTerm[i + 1]; term < end; term++) {
       const value = localRows.both(termAt[term]), row = leaveOneOutCovariance.from(termColumn[term] * width);
       for (let k = 0; k < width; k += 2) gain.addPair(k, mul(value, row.pair(k)));
     }
   }
-  // Column j of two rows at a time.
-  for (let i = 0; i < size; i += 2) {
-    const upper = gains.from(i * stride), lower = upper.from(stride), row = noiseRoot.from(i * size);
-    for (let j = 0, last = min(i + 1, rowCount - 1); j <= last; j++) {
-      let one = 0.0, other = 0.0;
-      for (let term = firstTerm[j], end = firstTerm[j + 1]; term < end; term++) {
-        const value = localRows[termAt[term]];
-        one += value * upper[termColumn[term]];
-        other += value * lower[termColumn[term]];
-      }
-      row[j] = one;
-      row[size + j] = other;
-    }
-  }
-  for (let i = 0; i < rowCount; i++) noiseRoot[i * (size + 1)] += 1 / laneOf(rowsAt(i).weight, i);
-  return factorCholesky(noiseRoot, size, 0);
 }
 
 /** `whitenedRows` has the innovations, and then the Jacobian by each coordinate. */
@@ -98,7 +106,7 @@ function whiten(model: Quadratic): void {
   const x = whitenedRows.from(size), y = x.from(size), z = y.from(size);
   for (let rows = firstRows(), i = 0; i < size; rows = rows.next, i += 2) {
     const isReal = pair(1, i + 1 < rowCount ? 1 : 0);
-    innovation.setPair(i, add(rows.residual, alongOffset(i)));
+    innovation.setPair(i, add(rows.residual, alongOffset(rows, i)));
     whitenedRows.setPair(i, mul(isReal, innovation.pair(i)));
     x.setPair(i, mul(isReal, rows.byTarget.x));
     y.setPair(i, mul(isReal, rows.byTarget.y));
@@ -111,8 +119,9 @@ function whiten(model: Quadratic): void {
 }
 
 /** Two rows' Jacobians by the sensors, dotted with the offset. */
-@inline function alongOffset(index: i32): v128 {
-  return pair(dotSensors(index, sensorOffset), index + 1 < rowCount ? dotSensors(index + 1, sensorOffset) : 0);
+@inline function alongOffset(rows: Rows, index: i32): v128 {
+  const sum = dotReceivers(rows, sensorOffset);
+  return hasOtherTerms() ? add(sum, dotOthers(index, sensorOffset)) : sum;
 }
 
 /** Moves the sensors to the optimum of the linearised ranges. Leaves those ranges' residuals in `innovation`. */
@@ -126,7 +135,8 @@ function moveSensors(): void {
     }
     sensorOffset.setPair(k, sum);
   }
-  for (let i = 0; i < size; i += 2) innovation.setPair(i, sub(innovation.pair(i), alongOffset(i)));
+  for (let rows = firstRows(), i = 0; i < size; rows = rows.next, i += 2)
+    innovation.setPair(i, sub(innovation.pair(i), alongOffset(rows, i)));
 }
 
 /** Σ ln(pivot² · weight), with as few logarithms as stay clear of overflow. The factor holds 1 / pivot. */

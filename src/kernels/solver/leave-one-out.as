@@ -4,9 +4,10 @@ import { copyPoint } from './algebra';
 import { QUADRATIC } from './constants';
 import { factorCholesky, solveLower } from './dense';
 import { DIM } from './dimension';
-import { evaluateRows, Quadratic } from './objective';
+import { lineariseRows, Quadratic } from './objective';
 import { both, dot, Floats, mul, mulAdd, sub, total } from './pairs';
-import { aimAt, firstRows, rowCount, sensorCovariance, writeJacobians } from './rows';
+import { aimAt, firstRows, rowCount } from './rows';
+import { rowCovariance } from './terms';
 import { gradient, innovation, noiseRoot, root, sensors, targets, whitenedRows } from './workspace';
 
 const model = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
@@ -15,8 +16,7 @@ const model = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
 export function hiddenChiSquare(chosen: i32): f64 {
   aimAt(chosen, sensors);
   copyPoint(targets.from(3 * chosen), model.point);
-  evaluateRows(model);
-  writeJacobians(model.point);
+  lineariseRows(model);
   const size = (rowCount + 1) & ~1, matrix = noiseRoot, scales = innovation, residuals = whitenedRows;
   for (let rows = firstRows(), i = 0; i < size; rows = rows.next, i += 2) {
     const scale = f64x2.sqrt(rows.weight), slopes = rows.byTarget;
@@ -27,7 +27,7 @@ export function hiddenChiSquare(chosen: i32): f64 {
   }
   matrix.clear(size * size);
   for (let i = 0; i < rowCount; i++)
-    for (let j = 0; j <= i; j++) matrix[i * size + j] = matrix[j * size + i] = -scales[i] * scales[j] * sensorCovariance(i, j);
+    for (let j = 0; j <= i; j++) matrix[i * size + j] = matrix[j * size + i] = -scales[i] * scales[j] * rowCovariance(i, j);
   for (let k = 1; k <= DIM; k++) projectOff(matrix, size, whitenedRows.from(k * size), scales);
   if (!factorCholesky(matrix, size, 1)) return NaN;
   const visible = innerProduct(residuals, residuals, size);

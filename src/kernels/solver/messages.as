@@ -3,18 +3,17 @@ import {
   addOuter, addScaled, applyRoot, applyRootTransposed, copyPoint, factorGuarded, IDENTITY, inner, packedAt, sandwich,
   trace, tryFactor,
 } from './algebra';
-import { PANEL, QUADRATIC } from './constants';
+import { PANEL, PRIOR, QUADRATIC } from './constants';
 import { subtractPanel } from './dense';
 import { DIM, SPATIAL } from './dimension';
-import { addCurvature, evaluate, negligibleInformation, Quadratic } from './objective';
-import { add, both, dot, Floats, high, Integers, low, mul, mulAdd, pair, sub, times, total } from './pairs';
-import {
-  aimAt, firstRows, forgetSensors, isAboveKnee, laneOf, rowCount, Rows, rowsAt, target, writeJacobians,
-} from './rows';
+import { addCurvature, addPrior, lineariseRows, negligibleInformation, Quadratic } from './objective';
+import { add, both, dot, Floats, high, highs, Integers, low, lows, mul, mulAdd, pair, spread, sub, times, total } from './pairs';
+import { aimAt, firstRows, forgetSensors, isAboveKnee, laneOf, rowCount, Rows, rowsAt, target } from './rows';
+import { firstOtherTerm, hasOtherTerms } from './terms';
 import { Triple } from './triple';
 import {
   absorbed, active, chiSquare, clusterCovariance, clusterGradient, clusterInformation, clusterSize, columns, coupling,
-  firstColumn, firstRow, firstTerm, gradient, localRows, panel, panelWidth, reachMetres, receiverSlot, refineAbove,
+  firstColumn, firstRow, firstTerm, given, gradient, localRows, panel, panelWidth, reachMetres, receiverSlot, refineAbove,
   residualMetres, root, sensors, step, targetCount, targetCovariance, targets, targetWeight, termAt, termColumn,
   transmitterSlot,
 } from './workspace';
@@ -58,13 +57,14 @@ function linearise(chosen: i32, isNewton: bool): bool {
   const r = root.from(6 * chosen);
   aimAt(chosen, sensors);
   copyPoint(targets.from(3 * chosen), model.point);
-  evaluate(model);
-  writeJacobians(model.point);
+  lineariseRows(model);
+  if (given[chosen] == PRIOR) addPrior(model);
   // An odd target spills into the next, which is written later or is not active.
-  for (let rows = firstRows(), i = 0; i < rowCount; rows = rows.next, i += 2) residualMetres.setPair(firstRow[chosen] + i, rows.residual);
+  const residuals = residualMetres.from(firstRow[chosen]);
+  for (let rows = firstRows(), i = 0, count = rowCount; i < count; rows = rows.next, i += 2) residuals.setPair(i, rows.residual);
   if (isNewton) {
-    for (let i = 0; i < 6; i++) packed[i] = model.information[i];
-    addCurvature(packed);
+    for (let i = 0; i < 6; i += 2) packed.setPair(i, model.information.pair(i));
+    addCurvature(model.point, packed);
     isNewton = tryFactor(packed, negligibleInformation(), r);
   }
   if (!isNewton) factorGuarded(model.information, negligibleInformation(), r);
@@ -80,55 +80,79 @@ function send(hasCurvature: bool, e: Floats): void {
   // As a rule no two rows have a column in common, and Z is written once.
   const isSum = firstTerm[rowCount] > width;
   if (isSum) for (let i = 0; i < 3 * width; i++) z[i] = 0;
-  for (let rows = firstRows(), index = 0; index < rowCount; rows = rows.next, index += 2) {
-    rows.byTarget.applyRoot(root.from(6 * target));
-    const unabsorbed = times(sub(rows.residual, rows.byTarget.dot(e)), share);
-    addRow(rows, index, 0, low(unabsorbed), z, own, share, isSum);
-    if (index + 1 < rowCount) addRow(rows, index + 1, 1, high(unabsorbed), z, own, share, isSum);
+  const r = root.from(6 * target), slots = receiverSlot.from(firstRow[target]), count = rowCount;
+  for (let rows = firstRows(), index = 0; index < count; rows = rows.next, index += 2) {
+    rows.byTarget.applyRoot(r);
+    const shared = times(rows.weight, share), unabsorbed = mul(shared, sub(rows.residual, rows.byTarget.dot(e)));
+    if (slots[index] >= 0) addReceiver(rows, 0, shared, unabsorbed, z, own, size, isSum);
+    if (index + 1 < count && slots[index + 1] >= 0) addReceiver(rows, 1, shared, unabsorbed, z, own, size, isSum);
   }
-  for (let index = 0; hasCurvature && index < rowCount; index++) addRowCurvature(index, e);
-  if (width < PANEL.denseShare * size) return subtractProducts(z, width, share);
-  const scale = sqrt(share), rows = panel.from(filled * panelWidth), stride = panelWidth;
-  if (width < size) rows.clear(DIM * stride);
+  for (let index = 0; hasOtherTerms() && index < count; index++) addOtherTerms(index, e, z, own, share, isSum);
+  for (let index = 0; hasCurvature && index < count; index++) addRowCurvature(index, e);
+  if (width < PANEL.denseShare * size) subtractProducts(z, width, share);
+  else addToPanel(z, own, width, sqrt(share));
+}
+
+/** For one of two rows. `shared` is its weight times the target's. */
+@inline function addReceiver(rows: Rows, lane: i32, shared: v128, unabsorbed: v128, z: Floats, own: Integers, size: i32, isSum: bool): void {
+  const slot = rows.slotOf(lane), column = own[slot], block = clusterInformation.from(column * (size + 1));
+  const weight = spread(rows.weight, lane), level = mul(rows.byTarget.level(lane), weight);
+  const j = rows.byReceiver.level(lane), weighted = mul(j, spread(shared, lane));
+  const jx = lows(j, j), jy = highs(j, j), up = SPATIAL ? laneOf(mul(rows.byTarget.z, weight), lane) : 0;
+  addCoupling(z.from(3 * slot), level, up, jx, isSum);
+  addCoupling(z.from(3 * slot + 3), level, up, jy, isSum);
+  clusterGradient.addPair(column, mul(j, spread(unabsorbed, lane)));
+  block[0] += low(mul(weighted, jx));
+  block.addPair(size, mul(weighted, jy));
+  if (SPATIAL) {
+    const jz = spread(rows.byReceiver.z, lane);
+    addCoupling(z.from(3 * slot + 6), level, up, jz, isSum);
+    clusterGradient[column + 2] += laneOf(mul(jz, unabsorbed), lane);
+    block.addPair(2 * size, mul(weighted, jz));
+    block[2 * size + 2] += laneOf(mul(shared, mul(jz, jz)), lane);
+  }
+}
+
+@inline function addOtherTerms(index: i32, e: Floats, z: Floats, own: Integers, share: f64, isSum: bool): void {
+  const rows = rowsAt(index), weight = laneOf(rows.weight, index);
+  const level = times(rows.byTarget.level(index & 1), weight), up = laneOf(rows.byTarget.z, index) * weight;
+  const unabsorbed = laneOf(sub(rows.residual, rows.byTarget.dot(e)), index);
+  for (let first = firstTerm[index], end = firstTerm[index + 1], i = firstOtherTerm(index); i < end; i++) {
+    const value = localRows[termAt[i]], weighted = share * weight * value;
+    const column = own[termColumn[i]], row = clusterInformation.from(column * clusterSize);
+    addCoupling(z.from(3 * termColumn[i]), level, up, both(value), isSum);
+    clusterGradient[column] += weighted * unabsorbed;
+    for (let k = first; k <= i; k++) row[own[termColumn[k]]] += weighted * localRows[termAt[k]];
+  }
+}
+
+/** Z's columns become the panel's next rows, two at a time where they are neighbours in the cluster. */
+@inline function addToPanel(z: Floats, own: Integers, width: i32, scale: f64): void {
+  const stride = panelWidth, rows = panel.from(filled * stride);
+  if (width < clusterSize) rows.clear(DIM * stride);
   for (let i = 0; i < width; i++) {
-    const entries = rows.from(own[i]);
-    entries[0] = scale * z[3 * i];
-    entries[stride] = scale * z[3 * i + 1];
-    if (SPATIAL) entries[2 * stride] = scale * z[3 * i + 2];
+    const column = own[i], entries = rows.from(column), one = z.from(3 * i), level = times(one.pair(0), scale);
+    if (isPair(own, i, width)) {
+      const other = times(one.pair(3), scale);
+      entries.setPair(0, lows(level, other));
+      entries.setPair(stride, highs(level, other));
+      if (SPATIAL) entries.setPair(2 * stride, times(pair(one[2], one[5]), scale));
+      i++;
+    } else {
+      entries[0] = low(level), entries[stride] = high(level);
+      if (SPATIAL) entries[2 * stride] = scale * one[2];
+    }
   }
   if ((filled += DIM) + DIM > PANEL.depth) flush();
 }
 
-/** The receiver's terms, which are most, are written out. */
-@inline function addRow(rows: Rows, index: i32, lane: i32, unabsorbed: f64, z: Floats, own: Integers, share: f64, isSum: bool): void {
-  const weight = laneOf(rows.weight, lane), size = clusterSize, slot = receiverSlot[firstRow[target] + index];
-  const level = times(rows.byTarget.level(lane), weight), up = laneOf(rows.byTarget.z, lane) * weight;
-  if (slot >= 0) {
-    const j = rows.byReceiver.level(lane), jz = laneOf(rows.byReceiver.z, lane), shared = share * weight;
-    const column = own[slot], block = clusterInformation.from(column * (size + 1));
-    addCoupling(z.from(3 * slot), level, up, low(j), isSum);
-    addCoupling(z.from(3 * slot + 3), level, up, high(j), isSum);
-    clusterGradient.addPair(column, times(j, weight * unabsorbed));
-    block[0] += shared * low(j) * low(j);
-    block.addPair(size, times(j, shared * high(j)));
-    if (SPATIAL) {
-      addCoupling(z.from(3 * slot + 6), level, up, jz, isSum);
-      clusterGradient[column + 2] += jz * weight * unabsorbed;
-      block.addPair(2 * size, times(j, shared * jz));
-      block[2 * size + 2] += shared * jz * jz;
-    }
-  }
-  for (let first = firstTerm[index], end = firstTerm[index + 1], i = slot < 0 ? first : first + DIM; i < end; i++) {
-    const value = localRows[termAt[i]], column = own[termColumn[i]], row = clusterInformation.from(column * size);
-    addCoupling(z.from(3 * termColumn[i]), level, up, value, isSum);
-    clusterGradient[column] += value * weight * unabsorbed;
-    for (let k = first; k <= i; k++) row[own[termColumn[k]]] += share * weight * value * localRows[termAt[k]];
-  }
+@inline function isPair(own: Integers, i: i32, width: i32): bool {
+  return i + 1 < width && own[i + 1] == own[i] + 1;
 }
 
-@inline function addCoupling(z: Floats, level: v128, up: f64, scale: f64, isSum: bool): void {
-  z.setPair(0, isSum ? mulAdd(level, both(scale), z.pair(0)) : times(level, scale));
-  if (SPATIAL) z[2] = isSum ? z[2] + up * scale : up * scale;
+@inline function addCoupling(z: Floats, level: v128, up: f64, scale: v128, isSum: bool): void {
+  z.setPair(0, isSum ? mulAdd(level, scale, z.pair(0)) : mul(level, scale));
+  if (SPATIAL) z[2] = isSum ? z[2] + up * low(scale) : up * low(scale);
 }
 
 /** In place of a sensor's slot. */
@@ -193,24 +217,26 @@ export function distribute(share: f64): void {
 
 /** Σ = Rᵀ(I + Z P Zᵀ)R for each active target, with Z P Zᵀ as in `graph/schur.ts`, two columns at a time. */
 export function marginalise(): void {
+  const joint = clusterCovariance, size = clusterSize;
   for (let chosen = 0; chosen < targetCount; chosen++) {
     if (active[chosen] == 0) continue;
     const begin = firstColumn[chosen], width = firstColumn[chosen + 1] - begin;
     const z = coupling.from(3 * begin), own = columns.from(begin);
     let xx = both(0), xy = both(0), xz = both(0), yy = both(0), yz = both(0), zz = both(0);
-    for (let i = 0; i < width; i += 2) {
-      const next = min(i + 1, width - 1), isReal = pair(1, next - i), a = z.from(3 * i), b = z.from(3 * next);
-      const upper = clusterCovariance.from(own[i] * clusterSize), lower = clusterCovariance.from(own[next] * clusterSize);
-      const first = pair(upper[own[i]] / 2, lower[own[i]]), second = pair(0, lower[own[next]] / 2);
-      let ux = dot(first, a.both(0), second, b.both(0)), uy = dot(first, a.both(1), second, b.both(1));
-      let uz = dot(first, a.both(2), second, b.both(2));
+    for (let i = 0; i < width; i++) {
+      const a = z.from(3 * i), column = joint.from(own[i]), corner = column.from(own[i] * size);
+      const hasTwo = isPair(own, i, width), isReal = f64x2.gt(pair(1, hasTwo ? 1 : 0), both(0));
+      const x = v128.and(isReal, pair(a[0], a[3])), y = v128.and(isReal, pair(a[1], a[4]));
+      const up = SPATIAL ? v128.and(isReal, pair(a[2], a[5])) : x;
+      const first = pair(corner[0] / 2, hasTwo ? corner[size] : 0), second = pair(0, hasTwo ? corner[size + 1] / 2 : 0);
+      let ux = dot(first, lows(x, x), second, x), uy = dot(first, lows(y, y), second, y), uz = dot(first, lows(up, up), second, up);
       for (let j = 0, earlier = z; j < i; j++, earlier = earlier.from(3)) {
-        const entries = pair(upper[own[j]], lower[own[j]]);
+        const entries = column.pair(own[j] * size);
         ux = mulAdd(entries, earlier.both(0), ux);
         uy = mulAdd(entries, earlier.both(1), uy);
         if (SPATIAL) uz = mulAdd(entries, earlier.both(2), uz);
       }
-      const x = mul(isReal, pair(a[0], b[0])), y = mul(isReal, pair(a[1], b[1])), up = mul(isReal, pair(a[2], b[2]));
+      i += i32(hasTwo);
       xx = add(xx, dot(x, ux, x, ux));
       xy = add(xy, dot(x, uy, y, ux));
       yy = add(yy, dot(y, uy, y, uy));

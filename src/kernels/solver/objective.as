@@ -3,7 +3,7 @@ import { addScaled, packedAt } from './algebra';
 import { PRIOR, QUADRATIC } from './constants';
 import { DIM, SPATIAL } from './dimension';
 import { add, both, dot, Floats, invert, low, mul, mulAdd, sub, total, totals } from './pairs';
-import { endOfRows, firstRows, isAboveKnee, mostKneeMetres, onlyTransmitter, rounded, target } from './rows';
+import { endOfRows, firstRows, isAboveKnee, links, mostKneeMetres, onlyTransmitter, rounded, target } from './rows';
 import { dot3, Sums } from './triple';
 import { given, priorInformation, priorPosition, reachMetres } from './workspace';
 
@@ -25,7 +25,6 @@ import { given, priorInformation, priorPosition, reachMetres } from './workspace
 
 export const sums = changetype<Sums>(memory.data(offsetof<Sums>(), 16));
 const offset = changetype<Floats>(memory.data(8 * 3, 16));
-const curved = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
 
 /** Writes the model about `model.point`. */
 @inline export function evaluate(model: Quadratic): void {
@@ -34,10 +33,22 @@ const curved = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
 }
 
 export function evaluateRows(model: Quadratic): void {
+  sumRows(model, false);
+}
+
+/** The same, and it leaves each row's Jacobians. */
+export function lineariseRows(model: Quadratic): void {
+  sumRows(model, true);
+  // The three nodes' gradients sum to zero.
+  for (let rows = firstRows(); links().hasFreeTransmitter && rows != endOfRows; rows = rows.next)
+    rows.byTransmitter.combine(both(-1), rows.byTarget, both(-1), rows.byReceiver);
+}
+
+@inline function sumRows(model: Quadratic, keepsJacobians: bool): void {
   const x = model.point.both(0), y = model.point.both(1), z = model.point.both(2);
   // As a rule all rows have one leg to the transmitter, which is then worked out once.
   const sender = onlyTransmitter ? onlyTransmitter : model.point;
-  let outX = sub(sender.both(0), x), outY = sub(sender.both(1), y), outZ = sub(sender.both(2), z);
+  let outX = sub(x, sender.both(0)), outY = sub(y, sender.both(1)), outZ = sub(z, sender.both(2));
   let out = f64x2.sqrt(dot3(outX, outX, outY, outY, outZ, outZ));
   const isOutShared = low(out) > mostKneeMetres;
   let outInverse = invert(out);
@@ -46,25 +57,29 @@ export function evaluateRows(model: Quadratic): void {
   let xx = both(0), xy = both(0), xz = both(0), yy = both(0), yz = both(0), zz = both(0);
   for (let rows = firstRows(), end = endOfRows; rows != end; rows = rows.next) {
     if (!isOutShared) {
-      outX = sub(rows.transmitter.x, x), outY = sub(rows.transmitter.y, y), outZ = sub(rows.transmitter.z, z);
+      outX = sub(x, rows.transmitter.x), outY = sub(y, rows.transmitter.y), outZ = sub(z, rows.transmitter.z);
       const square = dot3(outX, outX, outY, outY, outZ, outZ), length = f64x2.pmax(f64x2.sqrt(square), rows.knee);
       out = rounded(square, length, (outInverse = invert(length)), rows.knee);
     }
-    const backX = sub(rows.receiver.x, x), backY = sub(rows.receiver.y, y), backZ = sub(rows.receiver.z, z);
+    const backX = sub(x, rows.receiver.x), backY = sub(y, rows.receiver.y), backZ = sub(z, rows.receiver.z);
     const square = dot3(backX, backX, backY, backY, backZ, backZ), length = f64x2.pmax(f64x2.sqrt(square), rows.knee);
     const backInverse = (rows.backInverse = invert(length));
     rows.outInverse = outInverse;
     const back = rounded(square, length, backInverse, rows.knee);
     const residual = (rows.residual = sub(rows.range, dot(rows.backGain, back, rows.outGain, out)));
-    // (byX, byY, byZ) is minus the Jacobian.
     const b = mul(rows.backGain, backInverse), o = mul(rows.outGain, outInverse), weight = rows.weight;
     const byX = dot(b, backX, o, outX), byY = dot(b, backY, o, outY), byZ = dot(b, backZ, o, outZ);
+    if (keepsJacobians) {
+      const gain = rows.baselineGain, baseline = rows.baseline;
+      rows.byTarget.set(byX, byY, byZ);
+      rows.byReceiver.set(sub(mul(gain, baseline.x), mul(b, backX)), sub(mul(gain, baseline.y), mul(b, backY)), sub(mul(gain, baseline.z), mul(b, backZ)));
+    }
     const weighted = mul(weight, residual), weightedX = mul(weight, byX), weightedY = mul(weight, byY);
     chiSquare = mulAdd(weighted, residual, chiSquare);
-    downX = sub(downX, mul(weighted, byX)), downY = sub(downY, mul(weighted, byY));
+    downX = mulAdd(weighted, byX, downX), downY = mulAdd(weighted, byY, downY);
     xx = mulAdd(weightedX, byX, xx), xy = mulAdd(weightedX, byY, xy), yy = mulAdd(weightedY, byY, yy);
     if (!SPATIAL) continue;
-    downZ = sub(downZ, mul(weighted, byZ));
+    downZ = mulAdd(weighted, byZ, downZ);
     xz = mulAdd(weightedX, byZ, xz), yz = mulAdd(weightedY, byZ, yz), zz = mulAdd(mul(weight, byZ), byZ, zz);
   }
   model.chiSquare = total(chiSquare);
@@ -88,20 +103,24 @@ export function addPrior(model: Quadratic): void {
   for (let i = 0; i < 6; i++) model.information[i] += m[i];
 }
 
-/** After `writeJacobians`, adds what Gauss-Newton leaves out: −Σ weight · residual · gain · (I − uuᵀ) / length. */
-export function addCurvature(information: Floats): void {
-  let round = both(0);
-  sums.clear();
-  for (let rows = firstRows(); rows != endOfRows; rows = rows.next) {
-    const weighted = mul(rows.weight, rows.residual);
-    const back = mul(mul(weighted, rows.backGain), rows.backInverse), out = mul(mul(weighted, rows.outGain), rows.outInverse);
+/** Adds what Gauss-Newton leaves out at the point last evaluated: −Σ weight · residual · gain · (I − uuᵀ) / length. */
+export function addCurvature(point: Floats, information: Floats): void {
+  let round = both(0), xx = both(0), xy = both(0), xz = both(0), yy = both(0), yz = both(0), zz = both(0);
+  for (let rows = firstRows(), end = endOfRows; rows != end; rows = rows.next) {
+    rows.writeDirections(point);
+    const weighted = mul(rows.weight, rows.residual), u = rows.back, v = rows.out;
+    let back = mul(mul(weighted, rows.backGain), rows.backInverse), out = mul(mul(weighted, rows.outGain), rows.outInverse);
     round = add(round, add(back, out));
-    sums.add(mul(back, isAboveKnee(rows.backInverse, rows.knee)), both(0), rows.back.x, rows.back.y, rows.back.z);
-    sums.add(mul(out, isAboveKnee(rows.outInverse, rows.knee)), both(0), rows.out.x, rows.out.y, rows.out.z);
+    back = mul(back, isAboveKnee(rows.backInverse, rows.knee)), out = mul(out, isAboveKnee(rows.outInverse, rows.knee));
+    const ux = mul(back, u.x), uy = mul(back, u.y), vx = mul(out, v.x), vy = mul(out, v.y);
+    xx = add(xx, dot(ux, u.x, vx, v.x)), xy = add(xy, dot(ux, u.y, vx, v.y)), yy = add(yy, dot(uy, u.y, vy, v.y));
+    if (!SPATIAL) continue;
+    xz = add(xz, dot(ux, u.z, vx, v.z)), yz = add(yz, dot(uy, u.z, vy, v.z));
+    zz = add(zz, dot(mul(back, u.z), u.z, mul(out, v.z), v.z));
   }
-  sums.write(curved.gradient, curved.information);
-  for (let i = 0; i < 6; i++) information[i] += curved.information[i];
-  for (let i = 0; i < DIM; i++) information[packedAt(i, i)] -= total(round);
+  information.addPair(0, totals(sub(xx, round), xy));
+  information.addPair(2, totals(xz, sub(yy, round)));
+  if (SPATIAL) information.addPair(4, totals(yz, sub(zz, round)));
 }
 
 /** Information so small that χ² changes by only 0.01 across the target's whole reach. */

@@ -24,6 +24,11 @@
   return v128.shuffle<f64>(a, b, 1, 3);
 }
 
+/** One of the two in both places. */
+@inline export function spread(a: v128, lane: i32): v128 {
+  return lane == 0 ? lows(a, a) : highs(a, a);
+}
+
 @inline export function add(a: v128, b: v128): v128 {
   return f64x2.add(a, b);
 }

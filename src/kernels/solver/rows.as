@@ -1,11 +1,10 @@
 // The current target's measurements, two at a time: the twin of `model/linearisation.ts` and `sum-of-legs.ts`.
 import { KNEE_SHARE, LEGS, LOCAL_PAIR_SIZE } from './constants';
-import { DIM, SPATIAL } from './dimension';
-import { add, both, Floats, high, invert, low, mul, mulAdd, pair, sub, times, total } from './pairs';
+import { add, both, Floats, high, invert, low, mul, mulAdd, pair, sub, times } from './pairs';
+import { listTerms } from './terms';
 import { Triple } from './triple';
 import {
-  biasSlot, clusterCovariance, clusterSize, columns, firstColumn, firstRow, firstTerm, hasBiases, hasFirstTerms, isRepeat,
-  legs, localRows, model, rangeMetres, receiver, receiverSlot, sensorCount, sigmaMetres, termAt, termColumn,
+  firstAlike, firstRow, heldLinks, legs, localRows, model, rangeMetres, receiver, receiverSlot, sensorCount, sigmaMetres,
   transmitter, transmitterSlot, weight,
 } from './workspace';
 
@@ -30,15 +29,19 @@ import {
   /** For the start: the variance that the sensors add, and the weight's factor in the closed form. */
   widening: v128;
   equationShare: v128;
+  /** All ones where the receiver has columns; and the first of these among the target's own, or else zero. */
+  isReceiverFree: v128;
+  receiverSlots: v128;
 
   @inline get receiver(): Triple { return this.triple(0); }
   @inline get transmitter(): Triple { return this.triple(1); }
   /** For the start: sᵢ of the closed form. */
   @inline get farEnd(): Triple { return this.triple(2); }
-  /** Unit vectors: from the transmitter to the receiver, and, as of `writeJacobians`, from the target to each. */
+  /** Unit vectors: from the transmitter to the receiver, and, as of `writeDirections`, from the target to each. */
   @inline get baseline(): Triple { return this.triple(3); }
   @inline get back(): Triple { return this.triple(4); }
   @inline get out(): Triple { return this.triple(5); }
+  /** As of the last `linearise`. */
   @inline get byTarget(): Triple { return this.triple(6); }
   @inline get byReceiver(): Triple { return this.triple(7); }
   @inline get byTransmitter(): Triple { return this.triple(8); }
@@ -46,6 +49,16 @@ import {
   /** |x − t| + |x − r| over `range`. */
   @inline get pathGain(): v128 {
     return f64x2.div(both(2), add(this.backGain, this.outGain));
+  }
+
+  @inline slotOf(lane: i32): i32 {
+    return load<i32>(changetype<usize>(this) + 4 * lane, offsetof<Rows>('receiverSlots'));
+  }
+
+  /** At the point last evaluated. */
+  @inline writeDirections(point: Floats): void {
+    this.back.setOffset(this.backInverse, this.receiver, point);
+    this.out.setOffset(this.outInverse, this.transmitter, point);
   }
 
   @inline get next(): Rows {
@@ -59,6 +72,19 @@ import {
 
 if (offsetof<Rows>() + 9 * offsetof<Triple>() != 8 * LOCAL_PAIR_SIZE) ERROR('LOCAL_PAIR_SIZE in layout.ts is not the size of Rows.');
 
+/** What `localRows` was last told of a target's links. It lasts from one call to the next, and begins as zeros. */
+@unmanaged @final class HeldLinks {
+  /** That target's `firstAlike`, plus one. */
+  target: i32;
+  /** The transmitter of all its rows that have one, or −1 if they have several. */
+  sender: i32;
+  hasFreeTransmitter: i32;
+}
+
+@inline export function links(): HeldLinks {
+  return changetype<HeldLinks>(heldLinks);
+}
+
 /** The current target. Its `rowCount` measurements are `firstRows()` up to `endOfRows`. */
 export let target: i32;
 export let rowCount: i32;
@@ -68,7 +94,6 @@ export let onlyTransmitter = changetype<Floats>(0);
 export let mostKneeMetres: f64;
 /** The rows that still hold the current target's sensors, if any do. */
 let heldRows = changetype<Rows>(0);
-let hasUncertainTransmitter = false;
 
 @inline export function firstRows(): Rows {
   return changetype<Rows>(localRows);
@@ -88,9 +113,9 @@ let hasUncertainTransmitter = false;
   heldRows = changetype<Rows>(0);
 }
 
-/** Returns false if the rows already had these sensors, from the target before. */
+/** Returns false if the rows already had these sensors, from an earlier target. */
 export function aimAt(chosen: i32, state: Floats): bool {
-  const isNew = !(heldRows == firstRows() && chosen == target + 1 && isRepeat[chosen] == 1);
+  const hasLinks = links().target == firstAlike[chosen] + 1, isNew = !(hasLinks && heldRows == firstRows());
   const first = firstRow[(target = chosen)], end = firstRow[chosen + 1];
   rowCount = end - first;
   endOfRows = rowsAt(rowCount + 1);
@@ -102,40 +127,50 @@ export function aimAt(chosen: i32, state: Floats): bool {
     if (!isNew) rows.range = sub(isOdd ? rangeMetres.both(row) : rangeMetres.pair(row), rows.known);
   }
   mostKneeMetres = max(low(most), high(most));
-  if (!isNew) return false;
-  gatherSensors(state);
-  // Targets that repeat the first all share its terms, from one pass to the next.
-  if (chosen > 0 || hasFirstTerms[0] == 0) listTerms();
-  return true;
+  if (!hasLinks) gatherLinks();
+  if (isNew) gatherSensors(state);
+  return isNew;
 }
 
-export function gatherSensors(state: Floats): void {
-  heldRows = firstRows();
-  hasUncertainTransmitter = false;
-  let sender = -1, isOnly = true;
+function gatherLinks(): void {
+  let sender = -1, isOnly = true, hasFreeTransmitter = false;
   for (let row = firstRow[target], end = row + rowCount, rows = firstRows(); row < end; row += 2, rows = rows.next) {
     const other = min(row + 1, end - 1);
     const oneLegs = legs.from(LEGS.size * model[row]), otherLegs = legs.from(LEGS.size * model[other]);
     rows.backGain = pair(oneLegs[LEGS.toReceiver], otherLegs[LEGS.toReceiver]);
     rows.outGain = pair(oneLegs[LEGS.toTransmitter], otherLegs[LEGS.toTransmitter]);
     rows.baselineGain = pair(oneLegs[LEGS.baseline], otherLegs[LEGS.baseline]);
-    rows.receiver.gather(state.from(3 * receiver[row]), state.from(3 * receiver[other]));
-    rows.transmitter.gather(state.from(3 * transmitter[row]), state.from(3 * transmitter[other]));
     rows.byBias = both(1);
-    rows.known = pair(state[3 * sensorCount + receiver[row]], state[3 * sensorCount + receiver[other]]);
-    if (v128.any_true(rows.baselineGain)) addBaseline(rows);
-    rows.range = sub(pair(rangeMetres[row], rangeMetres[other]), rows.known);
+    rows.isReceiverFree = f64x2.ge(pair(receiverSlot[row], other > row ? receiverSlot[other] : -1), both(0));
+    rows.receiverSlots = i32x4(max(0, receiverSlot[row]), max(0, receiverSlot[other]), 0, 0);
     for (let i = row; i <= other; i++) {
       if (transmitter[i] == receiver[i]) continue;
-      if (transmitterSlot[i] >= 0) hasUncertainTransmitter = true;
+      if (transmitterSlot[i] >= 0) hasFreeTransmitter = true;
       if (sender >= 0 && transmitter[i] != sender) isOnly = false;
       sender = transmitter[i];
     }
   }
-  onlyTransmitter = isOnly ? state.from(3 * max(0, sender)) : changetype<Floats>(0);
+  links().target = firstAlike[target] + 1;
+  links().sender = isOnly ? max(0, sender) : -1;
+  links().hasFreeTransmitter = i32(hasFreeTransmitter);
+  listTerms();
 }
 
-function addBaseline(rows: Rows): void {
+export function gatherSensors(state: Floats): void {
+  const biases = state.from(3 * sensorCount);
+  heldRows = firstRows();
+  for (let row = firstRow[target], end = row + rowCount, rows = firstRows(); row < end; row += 2, rows = rows.next) {
+    const other = min(row + 1, end - 1), one = receiver[row], next = receiver[other];
+    rows.receiver.gather(state.from(3 * one), state.from(3 * next));
+    rows.transmitter.gather(state.from(3 * transmitter[row]), state.from(3 * transmitter[other]));
+    rows.known = pair(biases[one], biases[next]);
+    if (v128.any_true(rows.baselineGain)) addBaseline(rows);
+    rows.range = sub(pair(rangeMetres[row], rangeMetres[other]), rows.known);
+  }
+  onlyTransmitter = links().sender < 0 ? changetype<Floats>(0) : state.from(3 * links().sender);
+}
+
+@inline function addBaseline(rows: Rows): void {
   const baseline = rows.baseline;
   baseline.combine(both(1), rows.receiver, both(-1), rows.transmitter);
   const square = baseline.square, length = f64x2.pmax(f64x2.sqrt(square), rows.knee);
@@ -155,62 +190,4 @@ function addBaseline(rows: Rows): void {
 /** 1 where a leg with this inverse length is above its knee, and 0 where it is not. */
 @inline export function isAboveKnee(inverse: v128, knee: v128): v128 {
   return v128.and(both(1), f64x2.lt(mul(inverse, knee), both(1 - 1e-15)));
-}
-
-/** At the point last evaluated. */
-export function writeJacobians(point: Floats): void {
-  for (let rows = firstRows(); rows != endOfRows; rows = rows.next) {
-    rows.back.setOffset(rows.backInverse, rows.receiver, point);
-    rows.out.setOffset(rows.outInverse, rows.transmitter, point);
-    rows.byTarget.combine(f64x2.neg(rows.backGain), rows.back, f64x2.neg(rows.outGain), rows.out);
-    rows.byReceiver.combine(rows.backGain, rows.back, rows.baselineGain, rows.baseline);
-    if (hasUncertainTransmitter) rows.byTransmitter.combine(rows.outGain, rows.out, f64x2.neg(rows.baselineGain), rows.baseline);
-  }
-}
-
-/** The nonzero terms of each row's Jacobian by the sensors: their own columns, ascending, and places in `localRows`. */
-function listTerms(): void {
-  let count = 0;
-  hasFirstTerms[0] = i32(target == 0);
-  for (let index = 0, row = firstRow[target]; index < rowCount; index++, row++) {
-    const rows = rowsAt(index);
-    count = listEnd(count, receiverSlot[row], changetype<usize>(rows.byReceiver), index, DIM);
-    count = listEnd(count, transmitterSlot[row], changetype<usize>(rows.byTransmitter), index, DIM);
-    if (hasBiases) count = listEnd(count, biasSlot[row], changetype<usize>(rows) + offsetof<Rows>('byBias'), index, 1);
-    firstTerm[index + 1] = count;
-  }
-}
-
-@inline function listEnd(count: i32, slot: i32, address: usize, index: i32, width: i32): i32 {
-  for (let axis = 0; axis < width && slot >= 0; axis++, count++) {
-    termColumn[count] = slot + axis;
-    termAt[count] = <i32>((address - changetype<usize>(localRows)) >> 3) + 2 * axis + (index & 1);
-  }
-  return count;
-}
-
-/** jᵀv, for a row's Jacobian j by the sensors and v over the target's own columns. */
-@inline export function dotSensors(index: i32, v: Floats): f64 {
-  let sum = 0.0;
-  for (let i = firstTerm[index], end = firstTerm[index + 1]; i < end; i++) sum += localRows[termAt[i]] * v[termColumn[i]];
-  return sum;
-}
-
-/** jᵀPk for two rows' Jacobians by the sensors, and the cluster's covariance P. */
-export function sensorCovariance(one: i32, other: i32): f64 {
-  const own = columns.from(firstColumn[target]), first = firstTerm[other], end = firstTerm[other + 1];
-  const hasReceiver = receiverSlot[firstRow[target] + other] >= 0, rest = hasReceiver ? first + DIM : first;
-  const byReceiver = rowsAt(other).byReceiver, level = byReceiver.level(other & 1), up = laneOf(byReceiver.z, other);
-  let sum = 0.0;
-  for (let i = firstTerm[one], last = firstTerm[one + 1]; i < last; i++) {
-    const row = clusterCovariance.from(own[termColumn[i]] * clusterSize);
-    let product = 0.0;
-    if (hasReceiver) {
-      const entries = row.from(own[termColumn[first]]);
-      product = total(mul(entries.pair(0), level)) + (SPATIAL ? entries[2] * up : 0);
-    }
-    for (let k = rest; k < end; k++) product += row[own[termColumn[k]]] * localRows[termAt[k]];
-    sum += localRows[termAt[i]] * product;
-  }
-  return sum;
 }

@@ -3,9 +3,10 @@ import { addScaled, copyPoint, trace } from './algebra';
 import { MODES, QUADRATIC, SCREENING } from './constants';
 import { DIM } from './dimension';
 import { decomposePacked, eigenvector, values } from './eigen';
-import { evaluateRows, Quadratic } from './objective';
-import { both, dot, Floats, mul, mulAdd, pair, sub, total } from './pairs';
-import { aimAt, endOfRows, firstRows, isAboveKnee, rowCount, sensorCovariance, target, writeJacobians } from './rows';
+import { evaluateRows, lineariseRows, Quadratic } from './objective';
+import { both, dot, Floats, mul, mulAdd, sub, total } from './pairs';
+import { aimAt, endOfRows, firstRows, isAboveKnee, rowCount, target } from './rows';
+import { rowVariances } from './terms';
 import { screened, sensors, targetCovariance, targets } from './workspace';
 
 const model = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
@@ -19,12 +20,12 @@ export function screen(chosen: i32): bool {
   for (let i = 0; i < 6; i++) shape[i] = targetCovariance[6 * chosen + i] - screened[i];
   aimAt(chosen, sensors);
   copyPoint(targets.from(3 * chosen), model.point);
-  evaluateRows(model);
-  writeJacobians(model.point);
+  lineariseRows(model);
   const whole = both(trace(shape));
   let leverage = both(0), squaredSecondOrder = both(0);
   for (let rows = firstRows(), index = 0; index < rowCount; rows = rows.next, index += 2) {
-    const variance = pair(sensorCovariance(index, index), index + 1 < rowCount ? sensorCovariance(index + 1, index + 1) : 0);
+    rows.writeDirections(model.point);
+    const variance = rowVariances(rows, index);
     const ofShape = f64x2.pmax(both(0), sub(variance, rows.byTarget.quadraticForm(screened)));
     leverage = mulAdd(rows.weight, variance, leverage);
     rows.weight = f64x2.div(rows.weight, mulAdd(rows.weight, ofShape, both(1)));
