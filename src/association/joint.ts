@@ -2,6 +2,7 @@
 import { floats, integers } from '../math/arrays.ts';
 import { buildProblem } from '../model/build-problem.ts';
 import { blankMeasurements, copyMeasurement, HINT, type Problem, type Targets } from '../model/problem.ts';
+import { reviseProblem } from '../model/revise.ts';
 import type { Found, Unlabelled } from './scan.ts';
 import { ACTIVE_EXISTENCE } from './thresholds.ts';
 
@@ -36,7 +37,7 @@ export function joinTargets({ problem, placeholder, scan }: Unlabelled, found: r
     targets.position.set(point, 3 * target);
     if (existence < ACTIVE_EXISTENCE) excluded.push(target);
   });
-  return { problem: { ...buildProblem({ ...problem, targets }, kept), excluded }, measurements };
+  return { problem: reviseProblem(buildProblem({ ...problem, targets }, kept), { excluded }), measurements };
 }
 
 function pickTargets({ given, position, covariance, altitudes }: Targets, picks: readonly number[]): Targets {

@@ -27,12 +27,13 @@ export class Cells {
   sort(points: Float64Array, stride: number, cellMetres: number): void {
     const { head, next, indices, slots } = this;
     const mask = slots.length - 1;
+    const cellsPerMetre = 1 / cellMetres;
     slots.fill(-1);
     this.count = 0;
     for (const target of this.targets) {
-      const x = Math.round(points[stride * target] / cellMetres);
-      const y = Math.round(points[stride * target + 1] / cellMetres);
-      const z = Math.round(points[stride * target + 2] / cellMetres);
+      const x = Math.floor(points[stride * target] * cellsPerMetre + 0.5);
+      const y = Math.floor(points[stride * target + 1] * cellsPerMetre + 0.5);
+      const z = Math.floor(points[stride * target + 2] * cellsPerMetre + 0.5);
       // Large odd factors scatter neighbouring cells.
       let slot = (Math.imul(x, 73856093) ^ Math.imul(y, 19349663) ^ Math.imul(z, 83492791)) & mask;
       let cell = slots[slot];

@@ -6,13 +6,13 @@ import { isAlternative, type MixtureComponent, reduceMixture } from '../math/mix
 import { buildProblem } from '../model/build-problem.ts';
 import type { Positions } from '../model/estimate.ts';
 import {
-  blankMeasurements,
-  copyMeasurement,
   degreesOfFreedom,
   measurementCount,
   type Measurements,
   type Problem,
+  withoutRows,
 } from '../model/problem.ts';
+import { reviseProblem, reweighProblem } from '../model/revise.ts';
 import { haveSameRows, type OutlierHypothesis } from './outlier-hypothesis.ts';
 import { findNearbyHypotheses, OutlierSearch } from './outlier-sets.ts';
 import { OUTLIER_SETS } from './thresholds.ts';
@@ -68,11 +68,8 @@ export class InlierSet {
       ...this.problem.excluded,
       ...[...this.hypotheses.keys()].filter((target) => this.hasRivals(target)),
     ];
-    return {
-      ...(this.isAsStated() ? this.problem : buildProblem(this.problem, this.inlierMeasurements())),
-      excluded,
-      errorSharing: this.errorSharing,
-    };
+    const plain = this.isAsStated() ? this.problem : buildProblem(this.problem, this.inlierMeasurements());
+    return reviseProblem(plain, { excluded, errorSharing: this.errorSharing });
   }
 
   /** Whether every range counts, and with the noise that was stated. */
@@ -90,10 +87,7 @@ export class InlierSet {
       weight[row] = 1 / (sigmaMetres[row] * sigmaMetres[row]);
     }
     for (const row of this.allOutliers()) weight[row] *= OUTLIER_SETS.keptWeightShare;
-    const graph = new FactorGraph(
-      { ...problem, measurements: { ...problem.measurements, sigmaMetres, weight } },
-      this.checkpoint,
-    );
+    const graph = new FactorGraph(reweighProblem(problem, weight, sigmaMetres), this.checkpoint);
     graph.estimate.targets.set(targets);
     graph.estimate.sensors.set(sensors);
     if (active) graph.active.set(active);
@@ -123,7 +117,7 @@ export class InlierSet {
         continue;
       }
       const nearby = isPlain?.(target) ? findNearbyHypotheses(graph, target, present) : undefined;
-      const found = nearby ?? (search ??= this.searchOn(graph)).findHypotheses(target, present);
+      const found = nearby ?? (search ??= new OutlierSearch(graph)).findHypotheses(target, present);
       if (found.length === 0) continue;
       hypotheses.set(target, found);
       if (!haveSameRows(present, found[0].outliers)) changed.push(target);
@@ -150,23 +144,14 @@ export class InlierSet {
     }
   }
 
-  /** A search changes the weights, so it never runs on the problem's own. */
-  private searchOn(graph: FactorGraph): OutlierSearch {
-    const isShared = graph.problem.measurements === this.problem.measurements;
-    return new OutlierSearch(
-      isShared ? this.graphAt(graph.estimate, graph.active, graph.targetWeight) : graph,
-    );
-  }
-
   private inlierMeasurements(): Measurements {
     const { measurements } = this.problem;
+    const kept = withoutRows(measurements, this.allOutliers());
+    const { noiseScale, inflation } = this;
+    if (noiseScale === 1 && !inflation) return kept;
     const marks = this.markOutliers();
-    const kept = blankMeasurements(measurements.count - this.allOutliers().length);
-    for (let row = 0, at = 0; row < measurements.count; row++) {
-      if (marks[row] === 1) continue;
-      copyMeasurement(measurements, row, kept, at);
-      kept.sigmaMetres[at++] *= this.noiseScale * (this.inflation?.[row] ?? 1);
-    }
+    for (let row = 0, at = 0; row < measurements.count; row++)
+      if (marks[row] === 0) kept.sigmaMetres[at++] *= noiseScale * (inflation?.[row] ?? 1);
     return kept;
   }
 }

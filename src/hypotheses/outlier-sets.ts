@@ -56,11 +56,15 @@ export class OutlierSearch {
     const { objective, gauge } = this.view.aimAt(target, this.components.gaugeOfTarget(target));
 
     const sets = new FittedSets(block, first, (outliers, point) => this.fit(objective, point, outliers));
-    for (const { point, outliers } of this.ransac.propose(guess)) sets.consider(point, outliers);
-    sets.consider(guess, present);
-    if (sets.found.length === 0) sets.consider(guess, []);
-    const found = sets.climb();
-    measurements.weight.set(weights, first);
+    try {
+      for (const { point, outliers } of this.ransac.propose(guess)) sets.consider(point, outliers);
+      sets.consider(guess, present);
+      if (sets.found.length === 0) sets.consider(guess, []);
+      sets.climb();
+    } finally {
+      measurements.weight.set(weights, first);
+    }
+    const { found } = sets;
     for (const { mean, covariance } of found) gauge?.addCovariance(mean, 0, covariance);
     return found;
   }

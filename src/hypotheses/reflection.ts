@@ -7,7 +7,7 @@ import type { Gauge } from '../diagnosis/gauge.ts';
 import { ClusterPrior } from '../graph/cluster-prior.ts';
 import type { FactorGraph } from '../graph/factor-graph.ts';
 import { beginWithPrior } from '../graph/objective.ts';
-import { addScaled, copyOf, dot3, floats } from '../math/arrays.ts';
+import { addScaled, copyOf, dot3, floats, largest } from '../math/arrays.ts';
 import { MIXTURE } from '../math/mixture.ts';
 import { Quadratic } from '../math/quadratic.ts';
 import { cloneEstimate, copyNode, type Estimate, type Positions } from '../model/estimate.ts';
@@ -42,10 +42,7 @@ export function proposeReflection(
   const { problem } = graph;
   const { means } = conclusion;
   // An exact sensor may lie off the mirror by the finest noise before its ranges show it.
-  const { weight } = problem.measurements;
-  let mostWeight = 0;
-  for (let row = 0; row < weight.length; row++) if (weight[row] > mostWeight) mostWeight = weight[row];
-  const leastVariance = 1 / mostWeight;
+  const leastVariance = 1 / largest(problem.measurements.weight);
   const spreadOf = (sensors: readonly number[]) =>
     measureSpread(problem, means.sensors, sensors, leastVariance);
   const candidates = components.gauges.filter(

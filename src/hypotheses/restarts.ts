@@ -12,6 +12,7 @@ import { Random } from '../math/random.ts';
 import { type Estimate, initialEstimate, type Start } from '../model/estimate.ts';
 import { Linearisation } from '../model/linearisation.ts';
 import type { Problem } from '../model/problem.ts';
+import { reviseProblem } from '../model/revise.ts';
 import { RESTART } from './thresholds.ts';
 
 /** Whether a χ² would pass for the whole problem. */
@@ -41,7 +42,7 @@ export function* proposeRestarts(
   for (let draw = 0; draw < draws; draw++) {
     const whitened = floats(problem.cluster.size).map(() => random.normal());
     const position = new ClusterPrior(problem).place(whitened);
-    const drawn = { ...problem, sensors: { ...problem.sensors, position } };
+    const drawn = reviseProblem(problem, { sensors: { ...problem.sensors, position } });
     yield {
       targets: findStart(new Linearisation(drawn, rows.checkpoint), false).mean,
       sensors: position,

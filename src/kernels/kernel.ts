@@ -112,8 +112,11 @@ export interface Kernel extends TargetPasses {
   readonly residualMetres: Float64Array;
   /** For priors whose root is this diagonal, times any `ClusterPrior.positionBlocks`. */
   clusterSolver(priorScale: Float64Array, priorBlocks: Float64Array | undefined): ClusterSolver;
-  /** As if there were no region, and with a margin of NaN for a target that it cannot serve. It puts the sensors at their priors. */
-  findStart(positionVariance: Float64Array, isThorough: boolean): Start;
+  /**
+   * For the targets marked 1, as if there were no region, and with a margin of NaN for one that it cannot serve.
+   * It puts the sensors at their priors.
+   */
+  findStart(positionVariance: Float64Array, isThorough: boolean, isWanted: Int32Array): Start;
   /**
    * As `Locator.locate`, with these sensors and weights. `nextMinimum` gives the place to write each to, lowest first.
    * False for a target that it cannot serve.

@@ -100,7 +100,7 @@ export function layOut(shape: Shape) {
       firstColumn: targets + 1,
       columns,
       firstAlike: targets,
-      redundancy: targets,
+      isWanted: targets,
       given: targets,
       active: targets,
       heldLinks: 3,

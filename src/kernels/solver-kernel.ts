@@ -42,7 +42,6 @@ class SolverKernel implements Kernel, ClusterSolver {
 
   constructor(
     private readonly problem: Problem,
-
     private readonly workspace: Workspace,
     private readonly checkpoint: () => void,
   ) {
@@ -91,14 +90,13 @@ class SolverKernel implements Kernel, ClusterSolver {
     }
   }
 
-  findStart(positionVariance: Float64Array, isThorough: boolean): Start {
+  findStart(positionVariance: Float64Array, isThorough: boolean, isWanted: Int32Array): Start {
     const { arrays, targetsPerCall } = this;
-    const { targets, sensors, redundancy } = this.problem;
+    const { targets, sensors } = this.problem;
     arrays.sensors.set(sensors.position);
     arrays.positionVariance.set(positionVariance);
     arrays.biasVariance.set(sensors.biasVariance);
-
-    arrays.redundancy.set(redundancy);
+    arrays.isWanted.set(isWanted);
     for (let first = 0; first < targets.count; first += targetsPerCall) {
       if (first > 0) this.checkpoint();
       this.calls().findStarts(first, Math.min(first + targetsPerCall, targets.count), +isThorough);

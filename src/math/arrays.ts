@@ -41,6 +41,12 @@ export function dot(a: Float64Array, aAt: number, b: Float64Array, bAt: number, 
   return sum;
 }
 
+export function largest(values: Float64Array): number {
+  let most = -Infinity;
+  for (let i = 0; i < values.length; i++) if (values[i] > most) most = values[i];
+  return most;
+}
+
 /** Distance between two points of three coordinates. */
 export function distance(a: Float64Array, aAt: number, b: Float64Array, bAt: number): number {
   return Math.sqrt(squaredDistance(a, aAt, b, bAt));

@@ -4,7 +4,6 @@ import { PositionBlock } from '../math/position-block.ts';
 import { trace } from '../math/sym3.ts';
 import { layOutCluster } from './cluster-layout.ts';
 import { arrayRadiusMetres, HORIZON, measureApertures, OFFSET } from './emission.ts';
-
 import {
   blankMeasurements,
   copyMeasurement,
@@ -171,7 +170,8 @@ function reachOf(problem: Problem, target: number, pairs: SensorPairs): number {
         10 * Math.sqrt(priorVarianceOf(problem, row));
     }
     const range = Math.abs(rangeMetres[row] - position[firstBias + receiver]);
-    reach = Math.max(reach, range + 10 * sigmaMetres[row] + pairMetres[receiver]);
+    const own = range + 10 * sigmaMetres[row] + pairMetres[receiver];
+    if (own > reach) reach = own;
   }
   return reach;
 }

@@ -68,6 +68,16 @@ export function blankMeasurements(count: number): Measurements {
   };
 }
 
+const FIELDS = [
+  'target',
+  'model',
+  'receiver',
+  'transmitter',
+  'isTimed',
+  'rangeMetres',
+  'sigmaMetres',
+] as const;
+
 export function copyMeasurement(from: Measurements, fromAt: number, to: Measurements, toAt: number): void {
   to.target[toAt] = from.target[fromAt];
   to.model[toAt] = from.model[fromAt];
@@ -76,6 +86,20 @@ export function copyMeasurement(from: Measurements, fromAt: number, to: Measurem
   to.isTimed[toAt] = from.isTimed[fromAt];
   to.rangeMetres[toAt] = from.rangeMetres[fromAt];
   to.sigmaMetres[toAt] = from.sigmaMetres[fromAt];
+}
+
+/** A copy that lacks these rows. */
+export function withoutRows(from: Measurements, rows: readonly number[]): Measurements {
+  const kept = blankMeasurements(from.count - rows.length);
+  const ends = [...rows.toSorted((a, b) => a - b), from.count];
+  for (const field of FIELDS) {
+    let begin = 0;
+    ends.forEach((end, dropped) => {
+      kept[field].set(from[field].subarray(begin, end), begin - dropped);
+      begin = end + 1;
+    });
+  }
+  return kept;
 }
 
 /** The measurements, grouped by target. */
@@ -199,7 +223,20 @@ export function priorVarianceOf(
 
 /** 1 for each target that has enough ranges for a point. */
 export function markLocated({ redundancy }: Problem): Int32Array {
-  return redundancy.map((spare) => (spare < 0 ? 0 : 1));
+  const marks = integers(redundancy.length);
+  for (let target = 0; target < marks.length; target++) marks[target] = redundancy[target] >= 0 ? 1 : 0;
+  return marks;
+}
+
+export function hasSameMeasurements(a: GroupedMeasurements, b: GroupedMeasurements, target: number): boolean {
+  const end = a.first[target + 1];
+  if (end - a.first[target] !== b.first[target + 1] - b.first[target]) return false;
+  for (let i = a.first[target], j = b.first[target]; i < end; i++, j++) {
+    if (a.rangeMetres[i] !== b.rangeMetres[j] || a.sigmaMetres[i] !== b.sigmaMetres[j]) return false;
+    if (a.receiver[i] !== b.receiver[j] || a.transmitter[i] !== b.transmitter[j]) return false;
+    if (a.model[i] !== b.model[j] || a.isTimed[i] !== b.isTimed[j]) return false;
+  }
+  return true;
 }
 
 /** 1 for each sensor that has a measurement, and then for an unknown speed if any is timed. */

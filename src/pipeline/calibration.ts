@@ -5,6 +5,7 @@ import type { FactorGraph } from '../graph/factor-graph.ts';
 import { clear, copyOf, floats } from '../math/arrays.ts';
 import { traceOfProduct } from '../math/sym3.ts';
 import { TARGET_RECEIVER, TARGET_TRANSMITTER } from '../model/measurements/model.ts';
+import { reweighProblem } from '../model/revise.ts';
 import { refine } from './optimise.ts';
 import type { Solution } from './solution.ts';
 import { CALIBRATION } from './thresholds.ts';
@@ -18,14 +19,7 @@ export function calibrate({ graph, nonGaussian }: Solution): FactorGraph {
   const isSame =
     weight.every((value, row) => value === problem.measurements.weight[row]) &&
     active.every((value, target) => value === graph.active[target]);
-  return isSame
-    ? graph
-    : refine(
-        { ...problem, measurements: { ...problem.measurements, weight } },
-        graph.estimate,
-        active,
-        graph,
-      );
+  return isSame ? graph : refine(reweighProblem(problem, weight), graph.estimate, active, graph);
 }
 
 /**

@@ -4,7 +4,7 @@ import { conclude, type Conclusion } from '../diagnosis/conclusion.ts';
 import { Diagnosis } from '../diagnosis/diagnosis.ts';
 import { gaussian } from '../engines/gaussian/gaussian.ts';
 import { FactorGraph } from '../graph/factor-graph.ts';
-import { findStart } from '../initialize/start.ts';
+import { type EarlierStart, findStart, updateStart } from '../initialize/start.ts';
 import { copyEstimate, type Estimate, type Positions, type Start } from '../model/estimate.ts';
 import type { Problem } from '../model/problem.ts';
 import { priorsOf } from '../model/sensors.ts';
@@ -15,6 +15,7 @@ import { BUDGET } from './thresholds.ts';
 
 export interface Round {
   readonly problem: Problem;
+  readonly earlier?: EarlierStart;
   /** Where to go on from, in place of the start. */
   readonly resume?: { readonly means: Positions; readonly activeSet: ActiveSet };
 }
@@ -28,15 +29,21 @@ export interface Optimum {
 
 /** Locates each target alone, with the sensors at their priors. */
 export function initialise(
-  { problem }: Round,
+  { problem, earlier }: Round,
   { iterations, hooks }: Progress,
 ): { graph: FactorGraph; start: Start } {
   const graph = new FactorGraph(problem, hooks.checkpoint);
-  const start = findStart(graph.rows, true, graph.kernel);
+  const start = earlier
+    ? updateStart(graph.rows, graph.kernel, earlier)
+    : findStart(graph.rows, true, graph.kernel);
   graph.estimate.targets.set(start.mean);
   const covariances = { targets: start.covariance, sensors: priorsOf(problem.sensors).covariance };
   if (iterations === 0) hooks.observe?.({ iteration: 0, change: 0, means: graph.estimate, covariances });
   return { graph, start };
+}
+
+export function startOf({ graph, start }: ActiveSet): EarlierStart {
+  return { measurements: graph.problem.measurements, start };
 }
 
 export function chooseActiveTargets(

@@ -6,13 +6,13 @@ import { isPoorFit } from '../graph/goodness-of-fit.ts';
 import { InlierSet } from '../hypotheses/inlier-set.ts';
 import { UNCHECKED } from '../hypotheses/thresholds.ts';
 import { inflateUnchecked } from '../hypotheses/unchecked-ranges.ts';
-import { findStart } from '../initialize/start.ts';
+import { type EarlierStart, findStart } from '../initialize/start.ts';
 import { copyOf } from '../math/arrays.ts';
 import type { Positions } from '../model/estimate.ts';
 import { Linearisation } from '../model/linearisation.ts';
 import { degreesOfFreedom, markLocated, type Problem } from '../model/problem.ts';
 import { graduateNonConvexity, needsGraduation } from './graduated-non-convexity.ts';
-import type { Optimum, Round } from './optimise.ts';
+import { type Optimum, type Round, startOf } from './optimise.ts';
 import type { Progress } from './progress.ts';
 import type { Solution, SolveHooks } from './solution.ts';
 import { type Forecast, hasComeTrue, hasDoubtfulResidual, suspectsAtStart } from './suspects.ts';
@@ -21,6 +21,7 @@ import { BUDGET, RECLASSIFY } from './thresholds.ts';
 export class OutlierRounds {
   private readonly inliers: InlierSet;
   private rounds = 0;
+  private earlier: EarlierStart;
   /** Set while a round goes on from the last, with the same noise. */
   private forecast: Forecast | undefined;
 
@@ -30,8 +31,9 @@ export class OutlierRounds {
     private readonly progress: Progress,
   ) {
     const inliers = (this.inliers = new InlierSet(problem, progress.hooks.checkpoint));
-    const start = findStart(new Linearisation(problem, progress.hooks.checkpoint), false);
-    const means = { targets: start.mean, sensors: problem.sensors.position };
+    const start = findStart(new Linearisation(problem, progress.hooks.checkpoint));
+    this.earlier = { measurements: problem.measurements, start };
+    const means = { targets: copyOf(start.mean), sensors: problem.sensors.position };
     const suspects = suspectsAtStart(problem, start.chiSquare);
     if (suspects.size > 0) inliers.classify(inliers.graphAt(means), (target) => suspects.has(target));
     if (problem.targets.count >= RECLASSIFY.manyTargets || !needsGraduation(problem)) return;
@@ -48,13 +50,14 @@ export class OutlierRounds {
       progress.options.maxIterations,
       progress.iterations + BUDGET.outlierRoundIterations,
     );
-    return { problem: this.inliers.plainProblem(), resume };
+    return { problem: this.inliers.plainProblem(), earlier: this.earlier, resume };
   }
 
   /** The next round, if the plain problem has changed. */
   reclassify(optimum: Optimum): Round | undefined {
     const { inliers, progress } = this;
     if (inliers.inflation || progress.iterations >= progress.options.maxIterations) return undefined;
+    this.earlier = startOf(optimum.activeSet);
     const isSettled =
       this.rounds >= BUDGET.outlierRounds ||
       (this.forecast !== undefined && hasComeTrue(this.forecast, optimum));

@@ -9,6 +9,7 @@ import {
   type Optimum,
   refine,
   type Round,
+  startOf,
 } from './optimise.ts';
 import type { Progress } from './progress.ts';
 import { restartIfRefuted } from './restart.ts';
@@ -37,7 +38,10 @@ export function testReflection(optimum: Optimum, progress: Progress): Optimum {
     const means = cloneEstimate(graph.estimate);
     for (const { nodes } of winners.length > 0 ? winners : rivals)
       copyNodes(problem, nodes, image.estimate, means);
-    const other = solveAside({ problem, resume: { means, activeSet } }, progress.aside());
+    const other = solveAside(
+      { problem, earlier: startOf(activeSet), resume: { means, activeSet } },
+      progress.aside(),
+    );
     if (winners.length === 0) {
       for (const rival of rivals) addLosingSide(problem, conclusion, other.conclusion, rival);
       break;

@@ -1,7 +1,8 @@
 // Which targets a robust solve searches for outliers.
 import type { FactorGraph } from '../graph/factor-graph.ts';
 import { isPoorFit, misfitRatio } from '../graph/goodness-of-fit.ts';
-import type { Problem } from '../model/problem.ts';
+import { FIT } from '../graph/thresholds.ts';
+import { degreesOfFreedom, type Problem } from '../model/problem.ts';
 import type { Optimum } from './optimise.ts';
 import { RECLASSIFY } from './thresholds.ts';
 
@@ -16,11 +17,18 @@ export function suspectsAtStart(problem: Problem, chiSquare: Float64Array): Set<
   ).sort();
   const common = targets.length < RECLASSIFY.manyTargets ? 1 : ratios[ratios.length >> 2];
   const scale = Math.max(1, Math.min(common / RECLASSIFY.ordinaryQuartile, RECLASSIFY.mostCommonRatio));
-  return new Set(
-    targets.filter((target) =>
-      isPoorFit(problem, target, chiSquare[target] / scale, RECLASSIFY.suspectPValueAtStart),
-    ),
-  );
+  const isPoor = (target: number, pValue: number) =>
+    isPoorFit(problem, target, chiSquare[target] / scale, pValue);
+  const suspects = targets.filter((target) => isPoor(target, RECLASSIFY.suspectPValueAtStart));
+  if (
+    targets.length < RECLASSIFY.manyTargets ||
+    suspects.length > RECLASSIFY.fewChangedShare * targets.length
+  )
+    return new Set(suspects);
+  // The rest will refine the sensors, against which a mild misfit with many spare ranges is judged better, and for less.
+  const canWait = (target: number) =>
+    degreesOfFreedom(problem, target) >= RECLASSIFY.ampleDegrees && !isPoor(target, FIT.poorFitPValue);
+  return new Set(suspects.filter((target) => !canWait(target)));
 }
 
 /** Whether one of the target's ranges may be on the wrong side of `outliers`. */

@@ -55,6 +55,8 @@ export const RECLASSIFY = {
   suspectOutlierSigmas: 8,
   /** Degrees of freedom. With fewer left, another choice of outliers may fit as well. */
   leastDegrees: 3,
+  /** With this many, two or three outliers cannot pass for others. */
+  ampleDegrees: 12,
   /** Among many targets some set always changes. A smaller share is not worth another solve. */
   settledShare: 0.01,
   /** Nor is a change of the noise by less than this share, or of the errors' sharing by less than this factor. */

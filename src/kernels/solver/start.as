@@ -9,8 +9,8 @@ import { add, both, Floats, high, invert, low, mul, mulAdd, pair, total } from '
 import { aimAt, endOfRows, firstRows, forgetSensors, laneOf, rowCount, rowsAt, target } from './rows';
 import { buildEquations, chooseFocus } from './squared-ranges';
 import {
-  biasVariance, firstRow, given, legs, model, movedSensors, positionVariance, priorPosition, priorVariance, receiver,
-  redundancy, rowsAtSensor, sensors, sigmaMetres, startChiSquare, startCovariance, startMargin, startMean,
+  biasVariance, firstRow, given, isWanted, legs, model, movedSensors, positionVariance, priorPosition, priorVariance, receiver,
+  rowsAtSensor, sensors, sigmaMetres, startChiSquare, startCovariance, startMargin, startMean,
   transmitter, widenedWeight,
 } from './workspace';
 
@@ -32,7 +32,7 @@ let hasFocus = false;
 export function findStarts(first: i32, end: i32, isThorough: bool): void {
   forgetSensors();
   for (let chosen = first; chosen < end; chosen++) {
-    if (redundancy[chosen] < 0) continue;
+    if (isWanted[chosen] == 0) continue;
     if (aimAt(chosen, sensors)) {
       hasFocus = chooseFocus(sensors);
       writeWidening();
