@@ -34,9 +34,6 @@ export class RankCounter {
   private readonly matrix: Float64Array;
   private readonly pivots: Int32Array;
   private readonly siteOfColumn: Int32Array;
-  /** The last target whose first ranges were all independent and enough, and how many that was. */
-  private fullTarget = -1;
-  private fullRank = -1;
 
   constructor(private readonly problem: Pick<Problem, 'apertures' | 'block' | 'measurements' | 'site'>) {
     const mostRank = problem.block.size + 1;
@@ -48,7 +45,31 @@ export class RankCounter {
 
   /** How many of a target's measurements are independent, up to `enough`, which is at most the block's size plus one. */
   count(target: number, enough: number, leftOut?: readonly number[]): number {
-    if (!leftOut && enough === this.fullRank && this.beginsLikeFull(target)) return enough;
+    return !leftOut && this.eachAddsSite(target, enough) ? enough : this.eliminate(target, enough, leftOut);
+  }
+
+  /** Whether each of the first `count` ranges has a site that no earlier one has, as is usual. They are then independent. */
+  private eachAddsSite(target: number, count: number): boolean {
+    const { measurements, site } = this.problem;
+    const { first, receiver, transmitter } = measurements;
+    if (first[target] + count > first[target + 1]) return false;
+    for (let row = first[target] + 1; row < first[target] + count; row++) {
+      const to = site[receiver[row]];
+      const from = site[transmitter[row]];
+      let isToNew = true;
+      let isFromNew = true;
+      for (let earlier = first[target]; earlier < row; earlier++) {
+        const one = site[receiver[earlier]];
+        const other = site[transmitter[earlier]];
+        if (to === one || to === other) isToNew = false;
+        if (from === one || from === other) isFromNew = false;
+      }
+      if (!isToNew && !isFromNew) return false;
+    }
+    return true;
+  }
+
+  private eliminate(target: number, enough: number, leftOut: readonly number[] | undefined): number {
     const { matrix, pivots, width, siteOfColumn } = this;
     const { block, measurements, site } = this.problem;
     let columns = block.size - 3;
@@ -59,8 +80,7 @@ export class RankCounter {
       return column;
     };
     let rank = 0;
-    let row = measurements.first[target];
-    for (; row < measurements.first[target + 1] && rank < enough; row++) {
+    for (let row = measurements.first[target]; row < measurements.first[target + 1] && rank < enough; row++) {
       if (leftOut?.includes(row)) continue;
       const at = width * rank;
       clear(matrix, at, width);
@@ -80,24 +100,6 @@ export class RankCounter {
       while (pivot >= 0 && matrix[at + pivot] === 0) pivot--;
       if (pivot >= 0) pivots[rank++] = pivot;
     }
-    if (row === measurements.first[target] + enough && rank === enough) {
-      this.fullTarget = target;
-      this.fullRank = rank;
-    }
     return rank;
-  }
-
-  /** Most targets are heard by the same links as the one before, and so have the same rows. */
-  private beginsLikeFull(target: number): boolean {
-    const { problem, fullTarget, fullRank } = this;
-    const { first, model, receiver, transmitter } = problem.measurements;
-    const end = first[target] + fullRank;
-    if (end > first[target + 1] || hasOffset(problem, target) !== hasOffset(problem, fullTarget))
-      return false;
-    for (let row = first[target], like = first[fullTarget]; row < end; row++, like++) {
-      if (receiver[row] !== receiver[like] || transmitter[row] !== transmitter[like]) return false;
-      if (model[row] !== model[like]) return false;
-    }
-    return true;
   }
 }

@@ -9,6 +9,7 @@ import type { Gaussian } from '../engines/engine.ts';
 import type { FactorGraph } from '../graph/factor-graph.ts';
 import { isPoorFit, misfitRatio } from '../graph/goodness-of-fit.ts';
 import { FIT } from '../graph/thresholds.ts';
+import { floats } from '../math/arrays.ts';
 import { isImprobable } from '../math/chi-square.ts';
 import { trace } from '../math/sym3.ts';
 import { geometryScaleMetres } from '../model/emission.ts';
@@ -22,7 +23,8 @@ export class ActiveSet {
   hasDownWeighted = false;
   private readonly problem: Problem;
   private readonly active: Int32Array;
-  private readonly exclusions = new Map<number, number>();
+  /** For each target, how often it has been excluded. */
+  private readonly exclusions: Float64Array;
   /** By how much χ² runs high for all targets alike: understated noise is no one target's fault. */
   private varianceScale = 1;
   private beforeTrial: Int32Array | undefined;
@@ -37,6 +39,7 @@ export class ActiveSet {
   ) {
     const problem = (this.problem = graph.problem);
     const active = (this.active = graph.active);
+    this.exclusions = floats(active.length);
     for (let target = 0; target < active.length; target++) {
       active[target] = problem.redundancy[target] >= 0 ? 1 : 0;
       if (active[target] === 1 && isCoupled(problem, target)) this.coupled.push(target);
@@ -65,7 +68,7 @@ export class ActiveSet {
   }
 
   mayAdmit(target: number): boolean {
-    return (this.exclusions.get(target) ?? 0) < ACTIVE_SET.maxExclusions;
+    return this.exclusions[target] < ACTIVE_SET.maxExclusions;
   }
 
   /** Once at most. It needs no converged estimate. */
@@ -169,7 +172,7 @@ export class ActiveSet {
 
   private exclude(target: number, times = 1): void {
     this.active[target] = 0;
-    this.exclusions.set(target, (this.exclusions.get(target) ?? 0) + times);
+    this.exclusions[target] += times;
   }
 
   /** A bad target may have led the rest into a false minimum, so none of that estimate is kept. */

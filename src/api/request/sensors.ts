@@ -65,12 +65,13 @@ export function checkSpeedSigmas(
   propagationSpeed: number,
   faults: Faults,
 ): void {
-  const detail = `must be at most ${MOST_SPEED_SIGMA_RATIO} times the speed, which is ${propagationSpeed} m/s`;
+  const detail = () =>
+    `must be at most ${MOST_SPEED_SIGMA_RATIO} times the speed, which is ${propagationSpeed} m/s`;
   const mostSigma = MOST_SPEED_SIGMA_RATIO * propagationSpeed;
   if (propagationSpeedSigma && propagationSpeedSigma > mostSigma)
-    faults.add('/propagationSpeedSigma', detail);
+    faults.add('/propagationSpeedSigma', detail());
   if ((calibrationDrift?.propagationSpeedSigma ?? 0) > mostSigma)
-    faults.add('/calibrationDrift/propagationSpeedSigma', detail);
+    faults.add('/calibrationDrift/propagationSpeedSigma', detail());
 }
 
 export function checkDrift(drift: AnyRequest['calibrationDrift'], { dim }: Frame, faults: Faults): void {
