@@ -1,7 +1,7 @@
 // The cluster's dense algebra: the twin of `math/cholesky.ts` and `graph/dense.ts`. It works on pairs, so the
 // root of an odd cluster has one row more, which is independent of the rest.
 import {
-  add, both, dot, Floats, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, totals,
+  both, dot, Floats, high, highs, invert, low, lows, mul, mulAdd, pair, sub, times, totals,
 } from './pairs';
 import {
   clusterCovariance, clusterInformation, clusterRoot, clusterSize, panel, panelWidth, rootSize, step,

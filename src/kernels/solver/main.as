@@ -4,6 +4,7 @@
 export { factor, invert, planStep, takeStep } from './cluster';
 export { evaluateFree } from './free-sensors';
 export { hiddenChiSquare } from './leave-one-out';
-export { collect, distribute, marginalise } from './messages';
+export { collect, distribute } from './messages';
+export { marginalise } from './schur';
 export { screen } from './screen';
 export { findStarts, locate } from './start';

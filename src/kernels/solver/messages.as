@@ -1,28 +1,19 @@
-// The twin of `graph/messages.ts`: each target's message to the cluster, and the way back.
-import {
-  addOuter, addScaled, applyRoot, applyRootTransposed, copyPoint, factorGuarded, IDENTITY, inner, packedAt, sandwich,
-  trace, tryFactor,
-} from './algebra';
-import { PANEL, PRIOR, QUADRATIC } from './constants';
-import { subtractPanel } from './dense';
-import { DIM, SPATIAL } from './dimension';
+// The twin of `graph/messages.ts`: the pass over the targets to the cluster, and the way back.
+import { addScaled, applyRoot, applyRootTransposed, copyPoint, factorGuarded, inner, tryFactor } from './algebra';
+import { PRIOR, QUADRATIC } from './constants';
+import { SPATIAL } from './dimension';
 import { addCurvature, addPrior, lineariseRows, negligibleInformation, Quadratic } from './objective';
-import { add, both, dot, Floats, high, highs, Integers, low, lows, mul, mulAdd, pair, spread, sub, times, total } from './pairs';
-import { aimAt, firstRows, forgetSensors, isAboveKnee, laneOf, rowCount, Rows, rowsAt, target } from './rows';
-import { firstOtherTerm, hasOtherTerms } from './terms';
-import { Triple } from './triple';
+import { Floats, mul, sub } from './pairs';
+import { aimAt, firstRows, forgetSensors, rowCount } from './rows';
+import { beginSum, flushPanel, send } from './send';
 import {
-  absorbed, active, chiSquare, clusterCovariance, clusterGradient, clusterInformation, clusterSize, columns, coupling,
-  firstColumn, firstRow, firstTerm, given, gradient, localRows, panel, panelWidth, reachMetres, receiverSlot, refineAbove,
-  residualMetres, root, sensors, step, targetCount, targetCovariance, targets, targetWeight, termAt, termColumn,
-  transmitterSlot,
+  active, chiSquare, columns, coupling, firstColumn, firstRow, given, gradient, reachMetres, refineAbove,
+  residualMetres, root, sensors, step, targetCount, targets,
 } from './workspace';
 
 const model = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
 const packed = changetype<Floats>(memory.data(8 * 6, 16));
 const vector = changetype<Floats>(memory.data(8 * 3, 16));
-/** Rows of the panel that wait to be subtracted. */
-let filled = 0;
 
 /**
  * Sends the active targets from `first` up to `end`, but stops at one that must be refined first, and returns it.
@@ -30,11 +21,7 @@ let filled = 0;
  */
 export function collect(first: i32, end: i32, isNewton: bool, firstToRefine: i32): i32 {
   forgetSensors();
-  if (first == 0) {
-    clusterInformation.clear(clusterSize * clusterSize);
-    clusterGradient.clear(clusterSize);
-    filled = 0;
-  }
+  if (first == 0) beginSum();
   for (let chosen = first; chosen < end; chosen++) {
     if (active[chosen] == 0) continue;
     const hasCurvature = linearise(chosen, isNewton);
@@ -43,13 +30,8 @@ export function collect(first: i32, end: i32, isNewton: bool, firstToRefine: i32
     if (chosen >= firstToRefine && !(decrement <= refineAbove[chosen])) return chosen;
     if (firstColumn[chosen + 1] > firstColumn[chosen]) send(hasCurvature, e);
   }
-  if (end == targetCount) flush();
+  if (end == targetCount) flushPanel();
   return end;
-}
-
-function flush(): void {
-  if (filled > 0) subtractPanel(filled);
-  filled = 0;
 }
 
 /** Writes R, e and χ². True if Newton's Hessian was asked for, and is positive definite. */
@@ -73,131 +55,6 @@ function linearise(chosen: i32, isNewton: bool): bool {
   return isNewton;
 }
 
-/** A row with Jacobians g and j adds w · Rg jᵀ to Z, w · jjᵀ to U, and to b − Zᵀe its residual less Rg·e, times w · j. */
-function send(hasCurvature: bool, e: Floats): void {
-  const begin = firstColumn[target], width = firstColumn[target + 1] - begin, size = clusterSize;
-  const z = coupling.from(3 * begin), own = columns.from(begin), share = targetWeight[target];
-  // As a rule no two rows have a column in common, and Z is written once.
-  const isSum = firstTerm[rowCount] > width;
-  if (isSum) for (let i = 0; i < 3 * width; i++) z[i] = 0;
-  const r = root.from(6 * target), slots = receiverSlot.from(firstRow[target]), count = rowCount;
-  for (let rows = firstRows(), index = 0; index < count; rows = rows.next, index += 2) {
-    rows.byTarget.applyRoot(r);
-    const shared = times(rows.weight, share), unabsorbed = mul(shared, sub(rows.residual, rows.byTarget.dot(e)));
-    if (slots[index] >= 0) addReceiver(rows, 0, shared, unabsorbed, z, own, size, isSum);
-    if (index + 1 < count && slots[index + 1] >= 0) addReceiver(rows, 1, shared, unabsorbed, z, own, size, isSum);
-  }
-  for (let index = 0; hasOtherTerms() && index < count; index++) addOtherTerms(index, e, z, own, share, isSum);
-  for (let index = 0; hasCurvature && index < count; index++) addRowCurvature(index, e);
-  if (width < PANEL.denseShare * size) subtractProducts(z, width, share);
-  else addToPanel(z, own, width, sqrt(share));
-}
-
-/** For one of two rows. `shared` is its weight times the target's. */
-@inline function addReceiver(rows: Rows, lane: i32, shared: v128, unabsorbed: v128, z: Floats, own: Integers, size: i32, isSum: bool): void {
-  const slot = rows.slotOf(lane), column = own[slot], block = clusterInformation.from(column * (size + 1));
-  const weight = spread(rows.weight, lane), level = mul(rows.byTarget.level(lane), weight);
-  const j = rows.byReceiver.level(lane), weighted = mul(j, spread(shared, lane));
-  const jx = lows(j, j), jy = highs(j, j), up = SPATIAL ? laneOf(mul(rows.byTarget.z, weight), lane) : 0;
-  addCoupling(z.from(3 * slot), level, up, jx, isSum);
-  addCoupling(z.from(3 * slot + 3), level, up, jy, isSum);
-  clusterGradient.addPair(column, mul(j, spread(unabsorbed, lane)));
-  block[0] += low(mul(weighted, jx));
-  block.addPair(size, mul(weighted, jy));
-  if (SPATIAL) {
-    const jz = spread(rows.byReceiver.z, lane);
-    addCoupling(z.from(3 * slot + 6), level, up, jz, isSum);
-    clusterGradient[column + 2] += laneOf(mul(jz, unabsorbed), lane);
-    block.addPair(2 * size, mul(weighted, jz));
-    block[2 * size + 2] += laneOf(mul(shared, mul(jz, jz)), lane);
-  }
-}
-
-@inline function addOtherTerms(index: i32, e: Floats, z: Floats, own: Integers, share: f64, isSum: bool): void {
-  const rows = rowsAt(index), weight = laneOf(rows.weight, index);
-  const level = times(rows.byTarget.level(index & 1), weight), up = laneOf(rows.byTarget.z, index) * weight;
-  const unabsorbed = laneOf(sub(rows.residual, rows.byTarget.dot(e)), index);
-  for (let first = firstTerm[index], end = firstTerm[index + 1], i = firstOtherTerm(index); i < end; i++) {
-    const value = localRows[termAt[i]], weighted = share * weight * value;
-    const column = own[termColumn[i]], row = clusterInformation.from(column * clusterSize);
-    addCoupling(z.from(3 * termColumn[i]), level, up, both(value), isSum);
-    clusterGradient[column] += weighted * unabsorbed;
-    for (let k = first; k <= i; k++) row[own[termColumn[k]]] += weighted * localRows[termAt[k]];
-  }
-}
-
-/** Z's columns become the panel's next rows, two at a time where they are neighbours in the cluster. */
-@inline function addToPanel(z: Floats, own: Integers, width: i32, scale: f64): void {
-  const stride = panelWidth, rows = panel.from(filled * stride);
-  if (width < clusterSize) rows.clear(DIM * stride);
-  for (let i = 0; i < width; i++) {
-    const column = own[i], entries = rows.from(column), one = z.from(3 * i), level = times(one.pair(0), scale);
-    if (isPair(own, i, width)) {
-      const other = times(one.pair(3), scale);
-      entries.setPair(0, lows(level, other));
-      entries.setPair(stride, highs(level, other));
-      if (SPATIAL) entries.setPair(2 * stride, times(pair(one[2], one[5]), scale));
-      i++;
-    } else {
-      entries[0] = low(level), entries[stride] = high(level);
-      if (SPATIAL) entries[2 * stride] = scale * one[2];
-    }
-  }
-  if ((filled += DIM) + DIM > PANEL.depth) flush();
-}
-
-@inline function isPair(own: Integers, i: i32, width: i32): bool {
-  return i + 1 < width && own[i + 1] == own[i] + 1;
-}
-
-@inline function addCoupling(z: Floats, level: v128, up: f64, scale: v128, isSum: bool): void {
-  z.setPair(0, isSum ? mulAdd(level, scale, z.pair(0)) : mul(level, scale));
-  if (SPATIAL) z[2] = isSum ? z[2] + up * low(scale) : up * low(scale);
-}
-
-/** In place of a sensor's slot. */
-const TARGET = -2;
-
-/** The second-order part of Z and U: for each leg, −weight · residual · gain · (I − uuᵀ) / length between its two ends. */
-function addRowCurvature(index: i32, e: Floats): void {
-  const rows = rowsAt(index), row = firstRow[target] + index;
-  addLegCurvature(index, rows.backGain, rows.backInverse, rows.back, receiverSlot[row], TARGET, e);
-  addLegCurvature(index, rows.outGain, rows.outInverse, rows.out, transmitterSlot[row], TARGET, e);
-  addLegCurvature(index, rows.baselineGain, rows.baselineInverse, rows.baseline, receiverSlot[row], -1, e);
-  addLegCurvature(index, rows.baselineGain, rows.baselineInverse, rows.baseline, transmitterSlot[row], receiverSlot[row], e);
-}
-
-/** The rows of the sensor at `slot`. `other` is the leg's far end if that has columns before these, or the target. */
-function addLegCurvature(index: i32, gain: v128, inverse: v128, unit: Triple, slot: i32, other: i32, e: Floats): void {
-  if (slot < 0 || laneOf(gain, index) == 0) return;
-  const rows = rowsAt(index), begin = firstColumn[target], column = columns[begin + slot], share = targetWeight[target];
-  const scale = -laneOf(mul(mul(rows.weight, rows.residual), mul(gain, inverse)), index);
-  unit.extract(index & 1, vector);
-  packed.clear(6);
-  addOuter(packed, scale, -scale * laneOf(isAboveKnee(inverse, rows.knee), index), vector);
-  for (let i = 0; i < DIM; i++) {
-    const row = clusterInformation.from((column + i) * clusterSize), z = coupling.from(3 * (begin + slot + i));
-    for (let j = 0; j < DIM; j++) {
-      row[column + j] += share * (vector[j] = packed[packedAt(i, j)]);
-      if (other >= 0) row[columns[begin + other] + j] -= share * vector[j];
-    }
-    if (other != TARGET) continue;
-    applyRoot(root.from(6 * target), vector, vector);
-    addScaled(z, -1, vector, z);
-    clusterGradient[column + i] += share * inner(vector, e);
-  }
-}
-
-/** S −= ZᵀZ, for a target measured by few of the sensors. */
-function subtractProducts(z: Floats, width: i32, share: f64): void {
-  const own = columns.from(firstColumn[target]);
-  for (let i = 0; i < width; i++) {
-    const row = clusterInformation.from(own[i] * clusterSize), x = share * z[3 * i], y = share * z[3 * i + 1], up = share * z[3 * i + 2];
-    for (let j = 0, other = z; j <= i; j++, other = other.from(3))
-      row[own[j]] -= SPATIAL ? x * other[0] + y * other[1] + up * other[2] : x * other[0] + y * other[1];
-  }
-}
-
 /** Moves each active target by `share` of δx = Rᵀ(e − Z δθ), and by no more than its reach. */
 export function distribute(share: f64): void {
   for (let chosen = 0; chosen < targetCount; chosen++) {
@@ -212,43 +69,5 @@ export function distribute(share: f64): void {
     applyRootTransposed(root.from(6 * chosen), vector, vector);
     const point = targets.from(3 * chosen);
     addScaled(point, min(share, reachMetres[chosen] / sqrt(inner(vector, vector))), vector, point);
-  }
-}
-
-/** Σ = Rᵀ(I + Z P Zᵀ)R for each active target, with Z P Zᵀ as in `graph/schur.ts`, two columns at a time. */
-export function marginalise(): void {
-  const joint = clusterCovariance, size = clusterSize;
-  for (let chosen = 0; chosen < targetCount; chosen++) {
-    if (active[chosen] == 0) continue;
-    const begin = firstColumn[chosen], width = firstColumn[chosen + 1] - begin;
-    const z = coupling.from(3 * begin), own = columns.from(begin);
-    let xx = both(0), xy = both(0), xz = both(0), yy = both(0), yz = both(0), zz = both(0);
-    for (let i = 0; i < width; i++) {
-      const a = z.from(3 * i), column = joint.from(own[i]), corner = column.from(own[i] * size);
-      const hasTwo = isPair(own, i, width), isReal = f64x2.gt(pair(1, hasTwo ? 1 : 0), both(0));
-      const x = v128.and(isReal, pair(a[0], a[3])), y = v128.and(isReal, pair(a[1], a[4]));
-      const up = SPATIAL ? v128.and(isReal, pair(a[2], a[5])) : x;
-      const first = pair(corner[0] / 2, hasTwo ? corner[size] : 0), second = pair(0, hasTwo ? corner[size + 1] / 2 : 0);
-      let ux = dot(first, lows(x, x), second, x), uy = dot(first, lows(y, y), second, y), uz = dot(first, lows(up, up), second, up);
-      for (let j = 0, earlier = z; j < i; j++, earlier = earlier.from(3)) {
-        const entries = column.pair(own[j] * size);
-        ux = mulAdd(entries, earlier.both(0), ux);
-        uy = mulAdd(entries, earlier.both(1), uy);
-        if (SPATIAL) uz = mulAdd(entries, earlier.both(2), uz);
-      }
-      i += i32(hasTwo);
-      xx = add(xx, dot(x, ux, x, ux));
-      xy = add(xy, dot(x, uy, y, ux));
-      yy = add(yy, dot(y, uy, y, uy));
-      if (!SPATIAL) continue;
-      xz = add(xz, dot(x, uz, up, ux));
-      yz = add(yz, dot(y, uz, up, uy));
-      zz = add(zz, dot(up, uz, up, uz));
-    }
-    packed[0] = total(xx), packed[1] = total(xy), packed[2] = total(xz);
-    packed[3] = total(yy), packed[4] = total(yz), packed[5] = total(zz);
-    absorbed[chosen] = trace(packed);
-    for (let i = 0; i < 6; i++) packed[i] += IDENTITY[i];
-    sandwich(root.from(6 * chosen), packed, targetCovariance.from(6 * chosen));
   }
 }

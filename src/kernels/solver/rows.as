@@ -51,6 +51,10 @@ import {
     return f64x2.div(both(2), add(this.backGain, this.outGain));
   }
 
+  @inline isFree(lane: i32): bool {
+    return load<i32>(changetype<usize>(this) + 8 * lane, offsetof<Rows>('isReceiverFree')) != 0;
+  }
+
   @inline slotOf(lane: i32): i32 {
     return load<i32>(changetype<usize>(this) + 4 * lane, offsetof<Rows>('receiverSlots'));
   }

@@ -73,7 +73,8 @@ import { both, dot, Floats, highs, lows, mul, mulAdd, pair, sub, times, total } 
   /** this ← R · this, for a lower-triangular R. */
   @inline applyRoot(r: Floats): void {
     const x = this.x, y = this.y;
-    this.set(mul(x, r.both(0)), dot(x, r.both(1), y, r.both(3)), dot3(x, r.both(2), y, r.both(4), this.z, r.both(5)));
+    const z = SPATIAL ? dot3(x, r.both(2), y, r.both(4), this.z, r.both(5)) : x;
+    this.set(mul(x, r.both(0)), dot(x, r.both(1), y, r.both(3)), z);
   }
 }
 
