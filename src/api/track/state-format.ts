@@ -54,11 +54,18 @@ const orAbsent = <Schema extends z.ZodType>(schema: Schema) =>
 const label = orAbsent(z.string());
 const information = z.object({ matrix: doubles(), vector: doubles() });
 
+/**
+ * Begins the shape of each record that the tracker changes. V8 gives literals with the same keys one hidden class, and
+ * once a field of that class has held a schema, every number stored in it is allocated anew.
+ */
+const UNSHARED = {};
+
 const innovations = z.object({ count: number, magnitudes: number, squares: number, products: number });
 
 const link = z.object({
   key: z.string(),
   record: z.object({
+    ...UNSHARED,
     scans: count,
     scansOfAll: count,
     fadedScans: number,
@@ -77,9 +84,11 @@ const link = z.object({
   pairs: z.array(z.object({ range: number, rate: orAbsent(number), sigmas: number })),
   tracklets: z.array(
     z.object({
+      ...UNSHARED,
       serial: count,
       label,
       filter: z.object({
+        ...UNSHARED,
         range: number,
         rate: number,
         rangeVariance: number,
@@ -102,7 +111,9 @@ const link = z.object({
 });
 
 const hypothesis = z.object({
+  ...UNSHARED,
   filter: z.object({
+    ...UNSHARED,
     means: doubles(2 * STATE_SIZE),
     covariances: doubles(2 * COVARIANCE_SIZE),
     manoeuvring: probability,
@@ -119,6 +130,7 @@ const hypothesis = z.object({
   tendedAt: moment,
   contacts: z.array(
     z.object({
+      ...UNSHARED,
       tracklet: count,
       stake: number,
       misses: count,
@@ -132,6 +144,7 @@ const hypothesis = z.object({
 });
 
 const track = z.object({
+  ...UNSHARED,
   id: label,
   label,
   since: moment,

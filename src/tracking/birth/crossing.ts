@@ -1,7 +1,7 @@
 // Two tracklets and a slab of heights fix a target roughly, and a third link's range and rate follow at little cost.
 // With the links' gradients g₃ = αg₁ + βg₂ + γẑ,   δr₃ = αδr₁ + βδr₂ + γδz   and   ṙ₃ = αṙ₁ + βṙ₂ + γż.
 import { Echo, STATE_SIZE, VELOCITY } from '../model/echo.ts';
-import { blankPrediction, type Prediction } from '../model/likelihood.ts';
+import { Prediction } from '../model/likelihood.ts';
 import type { Context } from '../tracks/context.ts';
 import type { Sighting } from './sightings.ts';
 
@@ -16,7 +16,7 @@ export class Crossing {
   private readonly rateVariances = [0, 0];
   private readonly rangeGaps = [0, 0];
   private readonly rates = [0, 0];
-  private readonly predicted = blankPrediction();
+  private readonly predicted = new Prediction();
   private determinant = 0;
 
   constructor(private readonly context: Context) {}
@@ -58,14 +58,15 @@ export class Crossing {
     // The crossing's own slope, and how the third rate changes along it.
     const slopeX = (a[1] * b[2] - a[2] * b[1]) / determinant;
     const slopeY = (a[2] * b[0] - a[0] * b[2]) / determinant;
-    const rest = (axis: number) =>
-      third.rate.byState[axis] - alpha * first.rate.byState[axis] - beta * second.rate.byState[axis];
-    const rateByHeight = rest(0) * slopeX + rest(1) * slopeY + rest(2);
+    const restX = third.rate.byState[0] - alpha * first.rate.byState[0] - beta * second.rate.byState[0];
+    const restY = third.rate.byState[1] - alpha * first.rate.byState[1] - beta * second.rate.byState[1];
+    const restZ = third.rate.byState[2] - alpha * first.rate.byState[2] - beta * second.rate.byState[2];
+    const rateByHeight = restX * slopeX + restY * slopeY + restZ;
     const curvature =
       third.verticalCurvature - alpha * first.verticalCurvature - beta * second.verticalCurvature;
     const levelVariance =
       (rangeVariances[0] + rangeVariances[1]) *
-      (rest(0) ** 2 + rest(1) ** 2) *
+      (restX ** 2 + restY ** 2) *
       ((a[0] ** 2 + a[1] ** 2 + b[0] ** 2 + b[1] ** 2) / (2 * determinant ** 2));
     predicted.range = third.range.value + alpha * rangeGaps[0] + beta * rangeGaps[1];
     predicted.rate =

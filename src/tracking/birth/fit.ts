@@ -5,7 +5,7 @@ import { factorCholesky, invertFromFactor, mirrorLower } from '../../math/choles
 import { LOG_TWO_PI, logNormal } from '../../math/kalman.ts';
 import { HeightPosterior } from '../filter/height.ts';
 import { Echo, STATE_SIZE, VELOCITY } from '../model/echo.ts';
-import { blankPrediction, type Prediction } from '../model/likelihood.ts';
+import { Prediction } from '../model/likelihood.ts';
 import { BIRTH } from '../model/thresholds.ts';
 import type { Context } from '../tracks/context.ts';
 import type { Sighting } from './sightings.ts';
@@ -42,7 +42,7 @@ export class Fitter {
   private readonly gradient = new Float64Array(SIZE);
   private readonly step = new Float64Array(SIZE);
   private readonly row = new Float64Array(SIZE);
-  private readonly predicted = blankPrediction();
+  private readonly predicted = new Prediction();
   /** ln of the joint density of the target and the tracklets, at the point. */
   private logDensity = 0;
 

@@ -24,7 +24,6 @@ export interface Sighting {
 
 export class Sightings {
   private readonly lists: (Sighting[] | undefined)[] = [];
-
   private readonly widest: (number | undefined)[] = [];
 
   constructor(private readonly context: Context) {}
@@ -74,7 +73,6 @@ export class Sightings {
     for (const tracklet of listener.tracklets) {
       if (tracklet.existence < LEAST_EXISTENCE) continue;
       const now = advanceFilter(tracklet.filter, step, accelerationVariance, startFilter(0, 0, 0, 0, 0));
-
       const logBackground =
         logLone - (now.rate * now.rate) / (2 * rateVariance) - Math.log(tracklet.existence);
       sightings.push({

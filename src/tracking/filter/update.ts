@@ -4,7 +4,7 @@ import { addScaled, dot, multiply, subtractOuter } from '../../math/arrays.ts';
 import { logNormal } from '../../math/kalman.ts';
 import type { PlacedLink } from '../model/cluster.ts';
 import { type Echo, type Row, STATE_SIZE } from '../model/echo.ts';
-import { blankPrediction } from '../model/likelihood.ts';
+import { Prediction } from '../model/likelihood.ts';
 import { COVARIANCE_SIZE, type Filter, followCluster } from './filter.ts';
 import { combineNineRows, multiplyNine, subtractFromNineRows, subtractOuterNine } from './nine.ts';
 
@@ -63,7 +63,7 @@ class Projection {
 
 export class Updater {
   /** For each mode, as of the last call of `predictEcho`. */
-  readonly predictions = [blankPrediction(), blankPrediction()];
+  readonly predictions = [new Prediction(), new Prediction()];
   /** The last observation's innovation, in its standard deviations. */
   innovationSigmas = 0;
   private readonly first: Projection;

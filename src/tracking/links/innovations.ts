@@ -9,16 +9,12 @@ const MOST_CORRELATION = 0.9;
 const DOUBT_SIGMAS = 3;
 
 /** Fading sums over innovations, each in its standard deviations. */
-export interface Innovations {
-  count: number;
-  magnitudes: number;
-  squares: number;
+export class Innovations {
+  count = 0;
+  magnitudes = 0;
+  squares = 0;
   /** Of each with the same track's one before. */
-  products: number;
-}
-
-export function noInnovations(): Innovations {
-  return { count: 0, magnitudes: 0, squares: 0, products: 0 };
+  products = 0;
 }
 
 export function fadeInnovations(noise: Innovations): void {

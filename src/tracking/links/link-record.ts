@@ -3,7 +3,7 @@ import { type Detection, gainOf, hasRate, type Link, type Scan } from '../model/
 import { LEARNING } from '../model/thresholds.ts';
 import type { Motion } from '../motion.ts';
 import { CLUTTER_MAP_SIZE, clutterCount, clutterShape } from './clutter-map.ts';
-import { fadeInnovations, noInnovations, noiseScale, type Innovations } from './innovations.ts';
+import { fadeInnovations, Innovations, noiseScale } from './innovations.ts';
 
 /** Misses come in bursts, so the chance of a detection is learned after 0, 1, 2–3, 4–7, 8–15 and more misses. */
 export const RUN_CLASSES = 6;
@@ -48,8 +48,8 @@ export function newLinkRecord(): LinkRecord {
     clutterMap: new Float64Array(CLUTTER_MAP_SIZE),
     looks: new Float64Array(RUN_CLASSES),
     hits: new Float64Array(RUN_CLASSES),
-    ranges: noInnovations(),
-    rates: noInnovations(),
+    ranges: new Innovations(),
+    rates: new Innovations(),
     loneTracklets: 0,
     heldTracklets: 0,
   };
@@ -82,11 +82,13 @@ function runClassOf(misses: number): number {
   return Math.min(RUN_CLASSES - 1, 32 - Math.clz32(misses));
 }
 
+const BURST_FACTORS = Float64Array.from({ length: RUN_CLASSES }, (_, run) => LEARNING.burstDecay ** run);
+
 /** That the link hears an audible target which it has just missed `misses` times running. */
 export function hitProbability(record: LinkRecord, link: Link, misses: number): number {
   const run = runClassOf(misses);
   const learned =
-    (record.hits[run] + LEARNING.priorLooks * link.probability * LEARNING.burstDecay ** run) /
+    (record.hits[run] + LEARNING.priorLooks * link.probability * BURST_FACTORS[run]) /
     (record.looks[run] + LEARNING.priorLooks);
   return Math.min(LEARNING.mostProbability, learned);
 }

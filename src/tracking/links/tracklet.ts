@@ -10,7 +10,6 @@ export interface Tracklet {
   label: string | undefined;
   /** As of its link's last scan. */
   readonly filter: RangeFilter;
-
   existence: number;
   isEstablished: boolean;
   readonly since: number;

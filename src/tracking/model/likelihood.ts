@@ -5,16 +5,12 @@ import { NOISE } from './thresholds.ts';
 export const WILD_VARIANCE = NOISE.wildWidth ** 2;
 
 /** A Gaussian in range and rate, without the measurement's noise. */
-export interface Prediction {
-  range: number;
-  rate: number;
-  rangeVariance: number;
-  covariance: number;
-  rateVariance: number;
-}
-
-export function blankPrediction(): Prediction {
-  return { range: NaN, rate: NaN, rangeVariance: NaN, covariance: NaN, rateVariance: NaN };
+export class Prediction {
+  range = NaN;
+  rate = NaN;
+  rangeVariance = NaN;
+  covariance = NaN;
+  rateVariance = NaN;
 }
 
 /** Of the detection's range, and rate if it has one, with its noise variance multiplied by `widening`. */
@@ -43,11 +39,14 @@ export function isRateInGate(predicted: Prediction, { rate, rateVariance }: Dete
 
 /** The probability that a target is within the link's reach and outside its blind zones. */
 export function audibility({ maxRange, minRangeRate, maxRangeRate }: Link, predicted: Prediction): number {
-  const rateSigma = Math.sqrt(predicted.rateVariance);
-  const below = (limit: number) =>
-    normalBelow((limit - predicted.rate) / rateSigma) - normalBelow((-limit - predicted.rate) / rateSigma);
   const inReach = normalBelow((maxRange - predicted.range) / Math.sqrt(predicted.rangeVariance));
-  return inReach * (below(maxRangeRate) - (minRangeRate > 0 ? below(minRangeRate) : 0));
+  const tooSlow = minRangeRate > 0 ? shareSlowerThan(minRangeRate, predicted) : 0;
+  return inReach * (shareSlowerThan(maxRangeRate, predicted) - tooSlow);
+}
+
+function shareSlowerThan(limit: number, { rate, rateVariance }: Prediction): number {
+  const sigma = Math.sqrt(rateVariance);
+  return normalBelow((limit - rate) / sigma) - normalBelow((-limit - rate) / sigma);
 }
 
 /** The logistic approximation to Φ, good to 0.01. Its heavier tails suit limits that are not sharp. */
