@@ -11,6 +11,7 @@ import { Search } from '../../src/association/candidates/search.ts';
 import { normalTail } from '../../src/association/normal-tail.ts';
 import { computeOdds } from '../../src/association/odds.ts';
 import { createContext } from '../../src/association/context.ts';
+import { firstAtLeast } from '../../src/association/scan.ts';
 import { surveySpace } from '../../src/association/survey.ts';
 import { GATE_SIGMAS } from '../../src/association/thresholds.ts';
 import { chiSquareTail } from '../../src/math/chi-square.ts';
@@ -162,6 +163,23 @@ it.each([
   expect(worstShare).toBeLessThan(1 + 1e-9);
   // The search may gate again a curved link that an outer cell had ruled out.
   expect(curvedCells).toBeLessThan((0.02 * cells.length) / CELL_SIZE);
+});
+
+it('finds the first detection at or beyond a range, as a walk through them does', () => {
+  const { scan } = prepare(drawScene(1).request).context;
+  const [begin, end] = scan.first;
+  const probes = [...scan.rangeMetres.subarray(begin, end)].flatMap((range) => [
+    range - 0.01,
+    range,
+    range + 0.01,
+  ]);
+  for (let from = begin; from <= end; from++) {
+    for (let to = from; to <= end; to++) {
+      const walk = (range) =>
+        from + scan.rangeMetres.subarray(from, to).filter((other) => other < range).length;
+      expect(probes.map((range) => firstAtLeast(scan, from, to, range))).toEqual(probes.map(walk));
+    }
+  }
 });
 
 it('gives the normal tail to six digits', () => {

@@ -75,6 +75,27 @@ it.each([{}, SPATIAL])('needs the whole search for under a tenth of many sound t
   expect(whole.mock.calls.map(([target]) => target)).toContain(0);
 });
 
+it('searches no sound target against the priors, among many that have many spare ranges', () => {
+  const classify = vi.spyOn(InlierSet.prototype, 'classify');
+  const counts = [12, 20].map((receivers) => {
+    classify.mockClear();
+    localize({ ...ringScene(new Random(4), 200, receivers).request, noise: 'robust' });
+    // Only a classification after a solve is told which targets are plain.
+    return classify.mock.calls.filter(([, , isPlain]) => !isPlain).length;
+  });
+  expect(counts).toEqual([1, 0]);
+});
+
+it('finds two mild outliers of one target among many that have many spare ranges', () => {
+  for (let seed = 1; seed <= 12; seed++) {
+    const { request } = ringScene(new Random(seed), 50, 16, { dim: 3, kind: 'excess' });
+    const wrong = [seed % 8, 8 + (seed % 7)];
+    for (const row of wrong) request.measurements[row].range += 9;
+    const { residuals } = localize({ ...request, noise: 'robust', include: ['residuals'] });
+    expect(wrong.map((row) => residuals[row].outlier)).toEqual([true, true]);
+  }
+});
+
 it("removes a lone outlier that the sensors' priors hide, among many targets", () => {
   const request = sceneWith([9], { receiverSigma: 10 }, 150);
   const { residuals, targets } = localize({ ...request, noise: 'robust', include: ['residuals'] });

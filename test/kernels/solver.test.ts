@@ -177,6 +177,18 @@ function inPairs(random) {
   return { ...request, measurements, region: { min: [null, null, -600] } };
 }
 
+/** Runs of targets that are heard alike, with one in each that a wrong range keeps out of the passes. */
+function inRuns(random) {
+  const { request } = ringScene(random, 20, 9, { dim: 3, kind: 'excess', biasSigma: 1, transmitterSigma: 1 });
+  const numberOf = (id) => Number(id.slice(1));
+  const measurements = request.measurements
+    .filter(({ target, receiver }) => numberOf(receiver) !== Math.floor(numberOf(target) / 5))
+    .map((one) =>
+      numberOf(one.target) % 5 === 2 && one.receiver === 'r8' ? { ...one, range: one.range + 90 } : one,
+    );
+  return { ...request, measurements };
+}
+
 const SCENES = {
   "the paper's scene": (random) => paperScene(random).request,
   'ranges far more precise than the receivers': (random) => paperScene(random, { noise: 0.003 }).request,
@@ -206,6 +218,7 @@ const SCENES = {
   'links with no sensor in common': inPairs,
   'receivers on the ground': onGround,
   'the same with a region': (random) => ({ ...onGround(random), region: { min: [null, null, 50] } }),
+  'runs of targets that are heard alike': inRuns,
   'outliers in 3-D': (random) => withOutliers(random, { dim: 3, kind: 'excess', biasSigma: 1 }),
 };
 
