@@ -1,7 +1,8 @@
 // A problem whose positions are the true ones, and whose ranges are what those positions give.
 import { floats } from '../math/arrays.ts';
+import type { Measurements } from '../model/measurement-table.ts';
 import { BY_TARGET, Geometry, VALUE } from '../model/measurements/model.ts';
-import { type Measurements, modelOf } from '../model/problem.ts';
+import { modelOf } from '../model/problem.ts';
 
 export function writeTrueRanges(
   targets: Float64Array,

@@ -1,7 +1,8 @@
 // The labelled problem that an association makes: the targets that were named, then those that were found.
 import { floats, integers } from '../math/arrays.ts';
 import { buildProblem } from '../model/build-problem.ts';
-import { blankMeasurements, copyMeasurement, HINT, type Problem, type Targets } from '../model/problem.ts';
+import { blankMeasurements, copyMeasurement } from '../model/measurement-table.ts';
+import { HINT, type Problem, type Targets } from '../model/problem.ts';
 import { reviseProblem } from '../model/revise.ts';
 import type { Found, Unlabelled } from './scan.ts';
 import { ACTIVE_EXISTENCE } from './thresholds.ts';

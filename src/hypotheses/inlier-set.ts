@@ -5,13 +5,8 @@ import type { Block } from '../math/block.ts';
 import { isAlternative, type MixtureComponent, reduceMixture } from '../math/mixture.ts';
 import { buildProblem } from '../model/build-problem.ts';
 import type { Positions } from '../model/estimate.ts';
-import {
-  degreesOfFreedom,
-  measurementCount,
-  type Measurements,
-  type Problem,
-  withoutRows,
-} from '../model/problem.ts';
+import { type Measurements, withoutRows } from '../model/measurement-table.ts';
+import { degreesOfFreedom, measurementCount, type Problem } from '../model/problem.ts';
 import { reviseProblem, reweighProblem } from '../model/revise.ts';
 import { haveSameRows, type OutlierHypothesis } from './outlier-hypothesis.ts';
 import { findNearbyHypotheses, OutlierSearch } from './outlier-sets.ts';

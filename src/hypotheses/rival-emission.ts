@@ -6,13 +6,8 @@ import { priorVariancesOf } from '../initialize/start.ts';
 import { floats, integers } from '../math/arrays.ts';
 import { buildProblem } from '../model/build-problem.ts';
 import { Linearisation } from '../model/linearisation.ts';
-import {
-  blankMeasurements,
-  copyMeasurement,
-  measurementCount,
-  NO_POSITION,
-  type Problem,
-} from '../model/problem.ts';
+import { blankMeasurements, copyMeasurement } from '../model/measurement-table.ts';
+import { measurementCount, NO_POSITION, type Problem } from '../model/problem.ts';
 import { Ransac } from './ransac.ts';
 import { RIVAL_EMISSION } from './thresholds.ts';
 

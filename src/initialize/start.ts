@@ -4,13 +4,9 @@ import { kernelFor } from '../kernels/solver-kernel.ts';
 import { copy, floats } from '../math/arrays.ts';
 import { copyNode, type Start } from '../model/estimate.ts';
 import type { Linearisation } from '../model/linearisation.ts';
+import { type GroupedMeasurements, hasSameMeasurements } from '../model/measurement-table.ts';
 import { mirrorSlackChiSquare } from '../model/private-sensors.ts';
-import {
-  type GroupedMeasurements,
-  hasSameMeasurements,
-  markLocated,
-  type Problem,
-} from '../model/problem.ts';
+import { markLocated, type Problem } from '../model/problem.ts';
 import { priorsOf } from '../model/sensors.ts';
 import { Locator, type SensorVariances } from './locator.ts';
 

@@ -5,16 +5,13 @@ import { trace } from '../math/sym3.ts';
 import { layOutCluster } from './cluster-layout.ts';
 import { arrayRadiusMetres, HORIZON, measureApertures, OFFSET } from './emission.ts';
 import {
+  asGrouped,
   blankMeasurements,
   copyMeasurement,
   type GroupedMeasurements,
-  hasOffset,
   type Measurements,
-  PRIOR,
-  priorVarianceOf,
-  type Problem,
-  rangesNeeded,
-} from './problem.ts';
+} from './measurement-table.ts';
+import { hasOffset, PRIOR, priorVarianceOf, type Problem, rangesNeeded } from './problem.ts';
 import { findSites, RankCounter } from './rank.ts';
 import { biasAt } from './sensors.ts';
 
@@ -94,23 +91,10 @@ function groupByTarget(measurements: Measurements, targetCount: number): Grouped
     first[node + 1] += first[node];
   }
   const grouped = isGrouped ? measurements : sortByTarget(measurements, first, source);
-  const { model, receiver, transmitter, isTimed, rangeMetres, sigmaMetres } = grouped;
+  const { sigmaMetres } = grouped;
   const weight = floats(count);
   for (let row = 0; row < count; row++) weight[row] = 1 / (sigmaMetres[row] * sigmaMetres[row]);
-  return {
-    count,
-    target: grouped.target,
-    model,
-    receiver,
-    transmitter,
-    isTimed,
-    rangeMetres,
-    sigmaMetres,
-    first,
-    mostPerTarget,
-    source,
-    weight,
-  };
+  return asGrouped(grouped, { first, mostPerTarget, source }, weight, sigmaMetres);
 }
 
 /** A counting sort, which keeps the request's order within a target. Writes where each measurement came from. */

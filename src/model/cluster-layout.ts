@@ -1,7 +1,8 @@
 import { integers } from '../math/arrays.ts';
 import { type Elimination, type Groups, planElimination } from '../math/elimination.ts';
 import { type Dimension, trace } from '../math/sym3.ts';
-import { type Cluster, type GroupedMeasurements, markMeasuring } from './problem.ts';
+import type { GroupedMeasurements } from './measurement-table.ts';
+import { type Cluster, markMeasuring } from './problem.ts';
 import { biasAt, isSpeedUnknown, type Sensors } from './sensors.ts';
 
 /** A smaller cluster is factored densely, and so is one whose sparse factor takes this share of the dense one's products. */

@@ -2,7 +2,8 @@
 // Only their differences then bear on its position. Those give its bearing at any distance, but its distance only by
 // the wavefront's curvature across the array, so χ² levels off far away and need have no minimum.
 import { addScaled, copy3, distance, floats } from '../math/arrays.ts';
-import { type Apertures, type GroupedMeasurements, hasOffset, type Problem } from './problem.ts';
+import type { GroupedMeasurements } from './measurement-table.ts';
+import { type Apertures, hasOffset, type Problem } from './problem.ts';
 import type { Sensors } from './sensors.ts';
 
 /** The offset's place in a block. */

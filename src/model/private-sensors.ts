@@ -3,7 +3,8 @@
 // (`decorrelated-rows.ts`).
 import { clear, copyOf, integers } from '../math/arrays.ts';
 import { DisjointSets } from '../math/disjoint-sets.ts';
-import type { Measurements, Problem } from './problem.ts';
+import type { Measurements } from './measurement-table.ts';
+import type { Problem } from './problem.ts';
 import { biasAt, isUncertain, type Sensors } from './sensors.ts';
 
 export const PRIVATE_SENSORS = {

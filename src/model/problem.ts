@@ -1,11 +1,12 @@
 // The problem as every step sees it: flat arrays, in metres, centred on the scene. A position has three coordinates
 // and its covariance six packed entries; in 2-D, z is zero. A measurement's place in these arrays is its row.
-import { distance, floats, integers } from '../math/arrays.ts';
+import { distance, integers } from '../math/arrays.ts';
 import type { Block } from '../math/block.ts';
 import type { Elimination } from '../math/elimination.ts';
 import type { PositionBlock } from '../math/position-block.ts';
 import { type Dimension, trace } from '../math/sym3.ts';
 import type { Frame } from './frame.ts';
+import type { GroupedMeasurements, Measurements } from './measurement-table.ts';
 import { MEASUREMENT_MODELS } from './measurements/index.ts';
 import type { MeasurementModel } from './measurements/model.ts';
 import type { Region } from './region.ts';
@@ -38,79 +39,6 @@ export interface Altitudes {
   readonly meanMetres: Float64Array;
   /** Infinite for a target that has none. */
   readonly sigmaMetres: Float64Array;
-}
-
-/** One entry a measurement. */
-export interface Measurements {
-  readonly count: number;
-  readonly target: Int32Array;
-  /** Index into MEASUREMENT_MODELS. */
-  readonly model: Int32Array;
-  readonly receiver: Int32Array;
-  /** The receiver again, where the model uses no transmitter. */
-  readonly transmitter: Int32Array;
-  /** 1 for a range that was measured as a time, and so depends on the speed. */
-  readonly isTimed: Int32Array;
-  readonly rangeMetres: Float64Array;
-  readonly sigmaMetres: Float64Array;
-}
-
-export function blankMeasurements(count: number): Measurements {
-  return {
-    count,
-    target: integers(count),
-    model: integers(count),
-    receiver: integers(count),
-    transmitter: integers(count),
-    isTimed: integers(count),
-    rangeMetres: floats(count),
-    sigmaMetres: floats(count),
-  };
-}
-
-const FIELDS = [
-  'target',
-  'model',
-  'receiver',
-  'transmitter',
-  'isTimed',
-  'rangeMetres',
-  'sigmaMetres',
-] as const;
-
-export function copyMeasurement(from: Measurements, fromAt: number, to: Measurements, toAt: number): void {
-  to.target[toAt] = from.target[fromAt];
-  to.model[toAt] = from.model[fromAt];
-  to.receiver[toAt] = from.receiver[fromAt];
-  to.transmitter[toAt] = from.transmitter[fromAt];
-  to.isTimed[toAt] = from.isTimed[fromAt];
-  to.rangeMetres[toAt] = from.rangeMetres[fromAt];
-  to.sigmaMetres[toAt] = from.sigmaMetres[fromAt];
-}
-
-/** A copy that lacks these rows. */
-export function withoutRows(from: Measurements, rows: readonly number[]): Measurements {
-  const kept = blankMeasurements(from.count - rows.length);
-  const ends = [...rows.toSorted((a, b) => a - b), from.count];
-  for (const field of FIELDS) {
-    let begin = 0;
-    ends.forEach((end, dropped) => {
-      kept[field].set(from[field].subarray(begin, end), begin - dropped);
-      begin = end + 1;
-    });
-  }
-  return kept;
-}
-
-/** The measurements, grouped by target. */
-export interface GroupedMeasurements extends Measurements {
-  /** A target's measurements are `first[target]` up to `first[target + 1]`. */
-  readonly first: Int32Array;
-  readonly mostPerTarget: number;
-  /** Each measurement's place in the request. */
-  readonly source: Int32Array;
-  /** 1 / sigma². */
-  readonly weight: Float64Array;
 }
 
 /** What is uncertain about the sensors that have measurements, numbered as columns of one joint state. */
@@ -226,17 +154,6 @@ export function markLocated({ redundancy }: Problem): Int32Array {
   const marks = integers(redundancy.length);
   for (let target = 0; target < marks.length; target++) marks[target] = redundancy[target] >= 0 ? 1 : 0;
   return marks;
-}
-
-export function hasSameMeasurements(a: GroupedMeasurements, b: GroupedMeasurements, target: number): boolean {
-  const end = a.first[target + 1];
-  if (end - a.first[target] !== b.first[target + 1] - b.first[target]) return false;
-  for (let i = a.first[target], j = b.first[target]; i < end; i++, j++) {
-    if (a.rangeMetres[i] !== b.rangeMetres[j] || a.sigmaMetres[i] !== b.sigmaMetres[j]) return false;
-    if (a.receiver[i] !== b.receiver[j] || a.transmitter[i] !== b.transmitter[j]) return false;
-    if (a.model[i] !== b.model[j] || a.isTimed[i] !== b.isTimed[j]) return false;
-  }
-  return true;
 }
 
 /** 1 for each sensor that has a measurement, and then for an unknown speed if any is timed. */

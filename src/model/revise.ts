@@ -1,6 +1,7 @@
-// Copies of a problem with some parts changed. Each is written out as `build-problem.ts` writes it: a spread would give the copy another
-// hidden class, and V8 would then slow every function that takes a problem, for all later requests too.
-import type { GroupedMeasurements, Problem } from './problem.ts';
+// Copies of a problem with some parts changed. Each is written out as in `build-problem.ts`. A spread would give it
+// another hidden class, and V8 would then slow every function that takes a problem, for all later requests too.
+import { asGrouped } from './measurement-table.ts';
+import type { Problem } from './problem.ts';
 
 export function reviseProblem(problem: Problem, changes: Partial<Problem>): Problem {
   const from = { ...problem, ...changes };
@@ -31,21 +32,6 @@ export function reweighProblem(
   weight: Float64Array,
   sigmaMetres = problem.measurements.sigmaMetres,
 ): Problem {
-  const { count, target, model, receiver, transmitter, isTimed, rangeMetres, first, mostPerTarget, source } =
-    problem.measurements;
-  const measurements: GroupedMeasurements = {
-    count,
-    target,
-    model,
-    receiver,
-    transmitter,
-    isTimed,
-    rangeMetres,
-    sigmaMetres,
-    first,
-    mostPerTarget,
-    source,
-    weight,
-  };
-  return reviseProblem(problem, { measurements });
+  const { measurements } = problem;
+  return reviseProblem(problem, { measurements: asGrouped(measurements, measurements, weight, sigmaMetres) });
 }

@@ -7,7 +7,7 @@ import { kernelFor } from '../../src/kernels/solver-kernel.ts';
 import { Random } from '../../src/math/random.ts';
 import { buildProblem } from '../../src/model/build-problem.ts';
 import { Linearisation } from '../../src/model/linearisation.ts';
-import { withoutRows } from '../../src/model/problem.ts';
+import { withoutRows } from '../../src/model/measurement-table.ts';
 import { ringScene } from '../support/scenes.ts';
 
 afterEach(() => vi.unstubAllGlobals());

@@ -1,6 +1,6 @@
 // The ranges of targets whose emission time is unknown. Their offset may be of any size, so each target's are counted
 // from its earliest, exactly, before they become doubles in metres.
-import type { Measurements } from '../../model/problem.ts';
+import type { Measurements } from '../../model/measurement-table.ts';
 import { type Faults, quote } from '../errors.ts';
 import { MAX_METRES } from '../schemas/common.ts';
 import type { AnyMeasurement, AnyRequest } from '../schemas/request.ts';

@@ -1,5 +1,5 @@
+import { blankMeasurements, type Measurements } from '../../model/measurement-table.ts';
 import { MEASUREMENT_MODELS, RANGE_KINDS } from '../../model/measurements/index.ts';
-import { blankMeasurements, type Measurements } from '../../model/problem.ts';
 import { type Faults, quote } from '../errors.ts';
 import type { AnyRequest, AnyMeasurement } from '../schemas/request.ts';
 import { findUnknownEmission, isEmissionUnknown, type Origin, readArrivals } from './arrivals.ts';

@@ -1,6 +1,6 @@
 // A measurement whose `range` or `toa` is null is a miss. The problem holds only the others, and numbers them
 // among themselves; whatever goes back to the user is numbered as the request is.
-import { blankMeasurements, copyMeasurement, type Measurements } from '../../model/problem.ts';
+import { blankMeasurements, copyMeasurement, type Measurements } from '../../model/measurement-table.ts';
 import type { AnyMeasurement } from '../schemas/request.ts';
 import { isRecord } from '../schemas/walk.ts';
 

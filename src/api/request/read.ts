@@ -1,7 +1,8 @@
 // From a request to the engines' problem.
 import { buildProblem } from '../../model/build-problem.ts';
 import { frameAbout } from '../../model/frame.ts';
-import type { Measurements, Problem } from '../../model/problem.ts';
+import type { Measurements } from '../../model/measurement-table.ts';
+import type { Problem } from '../../model/problem.ts';
 import { isSpeedUnknown, withUnknownSpeed } from '../../model/sensors.ts';
 import type { Origin } from './arrivals.ts';
 import { applyCalibration, type Calibrated } from './calibration.ts';

@@ -2,8 +2,8 @@
 import { DEFAULT_ENGINE } from '../../engines/index.ts';
 import { floats } from '../../math/arrays.ts';
 import type { Frame } from '../../model/frame.ts';
+import type { Measurements } from '../../model/measurement-table.ts';
 import { PRIVATE_SENSORS, setAsidePrivate } from '../../model/private-sensors.ts';
-import type { Measurements } from '../../model/problem.ts';
 import { isUncertain, type Sensors } from '../../model/sensors.ts';
 import type { Faults } from '../errors.ts';
 import { enforce, LimitError, LIMITS, type Limits } from '../limits.ts';
