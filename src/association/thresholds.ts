@@ -65,8 +65,9 @@ export const POOL = {
   /** Candidates, which bounds the memory; and the share of them allowed when the search begins. */
   capacity: 60_000,
   firstShare: 0.2,
-  /** Of the candidates, at each pruning. The score that it sets stands for good, so a deeper cut would waste room. */
-  survivingShare: 0.8,
+  /** Of the candidates, at each pruning. Keeping more would only bring on the next. */
+  leastKeptShare: 0.5,
+  mostKeptShare: 0.8,
   /** Of real targets' tuples. Pruning that has kept this share has lost nothing of note. */
   ampleShare: 0.99,
 } as const;

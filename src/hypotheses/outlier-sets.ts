@@ -63,6 +63,7 @@ export class OutlierSearch {
       sets.climb();
     } finally {
       measurements.weight.set(weights, first);
+      this.graph.kernel?.adoptWeights(target);
     }
     const { found } = sets;
     for (const { mean, covariance } of found) gauge?.addCovariance(mean, 0, covariance);

@@ -132,6 +132,8 @@ export interface Kernel extends TargetPasses {
   isLinear(target: number, gaugePart: Float64Array, leverage: Float64Array): boolean;
   /** As in `graph/leave-one-out.ts`. NaN for a target that it cannot serve. */
   hiddenChiSquare(target: number): number;
+  /** After the problem's weights of this target's rows have changed. `collect` adopts them all. */
+  adoptWeights(target: number): void;
   /** As `FreeSensors.evaluate`, until the next call; it writes the sensors' `offset`. Undefined if the target is too large. */
   freeSensors(
     target: number,

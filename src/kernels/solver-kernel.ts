@@ -190,16 +190,19 @@ class SolverKernel implements Kernel, ClusterSolver {
       : NaN;
   }
 
+  adoptWeights(target: number): void {
+    const { first, weight } = this.problem.measurements;
+    copy(weight, first[target], this.arrays.weight, first[target], first[target + 1] - first[target]);
+  }
+
   freeSensors(target: number, { mean, covariance, size }: LocalSensors, offset: Float64Array) {
     const { arrays, problem } = this;
-    const { first, weight } = problem.measurements;
-    const count = measurementCount(problem, target);
-    if (count > MOST_FREE_ROWS) return undefined;
+    if (measurementCount(problem, target) > MOST_FREE_ROWS) return undefined;
     arrays.leaveOneOutMean.set(mean);
     arrays.leaveOneOutCovariance.set(covariance);
     return (model: Quadratic): void => {
       // A robust solve tries one set of weights after another.
-      copy(weight, first[target], arrays.weight, first[target], count);
+      this.adoptWeights(target);
       copy3(model.point, 0, arrays.freeModel, QUADRATIC.point);
       this.calls().evaluateFree(target);
       readQuadratic(arrays.freeModel, 0, model);

@@ -171,7 +171,8 @@ export class Linearisation {
 
   protected listTerms(): void {
     const { dim, cluster, sensors, measurements } = this.problem;
-    if (this.targetOfTerms >= 0 && cluster.firstAlike[this.targetOfTerms] === cluster.firstAlike[this.target]) return;
+    if (this.targetOfTerms >= 0 && cluster.firstAlike[this.targetOfTerms] === cluster.firstAlike[this.target])
+      return;
     const hasSpeed = isSpeedUnknown(sensors) && cluster.biasColumn[sensors.count] >= 0;
     let count = 0;
     const list = (column: number, at: number, width: number): void => {

@@ -34,7 +34,8 @@ export class OutlierRounds {
     const start = findStart(new Linearisation(problem, progress.hooks.checkpoint));
     this.earlier = { measurements: problem.measurements, start };
     const means = { targets: copyOf(start.mean), sensors: problem.sensors.position };
-    const suspects = suspectsAtStart(problem, start.chiSquare);
+    const hasLaterRounds = progress.options.maxIterations > BUDGET.outlierRoundIterations;
+    const suspects = suspectsAtStart(problem, start.chiSquare, hasLaterRounds);
     if (suspects.size > 0) inliers.classify(inliers.graphAt(means), (target) => suspects.has(target));
     if (problem.targets.count >= RECLASSIFY.manyTargets || !needsGraduation(problem)) return;
     this.moveToBestHypotheses(means, inliers.hypotheses.keys());

@@ -9,8 +9,13 @@ import { RECLASSIFY } from './thresholds.ts';
 /**
  * By each target's χ² against the sensors' priors. The priors' errors are common to all, and can make most sound targets
  * look bad at once. Among many, χ² is therefore judged against that of the better ones, as far as chance can raise it.
+ * Unless `hasLaterRounds`, none is left for later.
  */
-export function suspectsAtStart(problem: Problem, chiSquare: Float64Array): Set<number> {
+export function suspectsAtStart(
+  problem: Problem,
+  chiSquare: Float64Array,
+  hasLaterRounds: boolean,
+): Set<number> {
   const targets = [...chiSquare.keys()].filter((target) => problem.redundancy[target] >= 0);
   const ratios = Float64Array.from(targets, (target) =>
     misfitRatio(problem, target, chiSquare[target]),
@@ -20,11 +25,10 @@ export function suspectsAtStart(problem: Problem, chiSquare: Float64Array): Set<
   const isPoor = (target: number, pValue: number) =>
     isPoorFit(problem, target, chiSquare[target] / scale, pValue);
   const suspects = targets.filter((target) => isPoor(target, RECLASSIFY.suspectPValueAtStart));
-  if (
-    targets.length < RECLASSIFY.manyTargets ||
-    suspects.length > RECLASSIFY.fewChangedShare * targets.length
-  )
-    return new Set(suspects);
+  const areFew =
+    targets.length >= RECLASSIFY.manyTargets &&
+    suspects.length <= RECLASSIFY.fewChangedShare * targets.length;
+  if (!areFew || !hasLaterRounds) return new Set(suspects);
   // The rest will refine the sensors, against which a mild misfit with many spare ranges is judged better, and for less.
   const canWait = (target: number) =>
     degreesOfFreedom(problem, target) >= RECLASSIFY.ampleDegrees && !isPoor(target, FIT.poorFitPValue);

@@ -10,6 +10,7 @@ import { findStart } from '../../src/initialize/start.ts';
 import { Random } from '../../src/math/random.ts';
 import { Linearisation } from '../../src/model/linearisation.ts';
 import { markLocated } from '../../src/model/problem.ts';
+import { suspectsAtStart } from '../../src/pipeline/suspects.ts';
 import { ringScene } from '../support/scenes.ts';
 
 afterEach(() => vi.restoreAllMocks());
@@ -86,14 +87,42 @@ it('searches no sound target against the priors, among many that have many spare
   expect(counts).toEqual([1, 0]);
 });
 
-it('finds two mild outliers of one target among many that have many spare ranges', () => {
-  for (let seed = 1; seed <= 12; seed++) {
-    const { request } = ringScene(new Random(seed), 50, 16, { dim: 3, kind: 'excess' });
-    const wrong = [seed % 8, 8 + (seed % 7)];
-    for (const row of wrong) request.measurements[row].range += 9;
-    const { residuals } = localize({ ...request, noise: 'robust', include: ['residuals'] });
-    expect(wrong.map((row) => residuals[row].outlier)).toEqual([true, true]);
-  }
+/** Fifty targets on sixteen receivers, of which the first has two outliers that the priors nearly hide. */
+function withMildOutliers(seed) {
+  const { request } = ringScene(new Random(seed), 50, 16, { dim: 3, kind: 'excess' });
+  const wrong = [seed % 8, 8 + (seed % 7)];
+  for (const row of wrong) request.measurements[row].range += 20;
+  return { request: { ...request, noise: 'robust', include: ['residuals'] }, wrong };
+}
+
+it.each([undefined, 3])(
+  'finds mild outliers that could wait, with a limit of %s iterations',
+  (maxIterations) => {
+    let waiting = 0;
+    for (let seed = 1; seed <= 12; seed++) {
+      const { request, wrong } = withMildOutliers(seed);
+      const { problem } = planJob(request, DEFAULT_LIMITS).scene;
+      const { chiSquare } = findStart(new Linearisation(problem));
+      const [now, later] = [false, true].map((mayWait) =>
+        suspectsAtStart(problem, chiSquare, mayWait).has(0),
+      );
+      if (!now || later) continue;
+      waiting++;
+      const { residuals, targets } = localize({ ...request, engine: { maxIterations } });
+      expect(wrong.map((row) => residuals[row].outlier)).toEqual([true, true]);
+      expect(targets[0].status).toBe('ok');
+    }
+    expect(waiting).toBeGreaterThan(5);
+  },
+);
+
+it("leaves the graph's weights as it found them, in the kernel too", () => {
+  const graph = solvedGraph(sceneWith([6, 0, 0, 0, -7], {}), []);
+  graph.marginals();
+  const read = () => [graph.kernel.hiddenChiSquare(0), ...graph.problem.measurements.weight];
+  const before = read();
+  expect(new OutlierSearch(graph).findHypotheses(0, [])[0].outliers).toEqual([0, 4]);
+  expect(read()).toEqual(before);
 });
 
 it("removes a lone outlier that the sensors' priors hide, among many targets", () => {

@@ -22,7 +22,7 @@ export class Pool {
   keptShare = 1;
   private readonly fit: Fit;
   private readonly byKey = new Map<number, Candidate>();
-  private room: number = POOL.capacity;
+  private shareDone = 1;
   private readonly state = floats(STATE_SIZE);
 
   constructor(
@@ -35,7 +35,7 @@ export class Pool {
 
   /** How much of the search is done. */
   reach(share: number): void {
-    this.room = POOL.capacity * Math.min(1, POOL.firstShare + share);
+    this.shareDone = share;
   }
 
   /** Fits the first `count` detections of `path`, and keeps them if they are new and score enough. */
@@ -55,7 +55,7 @@ export class Pool {
     const p = model.point;
     const state = [p[0], p[1], p[2], c[0], c[1], c[2], c[3], c[4], c[5]];
     this.add({ detections, logWeight, score, key, state, earlier: sameKey });
-    if (this.candidates.length > this.room) this.prune();
+    if (this.candidates.length > POOL.capacity * Math.min(1, POOL.firstShare + this.shareDone)) this.prune();
   }
 
   private add(candidate: Candidate): void {
@@ -77,10 +77,13 @@ export class Pool {
     return false;
   }
 
-  /** Drops the least likely. */
+  /** The score that it sets stands for good, so it keeps as many as would fill the pool by the end of the search. */
   private prune(): void {
     const ranked = this.candidates.toSorted((a, b) => b.score - a.score);
-    const kept = Math.floor(POOL.survivingShare * ranked.length);
+    const dueShare = (POOL.capacity * this.shareDone) / ranked.length;
+    const kept = Math.floor(
+      ranked.length * Math.max(POOL.leastKeptShare, Math.min(POOL.mostKeptShare, dueShare)),
+    );
     this.leastScore = ranked[kept].score;
     const expected = (list: Candidate[]) => list.reduce((sum, tuple) => sum + probabilityOf(tuple), 0);
     this.keptShare *= expected(ranked.slice(0, kept)) / expected(ranked);

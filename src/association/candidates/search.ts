@@ -70,8 +70,8 @@ export class Search {
     const { scan, space, odds } = this.context;
     const { cell, states, upperBound } = this;
     let score = Math.log(odds.targetCount) - space.logSize + odds.logAllMissed;
-    // Links that share an error are best left side by side, where each tells much of the next.
-    if (!this.shared) cell.sortLinks();
+    // Links that share an error are best left side by side, and a greedy search hardly branches.
+    if (!this.shared && !this.isGreedy) cell.sortLinks();
     upperBound[cell.count] = 0;
     for (let depth = cell.count - 1; depth >= 0; depth--) {
       const link = cell.links[depth];

@@ -129,7 +129,7 @@ export class Propagation {
     return sums.map((sum) => -Math.log1p(sum));
   }
 
-  /** A group that is too heavy is scaled down as a whole. Its first tuple is its heaviest. */
+  /** A group that is too heavy is scaled down, and only the exact sums then rank it among such. Its first tuple is its heaviest. */
   private raise(group: number, power: number): void {
     const { weights, logWeights } = this;
     const indices = this.groups[group];

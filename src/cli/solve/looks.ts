@@ -10,6 +10,7 @@ import type { Warning } from '../../api/schemas/result.ts';
 import type { AnyUnlabelledRequest, UnlabelledResult } from '../../api/schemas/unlabelled.ts';
 import { planUnlabelled, runUnlabelled } from '../../api/unlabelled.ts';
 import { ACTIVE_EXISTENCE } from '../../association/thresholds.ts';
+import { reviseProblem } from '../../model/revise.ts';
 import type { Timing } from '../output/timings.ts';
 import { idAt, type Instant } from './timed.ts';
 
@@ -115,7 +116,7 @@ function countMisses({ measurements }: AnyUnlabelledRequest, instants: readonly 
 
 /** A doubtful target is located, but has no say in where the sensors are. */
 function withExcluded({ scene, limits }: Job, excluded: number[]): Job {
-  return planScene({ ...scene, problem: { ...scene.problem, excluded } }, limits);
+  return planScene({ ...scene, problem: reviseProblem(scene.problem, { excluded }) }, limits);
 }
 
 /** The association's warnings, each once, with how many instants it concerns. */

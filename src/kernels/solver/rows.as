@@ -41,7 +41,7 @@ import {
   @inline get baseline(): Triple { return this.triple(3); }
   @inline get back(): Triple { return this.triple(4); }
   @inline get out(): Triple { return this.triple(5); }
-  /** As of the last `linearise`. */
+  /** As of the last `lineariseRows`. Sending a message multiplies the first by the target's root. */
   @inline get byTarget(): Triple { return this.triple(6); }
   @inline get byReceiver(): Triple { return this.triple(7); }
   @inline get byTransmitter(): Triple { return this.triple(8); }
@@ -79,7 +79,7 @@ if (offsetof<Rows>() + 9 * offsetof<Triple>() != 8 * LOCAL_PAIR_SIZE) ERROR('LOC
 /** What `localRows` was last told of a target's links. It lasts from one call to the next, and begins as zeros. */
 @unmanaged @final class HeldLinks {
   /** That target's `firstAlike`, plus one. */
-  target: i32;
+  runPlusOne: i32;
   /** The transmitter of all its rows that have one, or −1 if they have several. */
   sender: i32;
   hasFreeTransmitter: i32;
@@ -119,7 +119,7 @@ let heldRows = changetype<Rows>(0);
 
 /** Returns false if the rows already had these sensors, from an earlier target. */
 export function aimAt(chosen: i32, state: Floats): bool {
-  const hasLinks = links().target == firstAlike[chosen] + 1, isNew = !(hasLinks && heldRows == firstRows());
+  const hasLinks = links().runPlusOne == firstAlike[chosen] + 1, isNew = !(hasLinks && heldRows == firstRows());
   const first = firstRow[(target = chosen)], end = firstRow[chosen + 1];
   rowCount = end - first;
   endOfRows = rowsAt(rowCount + 1);
@@ -154,7 +154,7 @@ function gatherLinks(): void {
       sender = transmitter[i];
     }
   }
-  links().target = firstAlike[target] + 1;
+  links().runPlusOne = firstAlike[target] + 1;
   links().sender = isOnly ? max(0, sender) : -1;
   links().hasFreeTransmitter = i32(hasFreeTransmitter);
   listTerms();

@@ -9,7 +9,7 @@ import {
 
 const packed = changetype<Floats>(memory.data(8 * 6, 16));
 
-/** Σ = Rᵀ(I + Z P Zᵀ)R for each active target, two columns at a time. */
+/** Σ = Rᵀ(I + Z P Zᵀ)R for each active target, two columns at a time. It reads both triangles of P. */
 export function marginalise(): void {
   const joint = clusterCovariance, size = clusterSize;
   for (let chosen = 0; chosen < targetCount; chosen++) {
