@@ -182,6 +182,18 @@ it('finds the first detection at or beyond a range, as a walk through them does'
   }
 });
 
+it.each([
+  [0.05, 15_000, 7500],
+  [0.5, 42_000, 30_000],
+  [1, 60_000, 48_000],
+])('with %f of the search done, prunes %i candidates to the best %i', (share, count, kept) => {
+  const pool = new Pool(prepare(drawScene(1).request).context, -20);
+  pool.candidates = Array.from({ length: count }, (_, key) => ({ key, score: -key / 10_000 }));
+  pool.reach(share);
+  pool.prune();
+  expect([pool.candidates.length, pool.leastScore]).toEqual([kept, -kept / 10_000]);
+});
+
 it('gives the normal tail to six digits', () => {
   for (let sigmas = 0; sigmas < 9; sigmas += 0.125) {
     const tail = chiSquareTail(sigmas ** 2, 1) / 2;
