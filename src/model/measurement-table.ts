@@ -29,16 +29,6 @@ export function blankMeasurements(count: number): Measurements {
   };
 }
 
-const FIELDS = [
-  'target',
-  'model',
-  'receiver',
-  'transmitter',
-  'isTimed',
-  'rangeMetres',
-  'sigmaMetres',
-] as const;
-
 export function copyMeasurement(from: Measurements, fromAt: number, to: Measurements, toAt: number): void {
   to.target[toAt] = from.target[fromAt];
   to.model[toAt] = from.model[fromAt];
@@ -52,14 +42,10 @@ export function copyMeasurement(from: Measurements, fromAt: number, to: Measurem
 /** A copy that lacks these rows. */
 export function withoutRows(from: Measurements, rows: readonly number[]): Measurements {
   const kept = blankMeasurements(from.count - rows.length);
-  const ends = [...rows.toSorted((a, b) => a - b), from.count];
-  for (const field of FIELDS) {
-    let begin = 0;
-    ends.forEach((end, dropped) => {
-      kept[field].set(from[field].subarray(begin, end), begin - dropped);
-      begin = end + 1;
-    });
-  }
+  const isDropped = integers(from.count);
+  for (const row of rows) isDropped[row] = 1;
+  for (let row = 0, at = 0; row < from.count; row++)
+    if (isDropped[row] === 0) copyMeasurement(from, row, kept, at++);
   return kept;
 }
 

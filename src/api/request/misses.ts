@@ -1,6 +1,6 @@
 // A measurement whose `range` or `toa` is null is a miss. The problem holds only the others, and numbers them
 // among themselves; whatever goes back to the user is numbered as the request is.
-import { blankMeasurements, copyMeasurement, type Measurements } from '../../model/measurement-table.ts';
+import { type Measurements, withoutRows } from '../../model/measurement-table.ts';
 import type { AnyMeasurement } from '../schemas/request.ts';
 import { isRecord } from '../schemas/walk.ts';
 
@@ -29,10 +29,7 @@ export function findMisses(
 }
 
 export function withoutMisses(all: Measurements, misses: Misses | undefined): Measurements {
-  if (!misses) return all;
-  const heard = blankMeasurements(misses.kept.length);
-  misses.kept.forEach((index, at) => copyMeasurement(all, index, heard, at));
-  return heard;
+  return misses ? withoutRows(all, [...misses.indices]) : all;
 }
 
 /** The place in the request of one of the problem's measurements. */

@@ -55,8 +55,8 @@ const label = orAbsent(z.string());
 const information = z.object({ matrix: doubles(), vector: doubles() });
 
 /**
- * Begins the shape of each record that the tracker changes. V8 gives literals with the same keys one hidden class, and
- * once a field of that class has held a schema, every number stored in it is allocated anew.
+ * Begins the shape of each object literal that the tracker changes; a class needs none. V8 gives literals with the same
+ * keys one hidden class, and once a field of it has held a schema, every number stored there is allocated anew.
  */
 const UNSHARED = {};
 

@@ -13,7 +13,7 @@ export interface Candidate extends Tuple {
   /** Equal for equal tuples. */
   readonly key: number;
   /** The candidate that the pool took before it with the same key. */
-  earlier?: Candidate | undefined;
+  earlier: Candidate | undefined;
 }
 
 export class Pool {
@@ -89,8 +89,10 @@ export class Pool {
     this.keptShare *= expected(ranked.slice(0, kept)) / expected(ranked);
     this.candidates = [];
     this.byKey.clear();
-    for (const candidate of ranked.slice(0, kept))
-      this.add({ ...candidate, earlier: this.byKey.get(candidate.key) });
+    for (const candidate of ranked.slice(0, kept)) {
+      candidate.earlier = this.byKey.get(candidate.key);
+      this.add(candidate);
+    }
   }
 }
 

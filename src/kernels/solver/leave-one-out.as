@@ -1,22 +1,19 @@
 // `hiddenChiSquare` of `graph/leave-one-out.ts`, worked out over the rows, for a target of full weight and no prior.
 // With G = J P Jᵀ and M the projection off the target's own Jacobian, all whitened, the residuals r give rᵀ(I − MGM)⁻¹r.
-import { copyPoint } from './algebra';
 import { QUADRATIC } from './constants';
 import { factorCholesky, solveLower } from './dense';
 import { DIM } from './dimension';
-import { lineariseRows, Quadratic } from './objective';
+import { lineariseAtEstimate, Quadratic } from './objective';
 import { both, dot, Floats, mul, mulAdd, sub, total } from './pairs';
-import { aimAt, firstRows, rowCount } from './rows';
+import { firstRows, rowCount } from './rows';
 import { rowCovariance } from './terms';
-import { gradient, innovation, noiseRoot, root, sensors, targets, whitenedRows } from './workspace';
+import { gradient, innovation, noiseRoot, root, whitenedRows } from './workspace';
 
 const model = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
 
 /** NaN if rounding defeats it. The last `collect` must be current. */
 export function hiddenChiSquare(chosen: i32): f64 {
-  aimAt(chosen, sensors);
-  copyPoint(targets.from(3 * chosen), model.point);
-  lineariseRows(model);
+  lineariseAtEstimate(chosen, model);
   const size = (rowCount + 1) & ~1, matrix = noiseRoot, scales = innovation, residuals = whitenedRows;
   for (let rows = firstRows(), i = 0; i < size; rows = rows.next, i += 2) {
     const scale = f64x2.sqrt(rows.weight), slopes = rows.byTarget;

@@ -1,14 +1,14 @@
 // The twin of `graph/messages.ts`: the pass over the targets to the cluster, and the way back.
-import { addScaled, applyRoot, applyRootTransposed, copyPoint, factorGuarded, inner, tryFactor } from './algebra';
+import { addScaled, applyRoot, applyRootTransposed, factorGuarded, inner, tryFactor } from './algebra';
 import { PRIOR, QUADRATIC } from './constants';
 import { SPATIAL } from './dimension';
-import { addCurvature, addPrior, lineariseRows, negligibleInformation, Quadratic } from './objective';
+import { addCurvature, addPrior, lineariseAtEstimate, negligibleInformation, Quadratic } from './objective';
 import { Floats, mul, sub } from './pairs';
-import { aimAt, firstRows, forgetSensors, rowCount } from './rows';
+import { firstRows, forgetSensors, rowCount } from './rows';
 import { beginSum, flushPanel, send } from './send';
 import {
   active, chiSquare, columns, coupling, firstColumn, firstRow, given, gradient, reachMetres, refineAbove,
-  residualMetres, root, sensors, step, targetCount, targets,
+  residualMetres, root, step, targetCount, targets,
 } from './workspace';
 
 const model = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
@@ -37,9 +37,7 @@ export function collect(first: i32, end: i32, isNewton: bool, firstToRefine: i32
 /** Writes R, e and χ². True if Newton's Hessian was asked for, and is positive definite. */
 function linearise(chosen: i32, isNewton: bool): bool {
   const r = root.from(6 * chosen);
-  aimAt(chosen, sensors);
-  copyPoint(targets.from(3 * chosen), model.point);
-  lineariseRows(model);
+  lineariseAtEstimate(chosen, model);
   if (given[chosen] == PRIOR) addPrior(model);
   // An odd target spills into the next, which is written later or is not active.
   const residuals = residualMetres.from(firstRow[chosen]);

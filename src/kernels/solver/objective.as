@@ -1,11 +1,11 @@
 // One target's χ² with the sensors held still: the twin of `graph/objective.ts`.
-import { addScaled, packedAt } from './algebra';
+import { addScaled, copyPoint, packedAt } from './algebra';
 import { PRIOR, QUADRATIC } from './constants';
 import { DIM, SPATIAL } from './dimension';
 import { add, both, dot, Floats, invert, low, mul, mulAdd, sub, total, totals } from './pairs';
-import { endOfRows, firstRows, isAboveKnee, links, mostKneeMetres, onlyTransmitter, rounded, target } from './rows';
+import { aimAt, endOfRows, firstRows, isAboveKnee, links, mostKneeMetres, onlyTransmitter, rounded, target } from './rows';
 import { dot3, Sums } from './triple';
-import { given, priorInformation, priorPosition, reachMetres } from './workspace';
+import { given, priorInformation, priorPosition, reachMetres, sensors, targets } from './workspace';
 
 /** A point, and the quadratic model about it: χ²(point + δ) ≈ χ² − 2 gradientᵀδ + δᵀ information δ. */
 @unmanaged @final export class Quadratic {
@@ -42,6 +42,13 @@ export function lineariseRows(model: Quadratic): void {
   // The three nodes' gradients sum to zero.
   for (let rows = firstRows(); links().hasFreeTransmitter && rows != endOfRows; rows = rows.next)
     rows.byTransmitter.combine(both(-1), rows.byTarget, both(-1), rows.byReceiver);
+}
+
+/** Makes this target the current one, and does that with every node at its estimate. */
+@inline export function lineariseAtEstimate(chosen: i32, model: Quadratic): void {
+  aimAt(chosen, sensors);
+  copyPoint(targets.from(3 * chosen), model.point);
+  lineariseRows(model);
 }
 
 @inline function sumRows(model: Quadratic, keepsJacobians: bool): void {

@@ -1,13 +1,13 @@
 // The twin of the loops over one target's measurements in `diagnosis/screening.ts`.
-import { addScaled, copyPoint, trace } from './algebra';
+import { addScaled, trace } from './algebra';
 import { MODES, QUADRATIC, SCREENING } from './constants';
 import { DIM } from './dimension';
 import { decomposePacked, eigenvector, values } from './eigen';
-import { evaluateRows, lineariseRows, Quadratic } from './objective';
+import { evaluateRows, lineariseAtEstimate, Quadratic } from './objective';
 import { both, dot, Floats, mul, mulAdd, sub, total } from './pairs';
-import { aimAt, endOfRows, firstRows, isAboveKnee, rowCount, target } from './rows';
+import { endOfRows, firstRows, isAboveKnee, rowCount, target } from './rows';
 import { rowVariances } from './terms';
-import { screened, sensors, targetCovariance, targets } from './workspace';
+import { screened, targetCovariance, targets } from './workspace';
 
 const model = changetype<Quadratic>(memory.data(8 * QUADRATIC.size, 16));
 const shape = changetype<Floats>(memory.data(8 * 6, 16));
@@ -18,9 +18,7 @@ const shape = changetype<Floats>(memory.data(8 * 6, 16));
  */
 export function screen(chosen: i32): bool {
   for (let i = 0; i < 6; i++) shape[i] = targetCovariance[6 * chosen + i] - screened[i];
-  aimAt(chosen, sensors);
-  copyPoint(targets.from(3 * chosen), model.point);
-  lineariseRows(model);
+  lineariseAtEstimate(chosen, model);
   const whole = both(trace(shape));
   let leverage = both(0), squaredSecondOrder = both(0);
   for (let rows = firstRows(), index = 0; index < rowCount; rows = rows.next, index += 2) {

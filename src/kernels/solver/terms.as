@@ -1,5 +1,5 @@
-// The nonzero terms of the current rows' Jacobians by the sensors. A row's begin with those of its receiver, which as a
-// rule are all that it has, so the hot loops write those out and take only the others from the list.
+// The nonzero terms of the current rows' Jacobians by the sensors, as in `model/linearisation.ts`. A row's begin with its
+// receiver's, which as a rule are all that it has, so the hot loops write those out and take only the others from the list.
 import { DIM, SPATIAL } from './dimension';
 import { Floats, mul, mulAdd, pair, total, totals } from './pairs';
 import { laneOf, links, rowCount, Rows, rowsAt, target } from './rows';
