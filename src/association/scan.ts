@@ -79,7 +79,7 @@ export function firstAtLeast(scan: Scan, from: number, to: number, rangeMetres: 
   let count = to - from;
   // Bisection with no branch on the ranges, which could not be predicted.
   for (let half = count >> 1; half > 0; count -= half, half = count >> 1)
-    from += half * +(ranges[from + half - 1] < rangeMetres);
+    from += half & (0 - +(ranges[from + half - 1] < rangeMetres));
   return count > 0 ? from + +(ranges[from] < rangeMetres) : from;
 }
 

@@ -1,6 +1,7 @@
 // Links that share an uncertain sensor share its error, so the hits so far tell much of the next link's. This is
 // the Cholesky factor of S = noise + Jθ P Jθᵀ, grown and cut back a row at a time as the search goes.
 import { dot, floats, integers } from '../math/arrays.ts';
+import { Plane } from '../math/kalman.ts';
 import type { LinkPredictor } from './link-predictor.ts';
 import type { Scan } from './scan.ts';
 import { TUPLE_SEARCH } from './thresholds.ts';
@@ -21,8 +22,8 @@ export class SharedErrors {
   private readonly links: Int32Array;
   private readonly pivots: Float64Array;
   private readonly whitened: Float64Array;
-  /** For each link, as of `condition`: its gradient, then its expected error, given the hits. */
-  readonly conditional: Float64Array;
+  /** For each link, as of `condition`: its plane, given the hits. */
+  readonly conditional: readonly Plane[];
 
   /** The predictions must stay as they are during a search. */
   constructor(
@@ -32,31 +33,41 @@ export class SharedErrors {
     this.rows = floats(linkCount * linkCount);
     this.links = integers(linkCount);
     this.pivots = floats(linkCount);
-    [this.whitened, this.conditional] = [4 * linkCount, 4 * linkCount].map(floats);
+    this.whitened = floats(4 * linkCount);
+    this.conditional = Array.from({ length: linkCount }, () => new Plane());
   }
 
-  /** Fills the link's part of `conditional`, given the first `hits`. Returns how much of its variance they explain. */
-  condition(link: number, hits: number, jacobians: Float64Array): number {
-    const { rows, links, conditional, whitened, linkCount } = this;
-    const [row, at] = [linkCount * link, 4 * link];
-    for (let axis = 0; axis < 3; axis++) conditional[at + axis] = jacobians[3 * link + axis];
-    conditional[at + 3] = 0;
+  /** Sets the link's `conditional`, given the first `hits`. Returns how much of its variance they explain. */
+  condition(link: number, hits: number): number {
+    const { rows, links, whitened, linkCount, predictor } = this;
+    const row = linkCount * link;
+    let { value, x, y, z } = predictor.predictions[link].tangent;
     for (let hit = 0; hit < hits; hit++) {
       const covariance =
-        this.predictor.covariance(link, links[hit]) - dot(rows, row, rows, linkCount * links[hit], hit);
+        predictor.covariance(link, links[hit]) - dot(rows, row, rows, linkCount * links[hit], hit);
       const entry = (rows[row + hit] = covariance / this.pivots[hit]);
-      for (let axis = 0; axis < 3; axis++) conditional[at + axis] -= entry * whitened[4 * hit + axis];
-      conditional[at + 3] += entry * whitened[4 * hit + 3];
+      x -= entry * whitened[4 * hit];
+      y -= entry * whitened[4 * hit + 1];
+      z -= entry * whitened[4 * hit + 2];
+      value += entry * whitened[4 * hit + 3];
     }
+    const plane = this.conditional[link];
+    plane.value = value;
+    plane.x = x;
+    plane.y = y;
+    plane.z = z;
     return dot(rows, row, rows, row, hits);
   }
 
-  /** Makes the link the next hit, given its residual at the cell's centre and its conditional variance. */
-  accept(link: number, hit: number, residualMetres: number, variance: number): void {
-    const { conditional, whitened } = this;
+  /** Makes the link the next hit, given its range and its conditional variance. */
+  accept(link: number, hit: number, rangeMetres: number, variance: number): void {
+    const { whitened } = this;
+    const { value, x, y, z } = this.conditional[link];
     const pivot = (this.pivots[hit] = Math.sqrt(variance));
     this.links[hit] = link;
-    for (let axis = 0; axis < 3; axis++) whitened[4 * hit + axis] = conditional[4 * link + axis] / pivot;
-    whitened[4 * hit + 3] = (residualMetres - conditional[4 * link + 3]) / pivot;
+    whitened[4 * hit] = x / pivot;
+    whitened[4 * hit + 1] = y / pivot;
+    whitened[4 * hit + 2] = z / pivot;
+    whitened[4 * hit + 3] = (rangeMetres - value) / pivot;
   }
 }

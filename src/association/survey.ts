@@ -49,7 +49,7 @@ function measureSpans(scan: Scan, predictor: LinkPredictor, space: Space): Surve
     const points = [...space.grid];
     for (let step = 0; step <= SPACE.baselineSteps; step++)
       points.push(space.nearestTo(alongBaseline(scan, predictor, link, step / SPACE.baselineSteps)));
-    const ranges = points.map((point) => predictor.predict(link, point));
+    const ranges = points.map((point) => predictor.predict(link, point).tangent.value);
     return { lowMetres: Math.min(...ranges), highMetres: Math.max(...ranges) };
   });
 }
@@ -61,7 +61,10 @@ function longestPathMetres(scan: Scan, predictor: LinkPredictor, link: number): 
   const margin = GATE_SIGMAS * (scan.coarsestMetres[link] + predictor.worstSigmaMetres(link));
   const rangeMetres =
     scan.rangeMetres[scan.first[link + 1] - 1] - sensors.position[biasAt(sensors, receiver)];
-  const path = MEASUREMENT_MODELS[model].pathMetres(rangeMetres + margin, predictor.baselineMetres(link));
+  const path = MEASUREMENT_MODELS[model].pathMetres(
+    rangeMetres + margin,
+    predictor.predictions[link].baselineMetres,
+  );
   return Math.max(margin, path);
 }
 

@@ -65,9 +65,16 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** A transfer list that hands the bytes to another thread without a copy, if they have a buffer to themselves. */
+/**
+ * Fewer are copied. A transfer detaches the buffer, and once a thread has detached any, V8 checks every access to a
+ * typed array there, which slows all its later solves by about a tenth.
+ */
+export const LEAST_TRANSFERRED_BYTES = 4 * 2 ** 20;
+
+/** A transfer list that hands many bytes to another thread without a copy, if they have a buffer to themselves. */
 export function transferable(bytes: Uint8Array | undefined): ArrayBuffer[] {
-  return bytes?.buffer instanceof ArrayBuffer && bytes.byteLength === bytes.buffer.byteLength
+  if (!bytes || bytes.byteLength < LEAST_TRANSFERRED_BYTES) return [];
+  return bytes.buffer instanceof ArrayBuffer && bytes.byteLength === bytes.buffer.byteLength
     ? [bytes.buffer]
     : [];
 }

@@ -1,100 +1,126 @@
 // A box of the space, across which a plane stands for each link's range. A range is convex, so it lies above its
 // tangent, by at most some S within the box. The plane is the tangent raised by S/2, which halves the greatest error.
-import { copy3, distance, dot3, floats, integers } from '../../math/arrays.ts';
+import { copy3, distance, dot3, floats } from '../../math/arrays.ts';
+import { logNormal } from '../../math/kalman.ts';
 import type { Context } from '../context.ts';
-import { STRIDE } from '../link-predictor.ts';
 import { firstAtLeast } from '../scan.ts';
 import { GATE_SIGMAS, TUPLE_SEARCH, WORK } from '../thresholds.ts';
 
 const { independentShare, linearSigmas, finestShare } = TUPLE_SEARCH;
 
+/** A link, as it crosses one cell. */
+export class Crossing {
+  /** Its detections that may cross the cell. */
+  from: number;
+  to: number;
+  /** S/2. */
+  errorMetres = 0;
+  /** The variance that the sensors and the curvature add to its detections, in two parts. */
+  ownVariance = 0;
+  sharedVariance = 0;
+  /** The link's own, kept at hand. */
+  readonly finestVariance: number;
+  readonly coarsestVariance: number;
+  readonly widestGateMetres: number;
+  readonly hitScore: number;
+  readonly logMiss: number;
+  /** What a hit would add to the score, if only the noise were uncertain. */
+  readonly mostGain: number;
+
+  constructor(
+    readonly link: number,
+    { scan, predictor, odds }: Context,
+  ) {
+    this.from = scan.first[link];
+    this.to = scan.first[link + 1];
+    this.finestVariance = scan.finestMetres[link] ** 2;
+    this.coarsestVariance = scan.coarsestMetres[link] ** 2;
+    this.widestGateMetres =
+      GATE_SIGMAS * Math.sqrt(this.coarsestVariance + predictor.worstSigmaMetres(link) ** 2);
+    this.hitScore = odds.hitScore[link];
+    this.logMiss = odds.logMiss[link];
+    this.mostGain = this.hitScore + logNormal(this.finestVariance);
+  }
+}
+
 export class Cell {
   readonly centre = floats(3);
   readonly halfMetres = floats(3);
-  /** The first `count` are the links with a detection that may cross the cell. */
-  readonly links: Int32Array;
-  count = 0;
-  /** For each link: those detections, and the variance that the sensors and the curvature add to them, in two parts. */
-  readonly from: Int32Array;
-  readonly to: Int32Array;
-  readonly ownVariance: Float64Array;
-  readonly sharedVariance: Float64Array;
-  /** For each link, its plane's value at the centre and the three entries of its gradient. */
-  readonly rangeMetres: Float64Array;
-  readonly jacobians: Float64Array;
+  /** To a corner. */
+  radiusMetres = 0;
+  /** The first `count` are those with a detection. */
+  readonly crossings: Crossing[];
+  count: number;
   /** The greatest error of a plane, as a multiple of what is allowed; 0 if none is past that. */
   nonlinearity = Infinity;
   /** The greatest curvature of such a link. */
   private curvaturePerMetre = Infinity;
-  private readonly worstSigmaMetres: Float64Array;
+  private readonly byLink: readonly Crossing[];
 
   /** A new cell is the whole space, which every detection may cross. */
   constructor(private readonly context: Context) {
-    const { scan, predictor, space } = context;
-    const { length } = scan.links;
-    [this.links, this.from, this.to] = [length, length, length].map(integers);
-    [this.ownVariance, this.sharedVariance, this.rangeMetres] = [length, length, length].map(floats);
-    this.jacobians = floats(3 * length);
-    this.worstSigmaMetres = floats(length);
-    this.centre.set(space.centre);
-    this.halfMetres.set(space.halfMetres);
-    for (const link of scan.heard) {
-      this.links[this.count++] = link;
-      this.from[link] = scan.first[link];
-      this.to[link] = scan.first[link + 1];
-      this.worstSigmaMetres[link] = predictor.worstSigmaMetres(link);
-    }
+    const { scan, space } = context;
+    this.place(Float64Array.of(...space.centre, ...space.halfMetres), 0);
+    this.byLink = scan.links.map((_, link) => new Crossing(link, context));
+    this.crossings = scan.heard.map((link) => this.byLink[link]);
+    this.count = scan.heard.length;
   }
 
-  get radiusMetres(): number {
-    return Math.sqrt(dot3(this.halfMetres, 0, this.halfMetres, 0));
+  /** From a centre and half-widths, one after the other. */
+  place(boxes: Float64Array, at: number): void {
+    copy3(boxes, at, this.centre, 0);
+    copy3(boxes, at + 3, this.halfMetres, 0);
+    this.radiusMetres = Math.sqrt(dot3(this.halfMetres, 0, this.halfMetres, 0));
+  }
+
+  /** Becomes half as wide as `whole` along an axis, about the same centre. */
+  halve(whole: Cell, axis: number): void {
+    const { centre, halfMetres: half } = this;
+    copy3(whole.centre, 0, centre, 0);
+    copy3(whole.halfMetres, 0, half, 0);
+    half[axis] /= 2;
+    this.radiusMetres = Math.sqrt(dot3(half, 0, half, 0));
   }
 
   /** Looks among the detections of a cell that holds this one. False if fewer than `leastHits` links have any. */
   gate(outer: Cell, leastHits: number): boolean {
     const { scan, cellPredictor: predictor, isShared, budget } = this.context;
-    const { centre, halfMetres: half, radiusMetres: radius, jacobians } = this;
-    const { values } = predictor;
+    const { centre, halfMetres: half, radiusMetres: radius, crossings, byLink } = this;
+    const halfX = half[0];
+    const halfY = half[1];
+    const halfZ = half[2];
     budget.spend(WORK.linkInCell * scan.heard.length);
     let count = 0;
     let squaredNonlinearity = 0;
     let mostCurvature = 0;
     for (let i = 0; i < outer.count; i++) {
       if (count + outer.count - i < leastHits) return false;
-      const link = outer.links[i];
-      const rangeMetres = predictor.predict(link, centre);
-      const at = STRIDE * link;
+      const { link, from, to } = outer.crossings[i];
+      const crossing = byLink[link];
+      const { tangent, curvaturePerMetre } = predictor.predict(link, centre);
       const firstOrder =
-        Math.abs(values[at]) * half[0] +
-        Math.abs(values[at + 1]) * half[1] +
-        Math.abs(values[at + 2]) * half[2];
-      const curvature = predictor.curvaturePerMetre(link);
+        Math.abs(tangent.x) * halfX + Math.abs(tangent.y) * halfY + Math.abs(tangent.z) * halfZ;
       // No range has a slope above 2.
-      const error = radius * lesser(2, (radius * curvature) / 4);
+      const error = radius * lesser(2, (radius * curvaturePerMetre) / 4);
       const variance = predictor.variance(link);
       const own = isShared ? independentShare * variance : variance;
-      const finest = scan.finestMetres[link];
-      const allowed = linearSigmas * linearSigmas * (finest * finest + own);
+      const allowed = linearSigmas * linearSigmas * (crossing.finestVariance + own);
       const isLinear = error * error <= allowed;
-      const sensorVariance = isLinear ? variance : this.worstSigmaMetres[link] * this.worstSigmaMetres[link];
-      const coarsest = scan.coarsestMetres[link];
       const gateMetres =
-        GATE_SIGMAS * (sensorVariance > 0 ? Math.sqrt(coarsest * coarsest + sensorVariance) : coarsest);
-      const highMetres = rangeMetres + lesser(firstOrder + 2 * error, 2 * radius) + gateMetres;
-      const end = outer.to[link];
-      const from = firstAtLeast(scan, outer.from[link], end, rangeMetres - firstOrder - gateMetres);
-      const to = firstAtLeast(scan, outer.from[link], end, highMetres);
-      if (to === from) continue;
-      this.links[count++] = link;
-      this.from[link] = from;
-      this.to[link] = to;
-      this.rangeMetres[link] = rangeMetres + error;
-      copy3(values, at, jacobians, 3 * link);
-      this.ownVariance[link] = own + (error * error) / (GATE_SIGMAS * GATE_SIGMAS);
-      this.sharedVariance[link] = isShared ? variance : 0;
+        isLinear && !predictor.isExact
+          ? GATE_SIGMAS * Math.sqrt(crossing.coarsestVariance + variance)
+          : crossing.widestGateMetres;
+      const highMetres = tangent.value + lesser(firstOrder + 2 * error, 2 * radius) + gateMetres;
+      crossing.from = firstAtLeast(scan, from, to, tangent.value - firstOrder - gateMetres);
+      crossing.to = firstAtLeast(scan, from, to, highMetres);
+      if (crossing.to === crossing.from) continue;
+      crossings[count++] = crossing;
+      crossing.errorMetres = error;
+      crossing.ownVariance = own + (error * error) / (GATE_SIGMAS * GATE_SIGMAS);
+      crossing.sharedVariance = isShared ? variance : 0;
       if (isLinear) continue;
       squaredNonlinearity = Math.max(squaredNonlinearity, (error * error) / allowed);
-      mostCurvature = Math.max(mostCurvature, curvature);
+      mostCurvature = Math.max(mostCurvature, curvaturePerMetre);
     }
     this.count = count;
     const awayMetres = Math.abs(centre[0]) + Math.abs(centre[1]) + Math.abs(centre[2]);
@@ -105,13 +131,14 @@ export class Cell {
 
   /** Puts first the links that the fewest detections cross, where a search branches least. */
   sortLinks(): void {
-    const { links, from, to } = this;
+    const { crossings } = this;
     for (let i = 1; i < this.count; i++) {
-      const link = links[i];
-      const crossings = to[link] - from[link];
+      const crossing = crossings[i];
+      const size = crossing.to - crossing.from;
       let at = i;
-      for (; at > 0 && to[links[at - 1]] - from[links[at - 1]] > crossings; at--) links[at] = links[at - 1];
-      links[at] = link;
+      for (; at > 0 && crossings[at - 1].to - crossings[at - 1].from > size; at--)
+        crossings[at] = crossings[at - 1];
+      crossings[at] = crossing;
     }
   }
 

@@ -55,9 +55,7 @@ class Subdivision {
     const axis = half[0] >= half[1] && half[0] >= half[2] ? 0 : half[1] >= half[2] ? 1 : 2;
     if (this.path.length === depth + 1) this.path.push(new Cell(this.context));
     const part = this.path[depth + 1];
-    copy3(centre, 0, part.centre, 0);
-    copy3(half, 0, part.halfMetres, 0);
-    part.halfMetres[axis] /= 2;
+    part.halve(this.path[depth], axis);
     this.shares[depth + 1] = this.shares[depth] / 2;
     for (let side = 1; side >= -1; side -= 2) {
       part.centre[axis] = centre[axis] + side * part.halfMetres[axis];

@@ -1,14 +1,13 @@
 // One tuple's position and likelihood ratio (`odds.ts`). The sensors are marginalised out, which gives its
 // ranges the covariance S = noise + Jθ P Jθᵀ, and the position by Laplace's method:
 //   ∫ prior(x) N(z; h(x), S) dx = exp(−χ²/2) |2πS|^−½ |2πΣ|^½ × share inside / size of the space
-import { addScaled, copy3, floats } from '../../math/arrays.ts';
+import { addScaled, floats } from '../../math/arrays.ts';
 import { factorCholesky } from '../../math/cholesky.ts';
 import { LOG_TWO_PI } from '../../math/kalman.ts';
 import { logEvidence } from '../../math/mixture.ts';
 import { Quadratic } from '../../math/quadratic.ts';
 import { PACKED } from '../../math/sym3.ts';
 import type { Context } from '../context.ts';
-import { STRIDE } from '../link-predictor.ts';
 import { TUPLE_SEARCH, WORK } from '../thresholds.ts';
 
 export class Fit {
@@ -84,12 +83,15 @@ export class Fit {
       const detection = detections[i];
       const link = scan.link[detection];
       const noise = scan.sigmaMetres[detection];
-      residuals[4 * i + 3] = scan.rangeMetres[detection] - predictor.predict(link, point);
-      copy3(predictor.values, STRIDE * link, residuals, 4 * i);
+      const { tangent, curvaturePerMetre } = predictor.predict(link, point);
+      residuals[4 * i] = tangent.x;
+      residuals[4 * i + 1] = tangent.y;
+      residuals[4 * i + 2] = tangent.z;
+      residuals[4 * i + 3] = scan.rangeMetres[detection] - tangent.value;
       const sigma = (pivots[i] = predictor.isExact
         ? noise
         : Math.sqrt(predictor.variance(link) + noise * noise));
-      curvature += Math.min(predictor.curvaturePerMetre(link), 1 / sigma) / sigma;
+      curvature += Math.min(curvaturePerMetre, 1 / sigma) / sigma;
     }
     if (!predictor.isExact && !this.decorrelate(detections, count)) return false;
 

@@ -1,6 +1,5 @@
 // Predicts a search from the counts alone. Where a real target's typical score is s, about ν e^−s ghosts, which
 // are chance meetings of unrelated detections, score as well.
-import { floats } from '../../math/arrays.ts';
 import { logNormal } from '../../math/kalman.ts';
 import type { Context } from '../context.ts';
 import { SharedErrors } from '../shared-errors.ts';
@@ -12,11 +11,10 @@ export function predictGhosts(context: Context): { typicalScore: number; ghostCo
   let combinations = 1;
   let logWidths = 0;
   const shared = isShared ? new SharedErrors(predictor, scan.links.length) : undefined;
-  const zeros = floats(3 * scan.links.length);
   for (const [hits, link] of scan.heard.entries()) {
     predictor.predict(link, space.centre);
     const sensorVariance = predictor.variance(link);
-    const explained = Math.min(sensorVariance, shared?.condition(link, hits, zeros) ?? 0);
+    const explained = Math.min(sensorVariance, shared?.condition(link, hits) ?? 0);
     const inflation = shared ? 1 + TUPLE_SEARCH.independentShare : 1;
     const variance = scan.finestMetres[link] ** 2 + inflation * sensorVariance - explained;
     shared?.accept(link, hits, 0, variance);

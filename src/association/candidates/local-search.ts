@@ -1,8 +1,8 @@
 // Local search on a long tuple, one link at a time: it drops the link's detection, takes a free one, or swaps with
 // another sure target, for as long as their scores rise.
 import { copyOf } from '../../math/arrays.ts';
+import { quadraticForm } from '../../math/sym3.ts';
 import type { Context } from '../context.ts';
-import { STRIDE } from '../link-predictor.ts';
 import { firstAtLeast, type Tuple } from '../scan.ts';
 import { GATE_SIGMAS, SURE_TARGETS } from '../thresholds.ts';
 import { Fit } from './fit.ts';
@@ -63,9 +63,9 @@ export class LocalSearch {
   }
 
   private inGate({ point, covariance }: Fitted, link: number): number[] {
-    const { scan, predictor, block } = this.context;
-    const predicted = predictor.predict(link, point);
-    const fromPosition = block.quadraticForm(covariance, 0, predictor.values, STRIDE * link);
+    const { scan, predictor } = this.context;
+    const { value: predicted, x, y, z } = predictor.predict(link, point).tangent;
+    const fromPosition = quadraticForm(covariance, 0, x, y, z);
     const variance = scan.coarsestMetres[link] ** 2 + predictor.variance(link) + fromPosition;
     const gate = GATE_SIGMAS * Math.sqrt(variance);
     const from = firstAtLeast(scan, scan.first[link], scan.first[link + 1], predicted - gate);

@@ -1,13 +1,14 @@
 // The candidates: each a tuple of detections and a position where they fit. Mirror images are two candidates.
 import { floats } from '../../math/arrays.ts';
-import { STATE_SIZE } from '../../math/kalman.ts';
 import type { Context } from '../context.ts';
 import type { Tuple } from '../scan.ts';
 import { POOL, WORK } from '../thresholds.ts';
 import { Fit } from './fit.ts';
 
+/** A point, then its packed covariance. */
+export const STATE_SIZE = 9;
+
 export interface Candidate extends Tuple {
-  /** A point, then its packed covariance. */
   readonly state: readonly number[];
   readonly score: number;
   /** Equal for equal tuples. */

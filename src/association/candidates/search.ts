@@ -1,12 +1,14 @@
 // The tuples of one cell, by depth-first branch and bound over its links. A Kalman filter carries the position, so
 // the first hits fix it and the later ones are looked up in a narrow gate.
-import { clear, copy3, dot3, floats, integers } from '../../math/arrays.ts';
-import { kalmanUpdate, logNormal, STATE_SIZE, VARIANCE_AT, varianceAlong } from '../../math/kalman.ts';
+import { floats, integers } from '../../math/arrays.ts';
+import { logNormal, Plane, PointFilter } from '../../math/kalman.ts';
+import { PACKED } from '../../math/sym3.ts';
 import type { Context } from '../context.ts';
 import { firstAtLeast } from '../scan.ts';
 import { SharedErrors } from '../shared-errors.ts';
+import { ORIGIN } from '../space.ts';
 import { GATE_SIGMAS, TUPLE_SEARCH, WORK } from '../thresholds.ts';
-import { Cell } from './cell.ts';
+import { Cell, type Crossing } from './cell.ts';
 import { CELL_SIZE } from './cells.ts';
 import type { Pool } from './pool.ts';
 
@@ -17,21 +19,27 @@ const ROOT_TWO_PI = Math.sqrt(2 * Math.PI);
 /** A prime above any number of cells. Its multiples visit each once, scattered, so a few predict the cost of all. */
 const SCATTER = 1_000_000_007;
 
+/** The search after some number of hits. Its point is the offset from the cell's centre. */
+class Branch extends PointFilter {
+  score = 0;
+  /** The score's part from misses, and from hits after the position was fixed. */
+  evidence = 0;
+}
+
 export class Search {
   private readonly whole: Cell;
   private readonly cell: Cell;
   private readonly shared: SharedErrors | undefined;
   /** One for each number of hits. */
-  private readonly states: Float64Array;
-  /** For each number of hits: the score, and its part from misses and from hits after the position was fixed. */
-  private readonly scores: Float64Array;
-  private readonly evidences: Float64Array;
+  private readonly branches: readonly Branch[];
   /** For each depth, the most that the links from there on can add to the score. */
   private readonly upperBound: Float64Array;
   /** The detections hit so far, and the same in ascending order. */
   private readonly path: Int32Array;
   private readonly tuple: Int32Array;
   private readonly point = floats(3);
+  private readonly priorCovariance = floats(6);
+  private readonly height = new Plane();
 
   constructor(
     private readonly context: Context,
@@ -46,8 +54,8 @@ export class Search {
     this.whole = new Cell(context);
     this.cell = new Cell(context);
     this.shared = context.isShared ? new SharedErrors(context.cellPredictor, length) : undefined;
-    this.states = floats(STATE_SIZE * (length + 1));
-    [this.scores, this.evidences, this.upperBound] = [0, 1, 2].map(() => floats(length + 1));
+    this.branches = Array.from({ length: length + 1 }, () => new Branch());
+    this.upperBound = floats(length + 1);
     [this.path, this.tuple] = [length, length].map(integers);
   }
 
@@ -59,72 +67,69 @@ export class Search {
     for (let done = 0, cell = 0; done < count; done++, cell = (cell + stride) % count) {
       budget.reach((done + 1) / count);
       this.pool.reach((done + 1) / count);
-      copy3(cells, CELL_SIZE * cell, this.cell.centre, 0);
-      copy3(cells, CELL_SIZE * cell + 3, this.cell.halfMetres, 0);
+      this.cell.place(cells, CELL_SIZE * cell);
       if (this.cell.gate(this.whole, this.leastHits)) this.searchCell();
     }
     budget.beginStage();
   }
 
   private searchCell(): void {
-    const { scan, space, odds } = this.context;
-    const { cell, states, upperBound } = this;
-    let score = Math.log(odds.targetCount) - space.logSize + odds.logAllMissed;
+    const { space, odds } = this.context;
+    const { cell, upperBound, priorCovariance } = this;
+    let score = odds.logAllMissed - space.logSize;
     // Links that share an error are best left side by side, and a greedy search hardly branches.
     if (!this.shared && !this.isGreedy) cell.sortLinks();
     upperBound[cell.count] = 0;
     for (let depth = cell.count - 1; depth >= 0; depth--) {
-      const link = cell.links[depth];
-      const variance = scan.finestMetres[link] ** 2 + cell.ownVariance[link];
-      const best = odds.hitScore[link] + logNormal(variance);
-      upperBound[depth] = upperBound[depth + 1] + Math.max(best, odds.logMiss[link]);
-      score -= odds.logMiss[link];
+      const { hitScore, mostGain, logMiss, finestVariance, ownVariance } = cell.crossings[depth];
+      // A small variance is not worth a logarithm of its own.
+      const best =
+        ownVariance < finestVariance ? mostGain : hitScore + logNormal(finestVariance + ownVariance);
+      upperBound[depth] = upperBound[depth + 1] + Math.max(best, logMiss);
+      score -= logMiss;
     }
-    clear(states, 0, STATE_SIZE);
-    let volume = 1;
+    let mass = odds.targetCount;
     for (let axis = 0; axis < space.frame.dim; axis++) {
       const sigma = TUPLE_SEARCH.priorWidth * cell.halfMetres[axis];
-      states[VARIANCE_AT[axis]] = sigma * sigma;
-      volume *= ROOT_TWO_PI * sigma;
+      priorCovariance[PACKED[4 * axis]] = sigma * sigma;
+      mass *= ROOT_TWO_PI * sigma;
     }
-    score += Math.log(volume);
+    score += Math.log(mass);
+    const root = this.branches[0];
+    root.begin(ORIGIN, priorCovariance);
     if (space.altitude) {
-      const rise = space.altitude.meanMetres - space.frame.heightMetres(cell.centre, 0, this.point);
-      const variance = space.altitude.sigmaMetres ** 2 + varianceAlong(states, 0, this.point, 0);
-      kalmanUpdate(states, 0, 0, this.point, 0, rise, variance);
+      root.predict(this.height.set(space.frame.heightMetres(cell.centre, 0, this.point), this.point, 0));
+      const rise = space.altitude.meanMetres - root.predicted;
+      const variance = space.altitude.sigmaMetres ** 2 + root.variance;
+      root.update(root, rise, variance);
       score += logNormal(variance, (rise * rise) / variance);
     }
-    this.scores[0] = score;
-    this.evidences[0] = 0;
+    root.score = score;
     this.extend(0, 0);
   }
 
   /** Every way to go on from `hits` hits with the links from `depth` on: each link in turn is hit, and then missed. */
   private extend(depth: number, hits: number): void {
-    const { cell, states, shared, upperBound, isTaken } = this;
-    const { scan, odds, space, budget } = this.context;
+    const { cell, branches, shared, upperBound, isTaken } = this;
+    const { scan, cellPredictor, space, budget } = this.context;
     const { rangeMetres, sigmaMetres } = scan;
-    const at = STATE_SIZE * hits;
+    const branch = branches[hits];
     const isFixed = hits >= space.freeAxes;
-    const jacobians = shared ? shared.conditional : cell.jacobians;
-    let score = this.scores[hits];
-    let evidence = this.evidences[hits];
+    let { score, evidence } = branch;
     for (; hits + cell.count - depth >= this.leastHits; depth++) {
       if (score + upperBound[depth] < this.pool.leastScore || evidence < TUPLE_SEARCH.leastEvidence) return;
       if (depth === cell.count) return this.finish(hits);
-      const link = cell.links[depth];
-      const row = (shared ? 4 : 3) * link;
-      const unexplained = shared
-        ? Math.max(0, cell.sharedVariance[link] - shared.condition(link, hits, cell.jacobians))
-        : 0;
-      const added = cell.ownVariance[link] + unexplained;
-      const predicted =
-        cell.rangeMetres[link] + dot3(jacobians, row, states, at) + (shared ? jacobians[row + 3] : 0);
-      const priorVariance = varianceAlong(states, at, jacobians, row) + added;
-      let from = cell.from[link];
-      let to = cell.to[link];
+      const next = branches[hits + 1];
+      const crossing = cell.crossings[depth];
+      const { link, errorMetres, hitScore, logMiss } = crossing;
+      const unexplained = shared ? Math.max(0, crossing.sharedVariance - shared.condition(link, hits)) : 0;
+      branch.predict(shared ? shared.conditional[link] : cellPredictor.predictions[link].tangent);
+      const added = crossing.ownVariance + unexplained;
+      const predicted = branch.predicted + errorMetres;
+      const priorVariance = branch.variance + added;
+      let { from, to } = crossing;
       if (to - from > FEW_DETECTIONS) {
-        const gate = GATE_SIGMAS * Math.sqrt(priorVariance + scan.coarsestMetres[link] ** 2);
+        const gate = GATE_SIGMAS * Math.sqrt(priorVariance + crossing.coarsestVariance);
         from = firstAtLeast(scan, from, to, predicted - gate);
         to = firstAtLeast(scan, from, to, predicted + gate);
       }
@@ -132,7 +137,7 @@ export class Search {
       if (isFixed && this.isGreedy) {
         best = this.findBest(from, to, predicted, priorVariance);
         if (best === NONE) to = from;
-        else if (this.isDecisive(link, unexplained)) to = (from = best) + 1;
+        else if (isDecisive(crossing, unexplained)) to = (from = best) + 1;
       }
       let steps = 1;
       for (let detection = from; detection < to; detection++) {
@@ -142,26 +147,20 @@ export class Search {
         if (innovation * innovation > GATE_SIGMAS * GATE_SIGMAS * variance || isTaken[detection] === 1)
           continue;
         steps++;
-        kalmanUpdate(states, at, at + STATE_SIZE, jacobians, row, innovation, variance);
-        if (this.isOutside(at + STATE_SIZE)) continue;
-        const gain = odds.hitScore[link] + logNormal(variance, (innovation * innovation) / variance);
+        next.update(branch, innovation, variance);
+        if (isOutside(next, cell.halfMetres)) continue;
+        const gain = hitScore + logNormal(variance, (innovation * innovation) / variance);
         this.path[hits] = detection;
-        this.scores[hits + 1] = score + gain;
-        this.evidences[hits + 1] = isFixed ? evidence + gain : evidence;
-        shared?.accept(link, hits, rangeMetres[detection] - cell.rangeMetres[link], added + noiseVariance);
+        next.score = score + gain;
+        next.evidence = isFixed ? evidence + gain : evidence;
+        shared?.accept(link, hits, rangeMetres[detection] - errorMetres, added + noiseVariance);
         this.extend(depth + 1, hits + 1);
       }
       budget.spend(WORK.searchStep * steps + (shared ? hits * (WORK.sharedHit + hits) : 0));
       if (best !== NONE) return;
-      score += odds.logMiss[link];
-      evidence += odds.logMiss[link];
+      score += logMiss;
+      evidence += logMiss;
     }
-  }
-
-  /** Where a shared error is still unknown, only later links will tell which detection is right. */
-  private isDecisive(link: number, unexplainedVariance: number): boolean {
-    const notable = TUPLE_SEARCH.notableCovariance * this.context.scan.coarsestMetres[link] ** 2;
-    return unexplainedVariance < notable + this.cell.ownVariance[link];
   }
 
   /** The detection that adds most to the score, or NONE if a miss adds more. */
@@ -181,18 +180,12 @@ export class Search {
     return best;
   }
 
-  private isOutside(at: number): boolean {
-    const { states } = this;
-    const half = this.cell.halfMetres;
-    const beyondX = +isBeyond(states[at], states[at + 3], half[0]);
-    const beyondY = +isBeyond(states[at + 1], states[at + 6], half[1]);
-    // A sum takes one branch that cannot be predicted, where `||` would take three.
-    return beyondX + beyondY + +isBeyond(states[at + 2], states[at + 8], half[2]) > 0;
-  }
-
   private finish(hits: number): void {
-    for (let axis = 0; axis < 3; axis++)
-      this.point[axis] = this.cell.centre[axis] + this.states[STATE_SIZE * hits + axis];
+    const { x, y, z } = this.branches[hits];
+    const { centre } = this.cell;
+    this.point[0] = centre[0] + x;
+    this.point[1] = centre[1] + y;
+    this.point[2] = centre[2] + z;
     const { path, tuple } = this;
     for (let i = 0; i < hits; i++) {
       let at = i;
@@ -201,6 +194,16 @@ export class Search {
     }
     this.pool.take(tuple, hits, this.point);
   }
+}
+
+/** Where a shared error is still unknown, only later links will tell which detection is right. */
+function isDecisive({ coarsestVariance, ownVariance }: Crossing, unexplainedVariance: number): boolean {
+  return unexplainedVariance < TUPLE_SEARCH.notableCovariance * coarsestVariance + ownVariance;
+}
+
+function isOutside({ x, y, z, xx, yy, zz }: Branch, half: Float64Array): boolean {
+  // A sum takes one branch that cannot be predicted, where `||` would take three.
+  return +isBeyond(x, xx, half[0]) + +isBeyond(y, yy, half[1]) + +isBeyond(z, zz, half[2]) > 0;
 }
 
 function isBeyond(offsetMetres: number, variance: number, halfMetres: number): boolean {

@@ -1,9 +1,9 @@
 // From the tuples' probabilities to targets. Each takes the likeliest tuple of its group that is still
 // free, and its existence is the probability of all the tuples that put a target in that place.
 import { floats } from '../../math/arrays.ts';
-import { STATE_SIZE, VARIANCE_AT } from '../../math/kalman.ts';
 import type { PositionBlock } from '../../math/position-block.ts';
-import type { Candidate } from '../candidates/pool.ts';
+import { PACKED } from '../../math/sym3.ts';
+import { type Candidate, STATE_SIZE } from '../candidates/pool.ts';
 import type { Context } from '../context.ts';
 import type { Found } from '../scan.ts';
 import { EXISTENCE } from '../thresholds.ts';
@@ -74,7 +74,7 @@ function sameTargetTest(block: PositionBlock): (images: readonly Candidate[], ot
       // The distance is at least that along any one axis, which is far cheaper.
       let isClose = true;
       for (let axis = 0; axis < block.dim && isClose; axis++) {
-        const at = VARIANCE_AT[axis];
+        const at = 3 + PACKED[4 * axis];
         isClose = (a[axis] - b[axis]) * (a[axis] - b[axis]) < EXISTENCE.sameTarget * (a[at] + b[at]);
       }
       if (!isClose) continue;

@@ -32,13 +32,16 @@ export function sumExactly(
   if (!stages) return false;
   const layers: Layer[] = [new Map([[0, 0]])];
   let transitions = 0;
-  for (const { choices, kept } of stages) {
-    const [last, next] = [layers[layers.length - 1], new Map<number, number>()];
-    if ((transitions += last.size * choices.length) > PROPAGATION.maxTransitions) return false;
+  for (const [step, { choices, kept }] of stages.entries()) {
+    const [last, next] = [layers[step], new Map<number, number>()];
+    transitions += last.size * choices.length;
+    const nextChoices = stages.at(step + 1)?.choices.length ?? 0;
     budget.spend(WORK.transition * last.size * choices.length);
     for (const [used, before] of last) {
       for (const { bits, logWeight } of choices)
         if ((used & bits) === 0) addTo(next, (used | bits) & kept, before + logWeight);
+      // The layers grow fast, so most of a vain attempt would go into its last.
+      if (transitions + next.size * nextChoices > PROPAGATION.maxTransitions) return false;
     }
     layers.push(next);
   }

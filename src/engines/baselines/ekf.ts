@@ -3,7 +3,7 @@
 // first two ranges throw it about, and make the result depend on their order.
 import { FixedSensors } from '../../graph/objective.ts';
 import { copy, floats } from '../../math/arrays.ts';
-import { kalmanUpdate, STATE_SIZE, varianceAlong } from '../../math/kalman.ts';
+import { Plane, PointFilter } from '../../math/kalman.ts';
 import type { Quadratic } from '../../math/quadratic.ts';
 import { BY_RECEIVER, BY_TARGET, BY_TRANSMITTER } from '../../model/measurements/model.ts';
 import { PRIOR } from '../../model/problem.ts';
@@ -24,16 +24,19 @@ function createFilter({ graph, covariances }: EngineStart): Estimator {
   const diffuse = covariances.targets.map((value) => BASELINE.diffusePrior * value);
   const objective = new FixedSensors(rows, estimate.sensors, weight);
   /** Its point is the offset from the estimate. */
-  const state = floats(STATE_SIZE);
+  const filter = new PointFilter();
+  const plane = new Plane();
+  const [origin, prior] = [3, 6].map(floats);
   const sensorVariance = (sensor: number, at: number) =>
     Math.max(0, block.quadraticForm(sensors.covariance, 6 * sensor, rows.values, at));
 
   function propose(target: number, step: Float64Array): boolean {
     if (targets.given[target] === PRIOR) {
-      state.set(block.difference(targets.position, 3 * target, estimate.targets, 3 * target));
-      block.invert(problem.priorInformation, 6 * target, 0, state, 3);
+      block.invert(problem.priorInformation, 6 * target, 0, prior, 0);
+      filter.begin(block.difference(targets.position, 3 * target, estimate.targets, 3 * target), prior);
     } else {
-      copy(diffuse, 6 * target, state.fill(0), 3, 6);
+      copy(diffuse, 6 * target, prior, 0, 6);
+      filter.begin(origin, prior);
     }
     rows.predictAt(target, estimate);
     for (let row = rows.first; row < rows.end; row++) {
@@ -43,11 +46,10 @@ function createFilter({ graph, covariances }: EngineStart): Estimator {
         sensorVariance(measurements.receiver[row], at + BY_RECEIVER) +
         sensorVariance(measurements.transmitter[row], at + BY_TRANSMITTER);
       weight[row] = 1 / noise;
-      const innovation = rows.residualMetres(row) - block.dot(state, 0, rows.values, at + BY_TARGET);
-      const variance = noise + varianceAlong(state, 0, rows.values, at + BY_TARGET);
-      kalmanUpdate(state, 0, 0, rows.values, at + BY_TARGET, innovation, variance);
+      filter.predict(plane.set(0, rows.values, at + BY_TARGET));
+      filter.update(filter, rows.residualMetres(row) - filter.predicted, noise + filter.variance);
     }
-    copy(state, 0, step, 0, 3);
+    step.set([filter.x, filter.y, filter.z]);
     return true;
   }
 

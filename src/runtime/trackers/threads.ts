@@ -7,8 +7,6 @@ import type { FromThread, ThreadSettings, ToThread, Turn, TurnOrder } from './tu
 
 /** A turn cannot be ended inside a scan. One that outlasts a frame's deadline by this much never will end. */
 const STUCK_GRACE_MS = 10_000;
-/** A smaller frame is copied, since `ws` may share its buffer. */
-const LEAST_TRANSFERRED_BYTES = 256 * 1024;
 
 export interface Sitter {
   onTurn(turn: Turn): void;
@@ -62,8 +60,7 @@ class TrackerThread {
     this.sitters.set(seat, sitter);
     return {
       order: (order) => {
-        const large = order.frames.filter(({ length }) => length >= LEAST_TRANSFERRED_BYTES);
-        this.worker.postMessage({ seat, order } satisfies ToThread, large.flatMap(transferable));
+        this.worker.postMessage({ seat, order } satisfies ToThread, order.frames.flatMap(transferable));
         if (++this.turnsOwed === 1) this.watchNextTurn();
       },
       leave: () => {
