@@ -1,4 +1,5 @@
 // Counts multiplications, roughly, and stops a search that is on course for too many.
+import { REAL_ZERO } from '../math/arrays.ts';
 import { PROJECTION, WORK } from './thresholds.ts';
 
 export interface WorkHooks {
@@ -9,9 +10,9 @@ export interface WorkHooks {
 }
 
 export class Budget {
-  private spent = 0;
-  private nextCheck: number;
-  private spentBeforeStage = 0;
+  private spent = REAL_ZERO;
+  private nextCheck = REAL_ZERO;
+  private spentBeforeStage = REAL_ZERO;
   private shareDone = 1;
 
   constructor(private readonly hooks: WorkHooks) {

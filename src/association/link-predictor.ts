@@ -24,7 +24,7 @@ export class LinkPredictor {
     readonly sensors: Sensors,
     dim: Dimension,
   ) {
-    this.predictions = links.map((link) => new Prediction(link, sensors));
+    this.predictions = Array.from(links, (link) => new Prediction(link, sensors));
     this.gradients = floats(BY_SENSOR.size * links.length);
     this.firstTerm = integers(links.length + 1);
     const columnOf = new Map<number, number>();

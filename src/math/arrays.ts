@@ -3,6 +3,9 @@ import { floats } from './arena.ts';
 
 export { floats, integers } from './arena.ts';
 
+/** For a field that will hold fractions. V8 takes 0 for an integer, and discards compiled code at the first fraction. */
+export const REAL_ZERO = -0;
+
 export function copy(
   from: Float64Array,
   fromAt: number,

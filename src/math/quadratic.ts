@@ -1,4 +1,4 @@
-import { copy, floats } from './arrays.ts';
+import { copy, floats, REAL_ZERO } from './arrays.ts';
 import type { Block } from './block.ts';
 
 /** A cost's quadratic model about a point: χ²(point + δ) ≈ χ² − 2 gradientᵀδ + δᵀ information δ. */
@@ -8,9 +8,9 @@ export class Quadratic {
   readonly gradient: Float64Array;
   /** JᵀWJ, packed. */
   readonly information: Float64Array;
-  chiSquare = 0;
+  chiSquare = REAL_ZERO;
   /** ln det of the measurements' covariance, as far as it depends on the point. */
-  logNoiseVolume = 0;
+  logNoiseVolume = REAL_ZERO;
 
   constructor(readonly block: Block) {
     this.point = floats(block.size);

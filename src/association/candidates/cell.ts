@@ -1,6 +1,6 @@
 // A box of the space, across which a plane stands for each link's range. A range is convex, so it lies above its
 // tangent, by at most some S within the box. The plane is the tangent raised by S/2, which halves the greatest error.
-import { copy3, distance, dot3, floats } from '../../math/arrays.ts';
+import { copy3, distance, dot3, floats, REAL_ZERO } from '../../math/arrays.ts';
 import { logNormal } from '../../math/kalman.ts';
 import type { Context } from '../context.ts';
 import { firstAtLeast } from '../scan.ts';
@@ -17,7 +17,7 @@ export class Crossing {
   errorMetres = 0;
   /** The variance that the sensors and the curvature add to its detections, in two parts. */
   ownVariance = 0;
-  sharedVariance = 0;
+  sharedVariance = REAL_ZERO;
   /** The link's own, kept at hand. */
   readonly finestVariance: number;
   readonly coarsestVariance: number;
@@ -61,8 +61,8 @@ export class Cell {
   constructor(private readonly context: Context) {
     const { scan, space } = context;
     this.place(Float64Array.of(...space.centre, ...space.halfMetres), 0);
-    this.byLink = scan.links.map((_, link) => new Crossing(link, context));
-    this.crossings = scan.heard.map((link) => this.byLink[link]);
+    this.byLink = Array.from(scan.links, (_, link) => new Crossing(link, context));
+    this.crossings = Array.from(scan.heard, (link) => this.byLink[link]);
     this.count = scan.heard.length;
   }
 

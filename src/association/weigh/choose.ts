@@ -6,6 +6,7 @@ import { PACKED } from '../../math/sym3.ts';
 import { type Candidate, STATE_SIZE } from '../candidates/pool.ts';
 import type { Context } from '../context.ts';
 import type { Found } from '../scan.ts';
+import { ORIGIN } from '../space.ts';
 import { EXISTENCE } from '../thresholds.ts';
 import { sumOver } from './groups.ts';
 import type { Weighing } from './weigh.ts';
@@ -13,46 +14,56 @@ import type { Weighing } from './weigh.ts';
 export function chooseTargets(
   candidates: readonly Candidate[],
   { groups, belief }: Weighing,
-  { scan, block }: Context,
+  context: Context,
   leastExistence: number,
 ): Found[] {
-  const holders = Array.from({ length: scan.count }, (): number[] => []);
-  belief.forEach((probability, index) => {
-    if (probability > EXISTENCE.negligible)
-      for (const detection of candidates[index].detections) holders[detection].push(index);
-  });
-  /** What each tuple has not yet given to a target. */
-  const left = belief.slice();
-  const isUsed = new Uint8Array(scan.count);
-  const found: Found[] = [];
-  /** For each tuple, the last one to look at it as a neighbour. */
-  const seenBy = new Int32Array(candidates.length).fill(-1);
-  const isSameTarget = sameTargetTest(block);
-  const ranked = groups
-    .map((group) => ({ group, mass: sumOver(group, belief) }))
-    .filter(({ mass }) => mass > Math.max(EXISTENCE.negligible, EXISTENCE.leastGroupShare * leastExistence))
-    .sort((a, b) => b.mass - a.mass);
+  const leastMass = Math.max(EXISTENCE.negligible, EXISTENCE.leastGroupShare * leastExistence);
+  const masses = Float64Array.from(groups, (group) => sumOver(group, belief));
+  const ranked = [...groups.keys()]
+    .filter((group) => masses[group] > leastMass)
+    .sort((a, b) => masses[b] - masses[a]);
+  const chooser = new Chooser(candidates, belief, context);
+  return ranked.flatMap((group) => chooser.choose(groups[group], leastExistence) ?? []);
+}
 
-  for (const { group } of ranked) {
-    let best = -1;
-    for (const index of group) {
-      if (best >= 0 && belief[index] <= belief[best]) continue;
-      if (candidates[index].detections.every((detection) => isUsed[detection] === 0)) best = index;
-    }
-    if (best < 0) continue;
-    const { detections, state, key, logWeight } = candidates[best];
+class Chooser {
+  /** For each detection: the tuples that hold it, and 1 once a target does. */
+  private readonly holders: number[][];
+  private readonly isUsed: Uint8Array;
+  /** For each tuple: what it has not yet given to a target, and the last tuple to look at it as a neighbour. */
+  private readonly left: Float64Array;
+  private readonly seenBy: Int32Array;
+  private readonly block: PositionBlock;
+  private readonly apart = floats(STATE_SIZE);
+
+  constructor(
+    private readonly candidates: readonly Candidate[],
+    private readonly belief: Float64Array,
+    { scan, block }: Context,
+  ) {
+    this.block = block;
+    this.isUsed = new Uint8Array(scan.count);
+    this.left = belief.slice();
+    this.seenBy = new Int32Array(candidates.length).fill(-1);
+    this.holders = Array.from({ length: scan.count }, () => []);
+    belief.forEach((probability, index) => {
+      if (probability > EXISTENCE.negligible)
+        for (const detection of candidates[index].detections) this.holders[detection].push(index);
+    });
+  }
+
+  choose(group: readonly number[], leastExistence: number): Found | undefined {
+    const { left } = this;
+    const best = this.likeliestFree(group);
+    if (best < 0) return undefined;
+    const { detections, state, key, logWeight } = this.candidates[best];
     // A mirror image is the same target; the result lists it as an alternative.
-    const images = group.map((index) => candidates[index]).filter((candidate) => candidate.key === key);
+    const images = group.filter((index) => this.candidates[index].key === key);
     const supporters: number[] = [];
-    for (const nearby of [group, ...detections.map((detection) => holders[detection])]) {
-      for (const index of nearby) {
-        if (seenBy[index] === best || !(left[index] > EXISTENCE.negligible)) continue;
-        seenBy[index] = best;
-        if (isSameTarget(images, candidates[index])) supporters.push(index);
-      }
-    }
+    this.addSupporters(supporters, group, best, images);
+    for (const detection of detections) this.addSupporters(supporters, this.holders[detection], best, images);
     const existence = Math.min(1, sumOver(supporters, left));
-    if (existence < Math.max(EXISTENCE.negligible, leastExistence)) continue;
+    if (existence < Math.max(EXISTENCE.negligible, leastExistence)) return undefined;
     // Its own group gives first, so that what is over is left for a second target close by.
     let wanted = existence;
     for (const index of supporters) {
@@ -60,27 +71,48 @@ export function chooseTargets(
       left[index] -= given;
       wanted -= given;
     }
-    for (const detection of detections) isUsed[detection] = 1;
-    found.push({ detections, point: Float64Array.from(state.slice(0, 3)), existence, logWeight });
+    for (const detection of detections) this.isUsed[detection] = 1;
+    return { detections, point: Float64Array.from(state.slice(0, 3)), existence, logWeight };
   }
-  return found;
-}
 
-/** Whether a candidate is near any of the images. Both covariances count. */
-function sameTargetTest(block: PositionBlock): (images: readonly Candidate[], other: Candidate) => boolean {
-  const [apart, origin] = [STATE_SIZE, 3].map(floats);
-  return (images, { state: b }) => {
-    for (const { state: a } of images) {
-      // The distance is at least that along any one axis, which is far cheaper.
-      let isClose = true;
-      for (let axis = 0; axis < block.dim && isClose; axis++) {
-        const at = 3 + PACKED[4 * axis];
-        isClose = (a[axis] - b[axis]) * (a[axis] - b[axis]) < EXISTENCE.sameTarget * (a[at] + b[at]);
-      }
-      if (!isClose) continue;
-      for (let i = 0; i < STATE_SIZE; i++) apart[i] = i < 3 ? a[i] - b[i] : a[i] + b[i];
-      if (block.squaredMahalanobis(apart, 3, apart, origin) < EXISTENCE.sameTarget) return true;
+  /** −1 if every tuple of the group has lost a detection. */
+  private likeliestFree(group: readonly number[]): number {
+    const { belief, candidates, isUsed } = this;
+    let best = -1;
+    for (const index of group) {
+      if (best >= 0 && belief[index] <= belief[best]) continue;
+      if (candidates[index].detections.every((detection) => isUsed[detection] === 0)) best = index;
     }
-    return false;
-  };
+    return best;
+  }
+
+  private addSupporters(
+    supporters: number[],
+    nearby: readonly number[],
+    best: number,
+    images: readonly number[],
+  ): void {
+    const { candidates, seenBy, left } = this;
+    for (let i = 0; i < nearby.length; i++) {
+      const index = nearby[i];
+      if (seenBy[index] === best || !(left[index] > EXISTENCE.negligible)) continue;
+      seenBy[index] = best;
+      let isSame = false;
+      for (let j = 0; j < images.length && !isSame; j++)
+        isSame = this.isSameTarget(candidates[images[j]], candidates[index]);
+      if (isSame) supporters.push(index);
+    }
+  }
+
+  /** Both covariances count. */
+  private isSameTarget({ state: a }: Candidate, { state: b }: Candidate): boolean {
+    const { block, apart } = this;
+    // The distance is at least that along any one axis, which is far cheaper.
+    for (let axis = 0; axis < block.dim; axis++) {
+      const at = 3 + PACKED[4 * axis];
+      if (!((a[axis] - b[axis]) * (a[axis] - b[axis]) < EXISTENCE.sameTarget * (a[at] + b[at]))) return false;
+    }
+    for (let i = 0; i < STATE_SIZE; i++) apart[i] = i < 3 ? a[i] - b[i] : a[i] + b[i];
+    return block.squaredMahalanobis(apart, 3, apart, ORIGIN) < EXISTENCE.sameTarget;
+  }
 }
