@@ -73,14 +73,25 @@ export function buildScan(links: readonly Link[], detections: readonly Detection
   return scan;
 }
 
-/** The first of the detections `from` up to `to` whose range is at least `rangeMetres`; else `to`. */
-export function firstAtLeast(scan: Scan, from: number, to: number, rangeMetres: number): number {
-  const ranges = scan.rangeMetres;
-  let count = to - from;
-  // Bisection with no branch on the ranges, which could not be predicted.
-  for (let half = count >> 1; half > 0; count -= half, half = count >> 1)
-    from += half & (0 - +(ranges[from + half - 1] < rangeMetres));
-  return count > 0 ? from + +(ranges[from] < rangeMetres) : from;
+/** The detections `from` up to `to`, all of one link. */
+export class Run {
+  constructor(
+    public from = 0,
+    public to = 0,
+  ) {}
+
+  /** Becomes those of `outer` with lowMetres ≤ range < highMetres. It must have at least one. */
+  narrow(outer: Run, ranges: Float64Array, lowMetres: number, highMetres: number): void {
+    let from = outer.from;
+    let to = from;
+    // Two bisections side by side, with no branch on the ranges, which could not be predicted.
+    for (let count = outer.to - from, half = count >> 1; half > 0; count -= half, half = count >> 1) {
+      from += half & (0 - +(ranges[from + half - 1] < lowMetres));
+      to += half & (0 - +(ranges[to + half - 1] < highMetres));
+    }
+    this.from = from + +(ranges[from] < lowMetres);
+    this.to = to + +(ranges[to] < highMetres);
+  }
 }
 
 /** Detections that may be one target's. */

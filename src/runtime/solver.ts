@@ -41,7 +41,8 @@ export class Solver {
     const { limits } = this.settings;
     const nextAttempt = task.streamId === undefined ? undefined : withoutRepeats(sendFrame);
     let work = 0;
-    if (isOneSolve(task.kind) && task.body.length <= TINY_BODY_BYTES) {
+    // No search for targets is tiny.
+    if (isOneSolve(task.kind) && task.kind !== 'unlabelled' && task.body.length <= TINY_BODY_BYTES) {
       const progress = runTask(task, limits, { sendFrame: nextAttempt?.() }, TINY);
       if (progress.type !== 'outgrown') return finish(progress);
       work = progress.work;

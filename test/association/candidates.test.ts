@@ -11,7 +11,7 @@ import { Search } from '../../src/association/candidates/search.ts';
 import { normalTail } from '../../src/association/normal-tail.ts';
 import { computeOdds } from '../../src/association/odds.ts';
 import { createContext } from '../../src/association/context.ts';
-import { firstAtLeast } from '../../src/association/scan.ts';
+import { Run } from '../../src/association/scan.ts';
 import { surveySpace } from '../../src/association/survey.ts';
 import { GATE_SIGMAS } from '../../src/association/thresholds.ts';
 import { chiSquareTail } from '../../src/math/chi-square.ts';
@@ -142,20 +142,17 @@ it.each([
   const [whole, cell] = [new Cell(context), new Cell(context)];
   let [worstShare, curvedCells] = [0, 0];
   for (let at = 0; at < cells.length; at += CELL_SIZE) {
-    cell.centre.set(cells.subarray(at, at + 3));
-    cell.halfMetres.set(cells.subarray(at + 3, at + 6));
+    cell.place(cells, at);
     if (!cell.gate(whole, context.odds.leastHits)) continue;
     if (cell.nonlinearity > 1) curvedCells++;
     for (let corner = 0; corner < 8; corner++) {
       const step = cell.halfMetres.map((half, axis) => ((corner >> axis) & 1 ? half : -half));
       const point = step.map((metres, axis) => cell.centre[axis] + metres);
-      for (const link of cell.links.subarray(0, cell.count)) {
-        const plane = step.reduce(
-          (sum, metres, axis) => sum + metres * cell.jacobians[3 * link + axis],
-          cell.rangeMetres[link],
-        );
-        const errorMetres = Math.abs(context.predictor.predict(link, point) - plane);
-        worstShare = Math.max(worstShare, errorMetres / (GATE_SIGMAS * Math.sqrt(cell.ownVariance[link])));
+      for (const { link, errorMetres, ownVariance } of cell.crossings.slice(0, cell.count)) {
+        const { value, x, y, z } = context.cellPredictor.predictions[link].tangent;
+        const plane = value + errorMetres + step[0] * x + step[1] * y + step[2] * z;
+        const offMetres = Math.abs(context.predictor.predict(link, point).tangent.value - plane);
+        worstShare = Math.max(worstShare, offMetres / (GATE_SIGMAS * Math.sqrt(ownVariance)));
       }
     }
   }
@@ -165,7 +162,7 @@ it.each([
   expect(curvedCells).toBeLessThan((0.02 * cells.length) / CELL_SIZE);
 });
 
-it('finds the first detection at or beyond a range, as a walk through them does', () => {
+it('finds the detections between two ranges, as a walk through them does', () => {
   const { scan } = prepare(drawScene(1).request).context;
   const [begin, end] = scan.first;
   const probes = [...scan.rangeMetres.subarray(begin, end)].flatMap((range) => [
@@ -173,11 +170,16 @@ it('finds the first detection at or beyond a range, as a walk through them does'
     range,
     range + 0.01,
   ]);
-  for (let from = begin; from <= end; from++) {
-    for (let to = from; to <= end; to++) {
+  for (let from = begin; from < end; from++) {
+    for (let to = from + 1; to <= end; to++) {
       const walk = (range) =>
         from + scan.rangeMetres.subarray(from, to).filter((other) => other < range).length;
-      expect(probes.map((range) => firstAtLeast(scan, from, to, range))).toEqual(probes.map(walk));
+      const narrowed = (range) => {
+        const run = new Run(from, to);
+        run.narrow(run, scan.rangeMetres, range, range + 100);
+        return [run.from, run.to];
+      };
+      expect(probes.map(narrowed)).toEqual(probes.map((range) => [walk(range), walk(range + 100)]));
     }
   }
 });

@@ -3,16 +3,13 @@
 import { copy3, distance, dot3, floats, REAL_ZERO } from '../../math/arrays.ts';
 import { logNormal } from '../../math/kalman.ts';
 import type { Context } from '../context.ts';
-import { firstAtLeast } from '../scan.ts';
+import { Run } from '../scan.ts';
 import { GATE_SIGMAS, TUPLE_SEARCH, WORK } from '../thresholds.ts';
 
 const { independentShare, linearSigmas, finestShare } = TUPLE_SEARCH;
 
-/** A link, as it crosses one cell. */
-export class Crossing {
-  /** Its detections that may cross the cell. */
-  from: number;
-  to: number;
+/** A link in one cell, and its detections that may cross the cell. */
+export class Crossing extends Run {
   /** S/2. */
   errorMetres = 0;
   /** The variance that the sensors and the curvature add to its detections, in two parts. */
@@ -31,8 +28,7 @@ export class Crossing {
     readonly link: number,
     { scan, predictor, odds }: Context,
   ) {
-    this.from = scan.first[link];
-    this.to = scan.first[link + 1];
+    super(scan.first[link], scan.first[link + 1]);
     this.finestVariance = scan.finestMetres[link] ** 2;
     this.coarsestVariance = scan.coarsestMetres[link] ** 2;
     this.widestGateMetres =
@@ -95,7 +91,8 @@ export class Cell {
     let mostCurvature = 0;
     for (let i = 0; i < outer.count; i++) {
       if (count + outer.count - i < leastHits) return false;
-      const { link, from, to } = outer.crossings[i];
+      const wider = outer.crossings[i];
+      const { link } = wider;
       const crossing = byLink[link];
       const { tangent, curvaturePerMetre } = predictor.predict(link, centre);
       const firstOrder =
@@ -111,8 +108,7 @@ export class Cell {
           ? GATE_SIGMAS * Math.sqrt(crossing.coarsestVariance + variance)
           : crossing.widestGateMetres;
       const highMetres = tangent.value + lesser(firstOrder + 2 * error, 2 * radius) + gateMetres;
-      crossing.from = firstAtLeast(scan, from, to, tangent.value - firstOrder - gateMetres);
-      crossing.to = firstAtLeast(scan, from, to, highMetres);
+      crossing.narrow(wider, scan.rangeMetres, tangent.value - firstOrder - gateMetres, highMetres);
       if (crossing.to === crossing.from) continue;
       crossings[count++] = crossing;
       crossing.errorMetres = error;

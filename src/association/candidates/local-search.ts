@@ -3,7 +3,7 @@
 import { copyOf } from '../../math/arrays.ts';
 import { quadraticForm } from '../../math/sym3.ts';
 import type { Context } from '../context.ts';
-import { firstAtLeast, type Tuple } from '../scan.ts';
+import { Run, type Tuple } from '../scan.ts';
 import { GATE_SIGMAS, SURE_TARGETS } from '../thresholds.ts';
 import { Fit } from './fit.ts';
 
@@ -68,9 +68,9 @@ export class LocalSearch {
     const fromPosition = quadraticForm(covariance, 0, x, y, z);
     const variance = scan.coarsestMetres[link] ** 2 + predictor.variance(link) + fromPosition;
     const gate = GATE_SIGMAS * Math.sqrt(variance);
-    const from = firstAtLeast(scan, scan.first[link], scan.first[link + 1], predicted - gate);
-    const to = firstAtLeast(scan, from, scan.first[link + 1], predicted + gate);
-    return Array.from({ length: to - from }, (_, index) => from + index);
+    const run = new Run(scan.first[link], scan.first[link + 1]);
+    run.narrow(run, scan.rangeMetres, predicted - gate, predicted + gate);
+    return Array.from({ length: run.to - run.from }, (_, index) => run.from + index);
   }
 }
 

@@ -4,7 +4,7 @@ import { floats, integers } from '../../math/arrays.ts';
 import { logNormal, Plane, PointFilter } from '../../math/kalman.ts';
 import { PACKED } from '../../math/sym3.ts';
 import type { Context } from '../context.ts';
-import { firstAtLeast } from '../scan.ts';
+import { Run } from '../scan.ts';
 import { SharedErrors } from '../shared-errors.ts';
 import { ORIGIN } from '../space.ts';
 import { GATE_SIGMAS, TUPLE_SEARCH, WORK } from '../thresholds.ts';
@@ -39,6 +39,7 @@ export class Search {
   private readonly tuple: Int32Array;
   private readonly point = floats(3);
   private readonly priorCovariance = floats(6);
+  private readonly inGate = new Run();
   private readonly height = new Plane();
 
   constructor(
@@ -130,8 +131,8 @@ export class Search {
       let { from, to } = crossing;
       if (to - from > FEW_DETECTIONS) {
         const gate = GATE_SIGMAS * Math.sqrt(priorVariance + crossing.coarsestVariance);
-        from = firstAtLeast(scan, from, to, predicted - gate);
-        to = firstAtLeast(scan, from, to, predicted + gate);
+        this.inGate.narrow(crossing, rangeMetres, predicted - gate, predicted + gate);
+        ({ from, to } = this.inGate);
       }
       let best = NONE;
       if (isFixed && this.isGreedy) {
