@@ -36,7 +36,10 @@ export class Budget {
   }
 
   spend(work: number): void {
-    if ((this.spent += work) <= this.nextCheck) return;
+    if ((this.spent += work) > this.nextCheck) this.check();
+  }
+
+  private check(): void {
     const { limit, refuse, checkpoint } = this.hooks;
     this.nextCheck = Math.min(this.spent + WORK.checkpoint, limit);
     checkpoint?.();

@@ -1,7 +1,6 @@
 // A box of the space, across which a plane stands for each link's range. A range is convex, so it lies above its
 // tangent, by at most some S within the box. The plane is the tangent raised by S/2, which halves the greatest error.
 import { copy3, distance, dot3, floats, REAL_ZERO } from '../../math/arrays.ts';
-import { logNormal } from '../../math/kalman.ts';
 import type { Context } from '../context.ts';
 import { Run } from '../scan.ts';
 import { GATE_SIGMAS, TUPLE_SEARCH, WORK } from '../thresholds.ts';
@@ -21,8 +20,6 @@ export class Crossing extends Run {
   readonly widestGateMetres: number;
   readonly hitScore: number;
   readonly logMiss: number;
-  /** What a hit would add to the score, if only the noise were uncertain. */
-  readonly mostGain: number;
 
   constructor(
     readonly link: number,
@@ -35,7 +32,6 @@ export class Crossing extends Run {
       GATE_SIGMAS * Math.sqrt(this.coarsestVariance + predictor.worstSigmaMetres(link) ** 2);
     this.hitScore = odds.hitScore[link];
     this.logMiss = odds.logMiss[link];
-    this.mostGain = this.hitScore + logNormal(this.finestVariance);
   }
 }
 
