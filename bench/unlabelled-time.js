@@ -10,4 +10,4 @@ const timesMs = requests.map((request) => {
   localizeUnlabelled(request);
   return performance.now() - began;
 });
-console.log(JSON.stringify(timesMs.sort((a, b) => a - b)));
+console.log(JSON.stringify(timesMs));

@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { drawScene, reliability, runScenes } from '../test/support/unlabelled-experiments.ts';
+import { startServer } from './servers.ts';
 import { drawInstant } from './unlabelled-instants.ts';
 
 const BINS = [0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1];
@@ -54,18 +55,40 @@ function accuracy() {
   }
 }
 
-function speed() {
+function summarise(timesMs) {
+  const sorted = timesMs.toSorted((a, b) => a - b);
+  return { 'median ms': +sorted[sorted.length >> 1].toFixed(1), 'slowest ms': +sorted.at(-1).toFixed(1) };
+}
+
+/** One request at a time, from sending it to having parsed the answer. */
+async function timeRoute(warmUp, requests) {
+  const { url } = await startServer([
+    fileURLToPath(new URL('../dist/cli/main.js', import.meta.url)),
+    'serve',
+  ]);
+  const timesMs = [];
+  for (const body of [...warmUp, ...requests].map((request) => JSON.stringify(request))) {
+    const began = performance.now();
+    const response = await fetch(`${url}/localize/unlabelled`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body,
+    });
+    if (!response.ok) throw new Error(`The route answered ${response.status}.`);
+    await response.json();
+    timesMs.push(performance.now() - began);
+  }
+  return summarise(timesMs.slice(warmUp.length));
+}
+
+async function speed() {
   const timer = fileURLToPath(new URL('unlabelled-time.js', import.meta.url));
   const draw = (count, changes) =>
     Array.from({ length: count }, (_, seed) => drawScene(seed + 1, changes).request);
   const time = (draws, changes) => timeRequests(draw(30), draw(draws, changes));
   const timeRequests = (warmUp, requests) => {
     const input = JSON.stringify({ warmUp, requests });
-    const samples = JSON.parse(execFileSync(process.execPath, [timer], { input }));
-    return {
-      'median ms': +samples[samples.length >> 1].toFixed(1),
-      'slowest ms': +samples.at(-1).toFixed(1),
-    };
+    return summarise(JSON.parse(execFileSync(process.execPath, [timer], { input })));
   };
   console.log(`${cpus()[0].model}, Node ${process.version}`);
   const rows = [0, 8, 20, 50, 100, 200].map((targets) => [
@@ -78,11 +101,13 @@ function speed() {
       `${targets} targets, noise and sigma 1 m`,
       time(targets > 20 ? 3 : 30, { targets, noise: 1, sigma: 1 }),
     ]);
-  const instants = Array.from({ length: 40 }, (_, seed) => drawInstant('five', seed + 1));
-  rows.push(['an instant of five, 3-D', timeRequests(instants.slice(30), instants.slice(0, 30))]);
+  const instants = Array.from({ length: 90 }, (_, seed) => drawInstant('five', seed + 1));
+  const [warmUp, timed] = [instants.slice(30), instants.slice(0, 30)];
+  rows.push(['an instant of five, 3-D', timeRequests(warmUp, timed)]);
+  rows.push(['the same through HTTP', await timeRoute(warmUp, timed)]);
   console.table(Object.fromEntries(rows));
 }
 
 const [only] = process.argv.slice(2);
 if (only !== 'speed') accuracy();
-if (only !== 'accuracy') speed();
+if (only !== 'accuracy') await speed();

@@ -12,13 +12,14 @@ import { solve } from '../../dist/pipeline/solve.js';
 const [WARM_UP_MS, SMALL_WARM_UP_MS, SMALL_BYTES] = [1200, 3600, 10_000];
 /** A request that takes a new path makes V8 compile again, so each comes early in the warm-up. */
 const WARM_UP_CYCLE_MS = 400;
-const MEASURE_MS = 600;
 const isGrowth = process.argv.includes('--growth');
 /** Code that runs once a call is compiled by about the sixth, however long each takes. */
 const LEAST_CALLS = isGrowth ? 9 : 3;
 
 /** With `--pairs`, the requests come in twos, which take turns call by call. */
 const GROUP_SIZE = process.argv.includes('--pairs') ? 2 : 1;
+/** A pair is timed in one round only, so for longer. */
+const MEASURE_MS = GROUP_SIZE === 2 ? 4000 : 600;
 
 const texts = (await json(process.stdin)).map((request) => JSON.stringify(request));
 
