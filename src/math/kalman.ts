@@ -8,14 +8,6 @@ export function logNormal(variance: number, chiSquare = 0): number {
   return -(LOG_TWO_PI + Math.log(variance) + chiSquare) / 2;
 }
 
-const bits = new DataView(new ArrayBuffer(8));
-
-/** Never less than `logNormal`, and at most 0.03 more: a double's upper bits are its log₂, with chords for arcs (Mitchell, 1962). */
-export function logNormalAtLeast(variance: number, chiSquare: number): number {
-  bits.setFloat64(0, variance, true);
-  return -(LOG_TWO_PI + Math.LN2 * (bits.getInt32(4, true) / 2 ** 20 - 1023) + chiSquare) / 2;
-}
-
 /** A linear function of the point: its value at the origin, and its gradient g. */
 export class Plane {
   value = 0;

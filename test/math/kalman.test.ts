@@ -1,6 +1,6 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { expect, it } from 'vitest';
-import { logNormal, logNormalAtLeast, Plane, PointFilter } from '../../src/math/kalman.ts';
+import { Plane, PointFilter } from '../../src/math/kalman.ts';
 import { Random } from '../../src/math/random.ts';
 
 it('filters a point to the posterior that a dense inverse gives, in place or into another filter', () => {
@@ -33,15 +33,4 @@ it('filters a point to the posterior that a dense inverse gives, in place or int
   expect([x, y, z, xx, xy, xz, xy, yy, yz, xz, yz, zz]).toEqual(
     expected.map((value) => expect.closeTo(value, 10)),
   );
-});
-
-it('bounds the log density from above, and within 0.03, at any variance', () => {
-  const random = new Random(2);
-  const excesses = Array.from({ length: 5000 }, () => {
-    const variance = Math.exp(40 * random.normal());
-    return logNormalAtLeast(variance, 3) - logNormal(variance, 3);
-  });
-  expect(Math.min(...excesses)).toBeGreaterThan(-1e-12);
-  expect(Math.max(...excesses)).toBeLessThan(0.03);
-  expect(logNormalAtLeast(4, 1)).toBeCloseTo(-Math.log(2 * Math.sqrt(2 * Math.PI)) - 0.5, 12);
 });

@@ -1,7 +1,7 @@
 // The tuples of one cell, by depth-first branch and bound over its links. A Kalman filter carries the position, so
 // the first hits fix it and the later ones are looked up in a narrow gate.
 import { floats, integers } from '../../math/arrays.ts';
-import { logNormal, logNormalAtLeast, Plane, PointFilter } from '../../math/kalman.ts';
+import { logNormal, Plane, PointFilter } from '../../math/kalman.ts';
 import { PACKED } from '../../math/sym3.ts';
 import type { Context } from '../context.ts';
 import { Run } from '../scan.ts';
@@ -83,7 +83,7 @@ export class Search {
     upperBound[cell.count] = 0;
     for (let depth = cell.count - 1; depth >= 0; depth--) {
       const { hitScore, logMiss, finestVariance, ownVariance } = cell.crossings[depth];
-      const best = hitScore + logNormalAtLeast(finestVariance + ownVariance, 0);
+      const best = hitScore + logNormal(finestVariance + ownVariance);
       upperBound[depth] = upperBound[depth + 1] + Math.max(best, logMiss);
       score -= logMiss;
     }
@@ -148,7 +148,7 @@ export class Search {
         steps++;
         next.update(branch, innovation, variance);
         if (isOutside(next, cell.halfMetres)) continue;
-        const gain = hitScore + logNormalAtLeast(variance, (innovation * innovation) / variance);
+        const gain = hitScore + logNormal(variance, (innovation * innovation) / variance);
         this.path[hits] = detection;
         next.score = score + gain;
         next.evidence = isFixed ? evidence + gain : evidence;
