@@ -74,15 +74,16 @@ export class Prediction {
     this.receiverPerMetre = r;
   }
 
-  /** At the point last moved to. The three nodes' gradients sum to zero. */
+  /** `point` must be that of the last `moveTo`. The three nodes' gradients sum to zero. */
   writeSensorGradients(point: Float64Array, out: Float64Array, at: number): void {
     const { receiver, tangent, fixedGradient, receiverPerMetre } = this;
     const to = at + BY_SENSOR.receiver;
     const from = at + BY_SENSOR.transmitter;
-    out[from] = -tangent.x - (out[to] = fixedGradient[0] - receiverPerMetre * (point[0] - receiver.x));
-    out[from + 1] =
-      -tangent.y - (out[to + 1] = fixedGradient[1] - receiverPerMetre * (point[1] - receiver.y));
-    out[from + 2] =
-      -tangent.z - (out[to + 2] = fixedGradient[2] - receiverPerMetre * (point[2] - receiver.z));
+    out[to] = fixedGradient[0] - receiverPerMetre * (point[0] - receiver.x);
+    out[to + 1] = fixedGradient[1] - receiverPerMetre * (point[1] - receiver.y);
+    out[to + 2] = fixedGradient[2] - receiverPerMetre * (point[2] - receiver.z);
+    out[from] = -tangent.x - out[to];
+    out[from + 1] = -tangent.y - out[to + 1];
+    out[from + 2] = -tangent.z - out[to + 2];
   }
 }

@@ -80,17 +80,18 @@ export class Run {
     public to = 0,
   ) {}
 
-  /** Becomes those of `outer` with lowMetres ≤ range < highMetres. It must have at least one. */
+  /** Becomes those of `outer` with lowMetres ≤ range < highMetres. */
   narrow(outer: Run, ranges: Float64Array, lowMetres: number, highMetres: number): void {
     let from = outer.from;
     let to = from;
+    let count = outer.to - from;
     // Two bisections side by side, with no branch on the ranges, which could not be predicted.
-    for (let count = outer.to - from, half = count >> 1; half > 0; count -= half, half = count >> 1) {
+    for (let half = count >> 1; half > 0; count -= half, half = count >> 1) {
       from += half & (0 - +(ranges[from + half - 1] < lowMetres));
       to += half & (0 - +(ranges[to + half - 1] < highMetres));
     }
-    this.from = from + +(ranges[from] < lowMetres);
-    this.to = to + +(ranges[to] < highMetres);
+    this.from = count > 0 ? from + +(ranges[from] < lowMetres) : from;
+    this.to = count > 0 ? to + +(ranges[to] < highMetres) : to;
   }
 }
 

@@ -4,7 +4,7 @@ import { distance, floats } from '../math/arrays.ts';
 import { PACKED, quadraticForm } from '../math/sym3.ts';
 import type { Frame } from '../model/frame.ts';
 import type { Region } from '../model/region.ts';
-import { type Geodetic, SEMI_MAJOR_METRES } from '../model/wgs84.ts';
+import { SEMI_MAJOR_METRES } from '../model/wgs84.ts';
 import { normalTail } from './normal-tail.ts';
 import { SPACE } from './thresholds.ts';
 
@@ -44,9 +44,7 @@ export class Space {
   /** For each axis, how far a point is inside the lower side, then the upper. */
   private readonly margins = floats(6);
   private readonly coordinates = floats(3);
-  private readonly axes = floats(9);
-  /** Of the point last measured, if geodetic. */
-  private place: Geodetic | undefined;
+  private readonly up = floats(3);
 
   constructor(
     readonly frame: Frame,
@@ -108,15 +106,9 @@ export class Space {
     this.measureMargins(point);
     const widest = SPACE.tailSigmas * Math.sqrt(covariance[0] + covariance[3] + covariance[5]);
     let share = 1;
-    const axes = this.place && frame.axesAt(this.place, this.axes);
     for (let axis = 0; axis < frame.dim; axis++) {
       if (Math.min(margins[2 * axis], margins[2 * axis + 1]) > widest) continue;
-      const at = 3 * axis;
-      const sigma = Math.sqrt(
-        axes
-          ? quadraticForm(covariance, 0, axes[at], axes[at + 1], axes[at + 2])
-          : covariance[PACKED[4 * axis]],
-      );
+      const sigma = Math.sqrt(this.varianceAlong(axis, point, covariance));
       const outside = normalTail(margins[2 * axis] / sigma) + normalTail(margins[2 * axis + 1] / sigma);
       share *= Math.max(0, 1 - outside);
     }
@@ -129,12 +121,21 @@ export class Space {
     return this.pointAt((axis) => Math.min(this.high[axis], Math.max(this.low[axis], coordinates[axis])));
   }
 
+  private varianceAlong(axis: number, point: Float64Array, covariance: Float64Array): number {
+    const { frame, up } = this;
+    if (frame.form !== 'geodetic') return covariance[PACKED[4 * axis]];
+    if (axis === 2) frame.heightMetres(point, 0, up);
+    const axes = axis === 2 ? undefined : frame.axesAt(frame.fromScene(point, 0));
+    return axes
+      ? quadraticForm(covariance, 0, axes[3 * axis], axes[3 * axis + 1], axes[3 * axis + 2])
+      : quadraticForm(covariance, 0, up[0], up[1], up[2]);
+  }
+
   /** The result lasts until the next call. */
   private coordinatesOf(point: Float64Array): Float64Array {
     const position = this.frame.form === 'geodetic' ? this.frame.fromScene(point, 0) : undefined;
     if (!position || Array.isArray(position)) return point;
     const { coordinates } = this;
-    this.place = position;
     const turns = Math.round(((this.low[0] + this.high[0]) / 2 - position.lon) / 360);
     coordinates[0] = position.lon + 360 * turns;
     coordinates[1] = position.lat;

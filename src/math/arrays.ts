@@ -3,7 +3,10 @@ import { floats } from './arena.ts';
 
 export { floats, integers } from './arena.ts';
 
-/** For a field that will hold fractions. V8 takes 0 for an integer, and discards compiled code at the first fraction. */
+/**
+ * For a field of hot code whose first fraction may come late. V8 takes 0 for an integer, and at that fraction discards
+ * all that it has compiled for the class.
+ */
 export const REAL_ZERO = -0;
 
 export function copy(

@@ -32,7 +32,7 @@ export interface Frame {
   /** `given` after the move from `from[at…]` to `to[at…]`. With no move, it is `given` to the last digit. */
   move(given: Position, from: Float64Array, to: Float64Array, at: number): Position;
   /** The axes of a sigma or covariance at a position, one a row. Undefined if they are the scene's own. */
-  axesAt(position: Position, out?: Float64Array): Float64Array | undefined;
+  axesAt(position: Position): Float64Array | undefined;
   /** Turns a packed covariance, in place, from the axes at a position to the scene's. */
   covarianceToScene(position: Position, packed: Float64Array, at: number): void;
   /** A copy turned the other way, which lasts until the next call. Undefined if turning would not change it. */

@@ -41,8 +41,9 @@ export class Solver {
     const { limits } = this.settings;
     const nextAttempt = task.streamId === undefined ? undefined : withoutRepeats(sendFrame);
     let work = 0;
-    // No search for targets is tiny.
-    if (isOneSolve(task.kind) && task.kind !== 'unlabelled' && task.body.length <= TINY_BODY_BYTES) {
+    // No search for targets is tiny. Only while the pool is busy is it worth checking and sizing one here.
+    const isForIdleThread = task.kind === 'unlabelled' && this.pool.hasIdleThread;
+    if (isOneSolve(task.kind) && !isForIdleThread && task.body.length <= TINY_BODY_BYTES) {
       const progress = runTask(task, limits, { sendFrame: nextAttempt?.() }, TINY);
       if (progress.type !== 'outgrown') return finish(progress);
       work = progress.work;

@@ -170,8 +170,8 @@ it('finds the detections between two ranges, as a walk through them does', () =>
     range,
     range + 0.01,
   ]);
-  for (let from = begin; from < end; from++) {
-    for (let to = from + 1; to <= end; to++) {
+  for (let from = begin; from <= end; from++) {
+    for (let to = from; to <= end; to++) {
       const walk = (range) =>
         from + scan.rangeMetres.subarray(from, to).filter((other) => other < range).length;
       const narrowed = (range) => {

@@ -66,6 +66,36 @@ it('sums exactly what enumeration does', () => {
   }
 });
 
+it.each([
+  [13, true],
+  [14, false],
+])(
+  'sums %i contested pairs exactly only within its limit, and otherwise writes nothing',
+  (pairs, isSummed) => {
+    // Every detection is wanted early and again late, so n pairs take 6 · 2ⁿ − 6 transitions.
+    const tuples = Array.from({ length: 2 * pairs }, (_, index) => ({
+      detections: [index % pairs],
+      logWeight: 0,
+    }));
+    const belief = new Float64Array(tuples.length);
+    expect(
+      sumExactly(
+        tuples,
+        tuples.map((_, index) => [index]),
+        () => 0,
+        belief,
+        budget(),
+      ),
+    ).toBe(isSummed);
+    expect(
+      worstError(
+        belief,
+        tuples.map(() => (isSummed ? 1 / 3 : 0)),
+      ),
+    ).toBeLessThan(1e-12);
+  },
+);
+
 describe('belief propagation', () => {
   it('is exact on a tree', () => {
     const chain = [

@@ -9,10 +9,10 @@ const { independentShare, linearSigmas, finestShare } = TUPLE_SEARCH;
 
 /** A link in one cell, and its detections that may cross the cell. */
 export class Crossing extends Run {
-  /** S/2. */
-  errorMetres = 0;
+  /** S/2: how far its plane is above its tangent. */
+  errorMetres = REAL_ZERO;
   /** The variance that the sensors and the curvature add to its detections, in two parts. */
-  ownVariance = 0;
+  ownVariance = REAL_ZERO;
   sharedVariance = REAL_ZERO;
   /** The link's own, kept at hand. */
   readonly finestVariance: number;
@@ -74,7 +74,10 @@ export class Cell {
     this.radiusMetres = Math.sqrt(dot3(half, 0, half, 0));
   }
 
-  /** Looks among the detections of a cell that holds this one. False if fewer than `leastHits` links have any. */
+  /**
+   * Looks among the detections of a cell that holds this one. False if fewer than `leastHits` links have any.
+   * It leaves the links' tangents in `cellPredictor`, until the next cell is gated.
+   */
   gate(outer: Cell, leastHits: number): boolean {
     const { scan, cellPredictor: predictor, isShared, budget } = this.context;
     const { centre, halfMetres: half, radiusMetres: radius, crossings, byLink } = this;

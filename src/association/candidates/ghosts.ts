@@ -12,12 +12,12 @@ export function predictGhosts(context: Context): { typicalScore: number; ghostCo
   let logWidths = 0;
   const shared = isShared ? new SharedErrors(predictor, scan.links.length) : undefined;
   for (const [hits, link] of scan.heard.entries()) {
-    predictor.predict(link, space.centre);
+    const { tangent } = predictor.predict(link, space.centre);
     const sensorVariance = predictor.variance(link);
     const explained = Math.min(sensorVariance, shared?.condition(link, hits) ?? 0);
     const inflation = shared ? 1 + TUPLE_SEARCH.independentShare : 1;
     const variance = scan.finestMetres[link] ** 2 + inflation * sensorVariance - explained;
-    shared?.accept(link, hits, 0, variance);
+    shared?.accept(link, hits, tangent.value, variance);
     budget.spend(shared ? hits * hits : 0);
     // ln of a range's effective width, √(2πe) σ.
     const logWidth = -logNormal(variance, 1);

@@ -7,6 +7,7 @@ import { Fit } from './fit.ts';
 
 /** A point, then its packed covariance. */
 export const STATE_SIZE = 9;
+export const VARIANCE_AT = Int32Array.of(3, 6, 8);
 
 export interface Candidate extends Tuple {
   readonly state: readonly number[];

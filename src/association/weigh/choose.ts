@@ -2,8 +2,7 @@
 // free, and its existence is the probability of all the tuples that put a target in that place.
 import { floats } from '../../math/arrays.ts';
 import type { PositionBlock } from '../../math/position-block.ts';
-import { PACKED } from '../../math/sym3.ts';
-import { type Candidate, STATE_SIZE } from '../candidates/pool.ts';
+import { type Candidate, STATE_SIZE, VARIANCE_AT } from '../candidates/pool.ts';
 import type { Context } from '../context.ts';
 import type { Found } from '../scan.ts';
 import { ORIGIN } from '../space.ts';
@@ -109,7 +108,7 @@ class Chooser {
     const { block, apart } = this;
     // The distance is at least that along any one axis, which is far cheaper.
     for (let axis = 0; axis < block.dim; axis++) {
-      const at = 3 + PACKED[4 * axis];
+      const at = VARIANCE_AT[axis];
       if (!((a[axis] - b[axis]) * (a[axis] - b[axis]) < EXISTENCE.sameTarget * (a[at] + b[at]))) return false;
     }
     for (let i = 0; i < STATE_SIZE; i++) apart[i] = i < 3 ? a[i] - b[i] : a[i] + b[i];

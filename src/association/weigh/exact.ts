@@ -40,7 +40,7 @@ export function sumExactly(
     for (const [used, before] of last) {
       for (const { bits, logWeight } of choices)
         if ((used & bits) === 0) addTo(next, (used | bits) & kept, before + logWeight);
-      // The layers grow fast, so most of a vain attempt would go into its last.
+      // Give up as soon as the next step is sure to pass the limit.
       if (transitions + next.size * nextChoices > PROPAGATION.maxTransitions) return false;
     }
     layers.push(next);

@@ -49,7 +49,9 @@ function createFilter({ graph, covariances }: EngineStart): Estimator {
       filter.predict(plane.set(0, rows.values, at + BY_TARGET));
       filter.update(filter, rows.residualMetres(row) - filter.predicted, noise + filter.variance);
     }
-    step.set([filter.x, filter.y, filter.z]);
+    step[0] = filter.x;
+    step[1] = filter.y;
+    step[2] = filter.z;
     return true;
   }
 
