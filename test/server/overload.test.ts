@@ -72,6 +72,17 @@ describe('a full pool', () => {
     ).toBe(1);
   });
 
+  it('still names the fault of a small unlabelled request, as an idle pool does', async () => {
+    const send = () => service.http.post('/localize/unlabelled').send({ ...paperRequest(), rangeSigma: -1 });
+    const whileIdle = await send().expect(400);
+    const client = await occupy(service);
+    // More than the reserve thread could take at once.
+    const whileBusy = await Promise.all(Array.from({ length: 8 }, send));
+    expect(whileBusy.map(({ body }) => body)).toEqual(whileBusy.map(() => whileIdle.body));
+    client.socket.close();
+    await becomesIdle(service);
+  });
+
   it('refuses a large body before it is sent', async () => {
     const client = await occupy(service);
     const { post, response } = openPost(service, '/localize', { 'content-length': 50e6 });

@@ -48,6 +48,33 @@ describe('warnings', () => {
     expect(scoreSettled(result, truth).found).toBeGreaterThan(0.9);
   });
 
+  it.each([
+    ['excess ranges sent as bistatic', 'excess', (own) => own],
+    ['ranges in kilometres', 'bistatic', (own) => ({ ...own, range: own.range / 1000 })],
+  ])('point to the baseline, for %s', (_, rangeKind, spoil) => {
+    const { request: sound } = simulateScans({ seconds: 20, targets: 4, rangeKind });
+    const result = track({ ...sound, rangeKind: 'bistatic', scans: mapDetections(sound.scans, spoil) });
+    expect(warningOf(result, 'link_disagrees').message).toMatch(/shorter than the baseline.*`excess`/);
+    expect(track(sound).warnings).toEqual([]);
+  });
+
+  it('allow for a stray short range, and for a receiver that may stand nearer its transmitter', () => {
+    const withShort = (every) =>
+      scans.map((scan, index) =>
+        index % every === 0
+          ? { ...scan, detections: [...scan.detections, { range: 1 }, { range: 2 }] }
+          : scan,
+      );
+    const isWarned = (changes) =>
+      warningOf(track({ ...request, ...changes }), 'link_disagrees') !== undefined;
+    const receivers = request.receivers.map((receiver) => ({ ...receiver, sigma: 20_000 }));
+    expect([
+      isWarned({ scans: withShort(1) }),
+      isWarned({ scans: withShort(7) }),
+      isWarned({ scans: withShort(1), receivers }),
+    ]).toEqual([true, false, false]);
+  });
+
   it('say that the noise is understated, and by how much', () => {
     const { result } = runScene({ rangeSigma: 60, seconds: 40 }, { rangeSigma: 30 });
     expect(codesOf(result)).toEqual(['understated_noise']);

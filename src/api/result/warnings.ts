@@ -74,7 +74,7 @@ const OTHER_SPEED =
   'If the speed has changed, give `calibrationDrift.propagationSpeedSigma`.';
 
 const CODES = Object.keys(MESSAGES) as Warning['code'][];
-const BELOW_BASELINE_SIGMAS = 5;
+export const BELOW_BASELINE_SIGMAS = 5;
 
 export function listWarnings(scene: Scene, solution: Solution): Warning[] {
   const { problem, targetIds, sensors, request } = scene;

@@ -5,6 +5,7 @@ import type { Tracker } from '../../tracking/tracker.ts';
 import { quote } from '../errors.ts';
 import type { TrackWarning } from '../schemas/track-result.ts';
 import type { TrackScene } from './read-network.ts';
+import type { ShortRanges } from './short-ranges.ts';
 
 /** A message names no more links than this. */
 const MOST_NAMED = 5;
@@ -15,6 +16,7 @@ export interface Findings {
   readonly schedule: Schedule;
   /** Detections whose range was null. */
   readonly misses: Tally;
+  readonly shortRanges: ShortRanges;
   /** How many references have been given. */
   readonly referenceCount: number;
   /** The sensors that `state` had elsewhere. */

@@ -56,6 +56,15 @@ const untrackedLabels: Check = ({ tracker: { context } }) => {
   return { code: 'too_few_links', message, ids };
 };
 
+const impossibleLinks: Check = (findings) =>
+  aboutLinks(
+    findings,
+    'link_disagrees',
+    findings.shortRanges.listLinks(),
+    (names) =>
+      `Many ranges of ${names} are far shorter than the baseline, which no \`bistatic\` range can be. If the baseline has been subtracted, set \`rangeKind\` to \`excess\`; otherwise check the unit of range and the positions.`,
+  );
+
 const refutedLinks: Check = (findings) => {
   const { linkCheck, context } = findings.tracker;
   const wrong = context.listeners.flatMap((_, link) => (linkCheck.residualOf(link)?.isWrong ? [link] : []));
@@ -133,6 +142,10 @@ const understatedNoise: Check = (findings) => {
 
 export const LINK_CHECKS: readonly Check[] = [
   (findings) => tooFewLinks(findings) ?? untrackedLabels(findings),
-  (findings) => refutedLinks(findings) ?? disagreeingLinks(findings) ?? disagreeingNetwork(findings),
+  (findings) =>
+    impossibleLinks(findings) ??
+    refutedLinks(findings) ??
+    disagreeingLinks(findings) ??
+    disagreeingNetwork(findings),
   understatedNoise,
 ];

@@ -16,6 +16,7 @@ import type { TrackerState } from '../schemas/tracker-state.ts';
 import { DetailsWriter } from './details.ts';
 import { type ReadDelivery, readDelivery } from './read-delivery.ts';
 import { readNetwork, type TrackScene } from './read-network.ts';
+import { ShortRanges } from './short-ranges.ts';
 import { readState, writeState } from './state-format.ts';
 import { listWarnings } from './warnings.ts';
 import { writeLinks, writeSensors, writeTrack } from './write.ts';
@@ -35,6 +36,7 @@ export class Session {
   private readonly details: DetailsWriter | undefined;
   private referenceCount = 0;
   private readonly misses = new Tally();
+  private readonly shortRanges: ShortRanges;
   private readonly moved: readonly number[] = [];
 
   constructor(
@@ -47,6 +49,7 @@ export class Session {
     const { network } = this.scene;
     const { reportEvery = TRACK_DEFAULTS.reportEvery, maxDelay = TRACK_DEFAULTS.maxDelay } = request;
     this.tracker = new Tracker(network);
+    this.shortRanges = new ShortRanges(network, this.tracker.context.cluster);
     this.details = request.include?.includes('details')
       ? new DetailsWriter(this.scene, this.tracker)
       : undefined;
@@ -133,13 +136,13 @@ export class Session {
 
   /** Events before `since` are not warned of. */
   status(since: number): NetworkStatus<Position> {
-    const { scene, tracker, schedule, misses, moved, referenceCount } = this;
+    const { scene, tracker, schedule, misses, shortRanges, moved, referenceCount } = this;
     for (const tally of [schedule.late, schedule.ahead, schedule.resumed, misses])
       tally.forgetIfBefore(since);
     return {
       ...writeSensors(scene, tracker.context),
       links: writeLinks(scene, tracker),
-      warnings: listWarnings({ scene, tracker, schedule, misses, moved, referenceCount, since }),
+      warnings: listWarnings({ scene, tracker, schedule, misses, shortRanges, moved, referenceCount, since }),
     };
   }
 
@@ -152,6 +155,7 @@ export class Session {
     const hearing = this.tracker.hear(scan);
     this.associations?.note(hearing, this.tracker.context.tracks);
     this.details?.note(hearing);
+    this.shortRanges.add(scan);
     this.hooks.onScan?.((performance.now() - beganMs) / 1000);
   }
 }

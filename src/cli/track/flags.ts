@@ -116,7 +116,7 @@ export function declareTrack(command: Command): Command {
     )
     .option('--calibrate-from-references', 'let the references refine the sensors and links')
     .option('--state <file>', 'go on from an earlier result, or its state')
-    .option('--include <extras>', 'state, calibration or associations, with commas between', list)
+    .option('--include <extras>', 'state, calibration, associations or details, with commas between', list)
 
     .optionsGroup('Links (for each that states none of its own):')
     .option('--frequency <Hz>', 'of the carrier, which Doppler shifts need; such as 204.64MHz', hertz)

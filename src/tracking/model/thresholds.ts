@@ -162,6 +162,9 @@ export const HEALTH = {
   /** After this many scans, a link with at least this many lone tracklets, and fewer held ones, is mostly unexplained. */
   settledScans: 40,
   leastLone: 0.6,
+  /** It disagrees, too, if this many of its ranges, and this share, are far shorter than its baseline. */
+  leastShortRanges: 10,
+  shortShare: 0.1,
   understatedScale: 1.5,
   /** A labelled target is warned of once this many searches from one of its tracklets have failed. */
   failedSearches: 3,

@@ -1,0 +1,44 @@
+// Counts the `bistatic` ranges that are shorter than their baselines. No echo gives one, so the tracker passes them
+// over as clutter; but many of them mean that the request is wrong.
+import { distance } from '../../math/arrays.ts';
+import type { Cluster } from '../../tracking/model/cluster.ts';
+import type { Network, Scan } from '../../tracking/model/network.ts';
+import { HEALTH } from '../../tracking/model/thresholds.ts';
+import { BELOW_BASELINE_SIGMAS } from '../result/warnings.ts';
+
+export class ShortRanges {
+  private readonly links: { leastMetres: number; priorVariance: number; count: number; shortCount: number }[];
+
+  constructor({ links, sensors, prior }: Network, cluster: Cluster) {
+    this.links = links.map(({ receiver, transmitter, legs }, link) => {
+      const isWholePath = legs.toTransmitter > 0 && legs.baseline === 0;
+      const { position, biasMetres } = sensors[receiver];
+      const baselineMetres = distance(position, 0, sensors[transmitter].position, 0);
+      return {
+        leastMetres: isWholePath ? baselineMetres + biasMetres : -Infinity,
+        priorVariance: cluster.links[link].columns.reduce(
+          (sum, column) => sum + prior.covariance[column * (cluster.size + 1)],
+          0,
+        ),
+        count: 0,
+        shortCount: 0,
+      };
+    });
+  }
+
+  add({ link, detections }: Scan): void {
+    const own = this.links[link];
+    own.count += detections.length;
+    for (const { range, rangeVariance } of detections) {
+      const marginMetres = BELOW_BASELINE_SIGMAS * Math.sqrt(rangeVariance + own.priorVariance);
+      if (range < own.leastMetres - marginMetres) own.shortCount++;
+    }
+  }
+
+  /** The links that have too many for stray false alarms. */
+  listLinks(): number[] {
+    return this.links.flatMap(({ count, shortCount }, link) =>
+      shortCount >= Math.max(HEALTH.leastShortRanges, HEALTH.shortShare * count) ? [link] : [],
+    );
+  }
+}
