@@ -75,6 +75,22 @@ describe('warnings', () => {
     ]).toEqual([true, false, false]);
   });
 
+  it('warn of short ranges soon after they begin, and no longer once they have long ceased', () => {
+    const tracker = createTracker(network);
+    const { receiver, transmitter } = scans[0];
+    let time = 0;
+    const isWarnedAfter = (count, range) => {
+      for (let scan = 0; scan < count; scan++)
+        tracker.push({ time: time++, receiver, transmitter, detections: [{ range }] });
+      return warningOf(tracker.status(), 'link_disagrees') !== undefined;
+    };
+    expect([isWarnedAfter(1000, 500_000), isWarnedAfter(20, 1), isWarnedAfter(100, 500_000)]).toEqual([
+      false,
+      true,
+      false,
+    ]);
+  });
+
   it('say that the noise is understated, and by how much', () => {
     const { result } = runScene({ rangeSigma: 60, seconds: 40 }, { rangeSigma: 30 });
     expect(codesOf(result)).toEqual(['understated_noise']);

@@ -28,7 +28,9 @@ export class ShortRanges {
 
   add({ link, detections }: Scan): void {
     const own = this.links[link];
-    own.count += detections.length;
+    const kept = 1 - 1 / HEALTH.shortMemoryScans;
+    own.count = kept * own.count + detections.length;
+    own.shortCount *= kept;
     for (const { range, rangeVariance } of detections) {
       const marginMetres = BELOW_BASELINE_SIGMAS * Math.sqrt(rangeVariance + own.priorVariance);
       if (range < own.leastMetres - marginMetres) own.shortCount++;

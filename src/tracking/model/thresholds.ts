@@ -165,6 +165,8 @@ export const HEALTH = {
   /** It disagrees, too, if this many of its ranges, and this share, are far shorter than its baseline. */
   leastShortRanges: 10,
   shortShare: 0.1,
+  /** Those counts fade over this many of its scans, so that the warning comes and goes with the fault. */
+  shortMemoryScans: 100,
   understatedScale: 1.5,
   /** A labelled target is warned of once this many searches from one of its tracklets have failed. */
   failedSearches: 3,
