@@ -7,7 +7,7 @@ import autocannon from 'autocannon';
 import { Random } from '../src/math/random.ts';
 import { quantile } from '../test/support/experiments.ts';
 import { paperScene, times } from '../test/support/scenes.ts';
-import { startServer } from './servers.ts';
+import { headers, post, startServer } from './servers.ts';
 
 const [SECONDS = 3, ROUNDS = 5] = process.argv.slice(2).map(Number);
 const CONNECTIONS = 10;
@@ -17,17 +17,10 @@ const FIXED_RESULTS = 25;
 const BATCH_REQUESTS = 1000;
 const LEAST_SHARE = 0.5;
 
-const headers = { 'content-type': 'application/json' };
 const random = new Random(1);
 const requests = times(DRAWS, () => paperScene(random).request);
 const bodies = requests.map((drawn) => JSON.stringify(drawn));
 const median = (runs, read) => quantile(runs.map(read), 0.5);
-
-async function post(url, body) {
-  const response = await fetch(url, { method: 'POST', headers, body });
-  if (!response.ok) throw new Error(`${url} answered ${response.status}.`);
-  return response.text();
-}
 
 async function load({ server, path }, extent) {
   // autocannon's own histogram counts whole milliseconds.

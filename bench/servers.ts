@@ -10,6 +10,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const MOST_START_MS = 60_000;
 const POLL_MS = 100;
 
+export const headers = { 'content-type': 'application/json' };
+
+export async function post(url, body) {
+  const response = await fetch(url, { method: 'POST', headers, body });
+  if (!response.ok) throw new Error(`${url} answered ${response.status}.`);
+  return response.text();
+}
+
 async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');

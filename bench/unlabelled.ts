@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { drawScene, reliability, runScenes } from '../test/support/unlabelled-experiments.ts';
-import { startServer } from './servers.ts';
+import { post, startServer } from './servers.ts';
 import { drawInstant } from './unlabelled-instants.ts';
 
 const BINS = [0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1];
@@ -69,13 +69,7 @@ async function timeRoute(warmUp, requests) {
   const timesMs = [];
   for (const body of [...warmUp, ...requests].map((request) => JSON.stringify(request))) {
     const began = performance.now();
-    const response = await fetch(`${url}/localize/unlabelled`, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json' },
-      body,
-    });
-    if (!response.ok) throw new Error(`The route answered ${response.status}.`);
-    await response.json();
+    JSON.parse(await post(`${url}/localize/unlabelled`, body));
     timesMs.push(performance.now() - began);
   }
   return summarise(timesMs.slice(warmUp.length));

@@ -3,11 +3,11 @@ import { floats, integers } from '../math/arrays.ts';
 import { type Dimension, PACKED, trace } from '../math/sym3.ts';
 import { MEASUREMENT_MODELS } from '../model/measurements/index.ts';
 import { biasAt, type Sensors } from '../model/sensors.ts';
-import { BY_SENSOR, Prediction } from './prediction.ts';
+import { BY_SENSOR, LinkPrediction } from './prediction.ts';
 import type { Link } from './scan.ts';
 
 export class LinkPredictor {
-  readonly predictions: readonly Prediction[];
+  readonly predictions: readonly LinkPrediction[];
   /** Whether the sensors are known exactly, and so add nothing to any link's variance. */
   readonly isExact: boolean;
   /** Each link's, by its sensors. */
@@ -24,7 +24,7 @@ export class LinkPredictor {
     readonly sensors: Sensors,
     dim: Dimension,
   ) {
-    this.predictions = Array.from(links, (link) => new Prediction(link, sensors));
+    this.predictions = Array.from(links, (link) => new LinkPrediction(link, sensors));
     this.gradients = floats(BY_SENSOR.size * links.length);
     this.firstTerm = integers(links.length + 1);
     const columnOf = new Map<number, number>();
@@ -55,7 +55,7 @@ export class LinkPredictor {
   }
 
   /** It stands until the link is next predicted. */
-  predict(link: number, point: Float64Array): Prediction {
+  predict(link: number, point: Float64Array): LinkPrediction {
     const prediction = this.predictions[link];
     prediction.moveTo(point);
     if (!this.isExact) prediction.writeSensorGradients(point, this.gradients, BY_SENSOR.size * link);

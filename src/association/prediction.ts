@@ -11,7 +11,7 @@ export const BY_SENSOR = { receiver: 0, transmitter: 3, offset: 6, size: 7 } as 
 /** A leg has no direction at its sensor, so its gradient fades below this length. */
 const KNEE_METRES = 1e-9;
 
-/** The way between the target and a sensor, which counts `factor` times in the range. */
+/** A sensor's position. The target's distance from it counts `factor` times in the range. */
 interface Leg {
   readonly x: number;
   readonly y: number;
@@ -19,7 +19,7 @@ interface Leg {
   readonly factor: number;
 }
 
-export class Prediction {
+export class LinkPrediction {
   /** The range, about the point. */
   readonly tangent = new Plane();
   /** Σ factor/distance over the legs. A step δ lifts the range at most this · δ²/2 off its tangent. */

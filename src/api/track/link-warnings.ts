@@ -97,8 +97,7 @@ const disagreeingLinks: Check = (findings) => {
 const disagreeingNetwork: Check = (findings) => {
   const { listeners, network, cluster, time } = findings.tracker.context;
   const isFar = (column: number) =>
-    column >= 0 &&
-    cluster.mean[column] ** 2 > HEALTH.farSigmas ** 2 * network.prior.covariance[column * (cluster.size + 1)];
+    column >= 0 && cluster.mean[column] ** 2 > HEALTH.farSigmas ** 2 * cluster.priorVarianceOf(column);
   const strained = cluster.links.flatMap(({ columns }, link) => (columns.some(isFar) ? [link] : []));
   const active = listeners.flatMap(({ record }, link) =>
     isActive(record, time, network.motion) ? [link] : [],

@@ -49,7 +49,7 @@ export class Session {
     const { network } = this.scene;
     const { reportEvery = TRACK_DEFAULTS.reportEvery, maxDelay = TRACK_DEFAULTS.maxDelay } = request;
     this.tracker = new Tracker(network);
-    this.shortRanges = new ShortRanges(network, this.tracker.context.cluster);
+    this.shortRanges = new ShortRanges(this.scene, this.tracker.context.cluster);
     this.details = request.include?.includes('details')
       ? new DetailsWriter(this.scene, this.tracker)
       : undefined;

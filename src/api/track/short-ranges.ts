@@ -1,23 +1,25 @@
 // Counts the `bistatic` ranges that are shorter than their baselines. No echo gives one, so the tracker passes them
 // over as clutter; but many of them mean that the request is wrong.
 import { distance } from '../../math/arrays.ts';
+import { modelNamed } from '../../model/measurements/index.ts';
 import type { Cluster } from '../../tracking/model/cluster.ts';
-import type { Network, Scan } from '../../tracking/model/network.ts';
+import type { Scan } from '../../tracking/model/network.ts';
 import { HEALTH } from '../../tracking/model/thresholds.ts';
 import { BELOW_BASELINE_SIGMAS } from '../result/warnings.ts';
+import type { TrackScene } from './read-network.ts';
 
 export class ShortRanges {
   private readonly links: { leastMetres: number; priorVariance: number; count: number; shortCount: number }[];
 
-  constructor({ links, sensors, prior }: Network, cluster: Cluster) {
-    this.links = links.map(({ receiver, transmitter, legs }, link) => {
-      const isWholePath = legs.toTransmitter > 0 && legs.baseline === 0;
+  constructor({ network: { links, sensors }, request }: TrackScene, cluster: Cluster) {
+    const { isWholePath } = modelNamed(request.rangeKind);
+    this.links = links.map(({ receiver, transmitter }, link) => {
       const { position, biasMetres } = sensors[receiver];
       const baselineMetres = distance(position, 0, sensors[transmitter].position, 0);
       return {
         leastMetres: isWholePath ? baselineMetres + biasMetres : -Infinity,
         priorVariance: cluster.links[link].columns.reduce(
-          (sum, column) => sum + prior.covariance[column * (cluster.size + 1)],
+          (sum, column) => sum + cluster.priorVarianceOf(column),
           0,
         ),
         count: 0,

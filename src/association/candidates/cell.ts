@@ -8,7 +8,7 @@ import { GATE_SIGMAS, TUPLE_SEARCH, WORK } from '../thresholds.ts';
 const { independentShare, linearSigmas, finestShare } = TUPLE_SEARCH;
 
 /** A link in one cell, and its detections that may cross the cell. */
-export class Crossing extends Run {
+export class LinkCrossing extends Run {
   /** S/2: how far its plane is above its tangent. */
   errorMetres = REAL_ZERO;
   /** The variance that the sensors and the curvature add to its detections, in two parts. */
@@ -41,19 +41,19 @@ export class Cell {
   /** To a corner. */
   radiusMetres = 0;
   /** The first `count` are those with a detection. */
-  readonly crossings: Crossing[];
+  readonly crossings: LinkCrossing[];
   count: number;
   /** The greatest error of a plane, as a multiple of what is allowed; 0 if none is past that. */
   nonlinearity = Infinity;
   /** The greatest curvature of such a link. */
   private curvaturePerMetre = Infinity;
-  private readonly byLink: readonly Crossing[];
+  private readonly byLink: readonly LinkCrossing[];
 
   /** A new cell is the whole space, which every detection may cross. */
   constructor(private readonly context: Context) {
     const { scan, space } = context;
     this.place(Float64Array.of(...space.centre, ...space.halfMetres), 0);
-    this.byLink = Array.from(scan.links, (_, link) => new Crossing(link, context));
+    this.byLink = Array.from(scan.links, (_, link) => new LinkCrossing(link, context));
     this.crossings = Array.from(scan.heard, (link) => this.byLink[link]);
     this.count = scan.heard.length;
   }

@@ -8,7 +8,7 @@ import { Run } from '../scan.ts';
 import { SharedErrors } from '../shared-errors.ts';
 import { ORIGIN } from '../space.ts';
 import { GATE_SIGMAS, TUPLE_SEARCH, WORK } from '../thresholds.ts';
-import { Cell, type Crossing } from './cell.ts';
+import { Cell, type LinkCrossing } from './cell.ts';
 import { CELL_SIZE } from './cells.ts';
 import type { Pool } from './pool.ts';
 
@@ -196,7 +196,7 @@ export class Search {
 }
 
 /** Where a shared error is still unknown, only later links will tell which detection is right. */
-function isDecisive({ coarsestVariance, ownVariance }: Crossing, unexplainedVariance: number): boolean {
+function isDecisive({ coarsestVariance, ownVariance }: LinkCrossing, unexplainedVariance: number): boolean {
   return unexplainedVariance < TUPLE_SEARCH.notableCovariance * coarsestVariance + ownVariance;
 }
 

@@ -56,6 +56,10 @@ export class Cluster {
     this.links = this.placeLinks();
   }
 
+  priorVarianceOf(column: number): number {
+    return this.network.prior.covariance[column * (this.size + 1)];
+  }
+
   positionOf(sensor: number): Float64Array {
     const { position, column } = this.network.sensors[sensor];
     const { dim } = this.network.frame;

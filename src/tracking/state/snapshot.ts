@@ -71,7 +71,7 @@ export function takeSnapshot(
         place: Float64Array.of(...position, biasMetres),
       })),
       columns: [...network.prior.keys],
-      priorVariances: cluster.mean.map((_, column) => network.prior.covariance[column * (cluster.size + 1)]),
+      priorVariances: cluster.mean.map((_, column) => cluster.priorVarianceOf(column)),
       mean: cluster.mean,
       closed,
       all,
